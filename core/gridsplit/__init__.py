@@ -1,0 +1,58 @@
+"""Split a power grid into self-sufficient zones.
+
+The names in `__all__` are the public interface; every other module may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gridsplit.errors import InputError, SolverError
+    from gridsplit.grid.bundled import bundled_grid
+    from gridsplit.grid.grid import Grid
+    from gridsplit.grid.read import read_grid, read_surplus
+    from gridsplit.grid.surplus import Surplus, random_surplus
+    from gridsplit.model.evaluate import Evaluation, evaluate
+    from gridsplit.model.problem import Problem
+    from gridsplit.solvers.result import Result
+    from gridsplit.solvers.solve import solve
+
+__all__ = [
+    "Evaluation",
+    "Grid",
+    "InputError",
+    "Problem",
+    "Result",
+    "SolverError",
+    "Surplus",
+    "bundled_grid",
+    "evaluate",
+    "random_surplus",
+    "read_grid",
+    "read_surplus",
+    "solve",
+]
+
+# Loaded on first use, so that `gridsplit --help` does not wait for pandas.
+_HOMES = {
+    "errors": ("InputError", "SolverError"),
+    "grid.bundled": ("bundled_grid",),
+    "grid.grid": ("Grid",),
+    "grid.read": ("read_grid", "read_surplus"),
+    "grid.surplus": ("Surplus", "random_surplus"),
+    "model.evaluate": ("Evaluation", "evaluate"),
+    "model.problem": ("Problem",),
+    "solvers.result": ("Result",),
+    "solvers.solve": ("solve",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"gridsplit.{module}"), name)
+    raise AttributeError(f"module 'gridsplit' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

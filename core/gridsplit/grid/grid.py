@@ -1,0 +1,139 @@
+"""The grid as a simple graph, held in two tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from gridsplit.arrays import Bools, Ints
+from gridsplit.grid.surplus import Surplus
+
+if TYPE_CHECKING:
+    import geopandas
+    import networkx
+
+TEXT_COLUMNS = ("name", "operator", "voltage", "typ")
+EDGE_MEASURES = ("voltage_kv", "circuits", "length_km", "rating_mw")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Substations and the lines between them.
+
+    `vertices` has the columns v_id, name, operator, voltage (volts, as in "380000;220000") and
+    typ, all text and empty where unknown, and lon and lat in degrees. `edges` has one row per
+    joined pair: u < v, which are row positions in `vertices`, and voltage_kv, circuits, length_km
+    and rating_mw, which are NaN where unknown.
+
+    `notes` tell what the reader merged, dropped or assumed. `scenarios` holds surplus that came
+    with the grid, by short name. A `synthetic` grid's coordinates are a drawing, not places.
+    """
+
+    name: str
+    vertices: pd.DataFrame = field(repr=False)
+    edges: pd.DataFrame = field(repr=False)
+    credit: str = ""
+    synthetic: bool = False
+    notes: tuple[str, ...] = ()
+    scenarios: Mapping[str, Surplus] = field(default_factory=dict, repr=False)
+
+    @property
+    def size(self) -> int:
+        """N, the number of vertices."""
+        return len(self.vertices)
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return list(self.vertices["v_id"])
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """The edges' ends, shape (E, 2)."""
+        return np.ascontiguousarray(self.edges[["u", "v"]].to_numpy(dtype=np.int64))
+
+    @cached_property
+    def adjacency(self) -> tuple[Ints, Ints, Ints]:
+        """(starts, neighbours, edges): vertex n's entries lie at starts[n]:starts[n + 1]."""
+        ends = self.pairs.ravel()
+        order = np.argsort(ends, kind="stable")
+        starts = np.concatenate(([0], np.cumsum(np.bincount(ends, minlength=self.size))))
+        return starts.astype(np.int64), ends[order ^ 1], order // 2
+
+    @cached_property
+    def components(self) -> Ints:
+        """Each vertex's island, numbered by falling size: 0 is the main grid."""
+        piece = self.pieces(np.ones(len(self.pairs), dtype=np.bool_))
+        by_size = np.argsort(-np.bincount(piece), kind="stable")
+        return np.argsort(by_size)[piece]
+
+    def pieces(self, kept_edges: Bools) -> Ints:
+        """Each vertex's connected piece, when only the kept edges join vertices."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        u, v = self.pairs[kept_edges].T
+        graph = coo_array((np.ones(len(u)), (u, v)), shape=(self.size, self.size))
+        return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+
+    def subgrid(self, keep: Bools, name: str | None = None) -> "Grid":
+        """The kept vertices, the edges among them, and their part of each scenario."""
+        position = np.cumsum(keep) - 1
+        edges = self.edges[keep[self.pairs].all(axis=1)].reset_index(drop=True)
+        return replace(
+            self,
+            name=name or self.name,
+            vertices=self.vertices[keep].reset_index(drop=True),
+            edges=edges.assign(u=position[edges["u"]], v=position[edges["v"]]),
+            scenarios={
+                key: replace(surplus, values=surplus.values[:, keep])
+                for key, surplus in self.scenarios.items()
+            },
+        )
+
+    def to_networkx(self) -> "networkx.Graph":
+        """The grid as a graph on vertex ids, with the tables' columns as attributes."""
+        import networkx
+
+        graph = networkx.Graph(name=self.name)
+        graph.add_nodes_from(self.vertices.set_index("v_id").to_dict("index").items())
+        measures = self.edges[list(EDGE_MEASURES)].to_dict("records")
+        graph.add_edges_from(
+            (self.ids[u], self.ids[v], row)
+            for (u, v), row in zip(self.pairs, measures, strict=True)
+        )
+        return graph
+
+    def to_geodataframe(self) -> "geopandas.GeoDataFrame":
+        """The vertices as points in WGS 84."""
+        import geopandas
+
+        points = geopandas.points_from_xy(self.vertices["lon"], self.vertices["lat"])
+        return geopandas.GeoDataFrame(self.vertices, geometry=points, crs="EPSG:4326")
+
+
+def build_grid(name: str, vertices: pd.DataFrame, links: pd.DataFrame) -> Grid:
+    """A grid from clean tables: parallel links become one edge, and self-loops are dropped.
+
+    `vertices` needs v_id, lon and lat; `links` needs u and v, as row positions in `vertices`.
+    The other columns that `Grid` describes are optional, and a link is one circuit by default.
+    """
+    vertices = vertices.reindex(columns=["v_id", "lon", "lat", *TEXT_COLUMNS])
+    for column in ("v_id", *TEXT_COLUMNS):
+        vertices[column] = vertices[column].astype("str").fillna("")
+    ends = np.sort(links[["u", "v"]].to_numpy(dtype=np.int64), axis=1)
+    links = links.reindex(columns=list(EDGE_MEASURES)).astype(float).fillna({"circuits": 1.0})
+    links = links.assign(u=ends[:, 0], v=ends[:, 1])[ends[:, 0] != ends[:, 1]]
+    parallel = links.groupby(["u", "v"])
+    edges = pd.DataFrame(
+        {
+            "voltage_kv": parallel["voltage_kv"].max(),
+            "circuits": parallel["circuits"].sum(),
+            "length_km": parallel["length_km"].mean(),
+            "rating_mw": parallel["rating_mw"].sum(min_count=1),
+        }
+    )
+    vertices = vertices.astype({"lon": float, "lat": float}).reset_index(drop=True)
+    return Grid(name, vertices, edges.reset_index())

@@ -1,0 +1,1 @@
+"""The problem, its one judge, and its QUBO, CQM and DQM forms."""

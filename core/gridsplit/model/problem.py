@@ -1,0 +1,207 @@
+"""What is to be solved: a grid, its surplus and the parameters, checked on the way in."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from gridsplit.arrays import Floats, Ints
+from gridsplit.checks import check_choice, check_number, check_whole
+from gridsplit.errors import InputError
+from gridsplit.grid.grid import Grid
+from gridsplit.grid.surplus import Surplus
+
+TOLERANCE = 1e-9
+MAX_SLACK_BITS = 24
+
+Sharing = Literal["none", "whole", "partial"]
+LineWeight = Literal["equal", "length", "circuits", "rating"]
+SHARING_MODES: tuple[Sharing, ...] = ("none", "whole", "partial")
+LINE_WEIGHTS: tuple[LineWeight, ...] = ("equal", "length", "circuits", "rating")
+_WEIGHT_COLUMNS = {"length": "length_km", "circuits": "circuits", "rating": "rating_mw"}
+
+
+class Feature(Enum):
+    """An option beyond the paper's plain model. A solver honours it or refuses the problem."""
+
+    WHOLE_SHARING = "sharing at full line capacity"
+    PARTIAL_SHARING = "partial sharing"
+    CONNECTED = "connected zones"
+    LINE_WEIGHTS = "a cost per line"
+    HOURS = "several hours at once"
+    PINS = "pinned substations"
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Put each substation in one of `zones` zones, so that in every zone Σ (w − k) ≤ 0.
+
+    Minimise α·Σ (zone size)² + β·(edges between zones). `threshold` is k and `slack_bits` is K;
+    a λ left at None is derived from the problem. A surplus of several hours asks for one
+    partition that is feasible in them all. `pins` maps vertex ids to zones, counted from 0 like
+    all labels in the library. docs/model.md has the full maths.
+    """
+
+    grid: Grid
+    surplus: Surplus = field(repr=False)
+    _: KW_ONLY
+    zones: int = 6
+    alpha: float = 1.0
+    beta: float = 10.0
+    threshold: float = 0.5
+    slack_bits: int = 10
+    lambda_oh: float | None = None
+    lambda_bc: float | None = None
+    lambda_aux: float | None = None
+    sharing: Sharing = "none"
+    capacity: float | None = None
+    connected: bool = False
+    line_weight: LineWeight = "equal"
+    pins: Mapping[str, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.surplus, Surplus):
+            object.__setattr__(self, "surplus", Surplus(self.surplus))
+        self._check_numbers()
+        self._check_options()
+        self._check_threshold()
+
+    @property
+    def size(self) -> int:
+        """N, the number of vertices."""
+        return self.grid.size
+
+    @cached_property
+    def loads(self) -> Floats:
+        """w − k, shape (hours, N). A zone is feasible when its loads sum to 0 or less."""
+        return self.surplus.values - self.threshold
+
+    @cached_property
+    def edge_costs(self) -> Floats:
+        """β per edge. Its mean is β, whatever the weighting."""
+        count = len(self.grid.pairs)
+        if self.line_weight == "equal" or count == 0:
+            return np.full(count, float(self.beta))
+        weights = self._edge_measure(_WEIGHT_COLUMNS[self.line_weight])
+        return weights * (self.beta / float(weights.mean()))
+
+    @cached_property
+    def capacities(self) -> Floats:
+        """The most that each edge can carry between zones; all zero without sharing."""
+        if self.sharing == "none":
+            return np.zeros(len(self.grid.pairs))
+        if self.capacity is not None:
+            return np.full(len(self.grid.pairs), float(self.capacity))
+        return self._edge_measure("rating_mw")
+
+    @cached_property
+    def pinned(self) -> Ints:
+        """Each vertex's pinned zone, or −1 where it is free."""
+        if not self.pins:
+            return np.full(self.size, -1, dtype=np.int64)
+        return np.array([self.pins.get(vertex, -1) for vertex in self.grid.ids], dtype=np.int64)
+
+    @property
+    def floor(self) -> float:
+        """The size cost of the most even split. Excess is cost minus this."""
+        small, larger = divmod(self.size, self.zones)
+        return float(self.alpha * (larger * (small + 1) ** 2 + (self.zones - larger) * small**2))
+
+    @property
+    def objective_offset(self) -> float:
+        """What the paper's Eq. 8 adds to the cost by counting every edge once per zone."""
+        return float(self.beta * (self.zones - 1) * len(self.grid.pairs))
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        used = {
+            Feature.WHOLE_SHARING: self.sharing == "whole",
+            Feature.PARTIAL_SHARING: self.sharing == "partial",
+            Feature.CONNECTED: self.connected,
+            Feature.LINE_WEIGHTS: self.line_weight != "equal",
+            Feature.HOURS: len(self.surplus.hours) > 1,
+            Feature.PINS: bool(self.pins),
+        }
+        return frozenset(feature for feature, is_used in used.items() if is_used)
+
+    def _edge_measure(self, column: str) -> Floats:
+        return np.array(self.grid.edges[column], dtype=np.float64)
+
+    def _check_numbers(self) -> None:
+        if (given := self.surplus.values.shape[1]) != self.size:
+            raise InputError(
+                f"The surplus has {given} values but the grid has {self.size} substations. "
+                "Give one value for each."
+            )
+        check_whole("The number of zones, P,", self.zones, low=1)
+        if self.zones > self.size:
+            raise InputError(
+                f"P = {self.zones} asks for more zones than the grid has substations "
+                f"({self.size}). Choose P from 1 to {self.size}."
+            )
+        check_whole("The number of slack bits, K,", self.slack_bits, low=1, high=MAX_SLACK_BITS)
+        check_number("The cost of zone size, α,", self.alpha, low=0)
+        check_number("The cost of a line between zones, β,", self.beta, low=0)
+        check_number("The surplus limit, k,", self.threshold)
+        for name, value in (
+            ("The penalty λ_oh", self.lambda_oh),
+            ("The penalty λ_bc", self.lambda_bc),
+            ("The penalty λ_aux", self.lambda_aux),
+            ("The line capacity", self.capacity),
+        ):
+            if value is not None:
+                check_number(name, value, low=0)
+
+    def _check_options(self) -> None:
+        check_choice("Sharing", self.sharing, SHARING_MODES)
+        check_choice("The line weighting", self.line_weight, LINE_WEIGHTS)
+        if self.sharing != "none" and self.capacity is None:
+            if self.surplus.unit != "MW":
+                raise InputError(
+                    "Sharing needs a line capacity, because this surplus is not in MW and line "
+                    "ratings do not apply. Set one capacity for all lines."
+                )
+            self._require_measure("rating", "Set one capacity for all lines.")
+        if self.line_weight != "equal":
+            self._require_measure(self.line_weight, "Give every line the same cost.")
+        if unknown := self.pins and set(self.pins) - set(self.grid.ids):
+            raise InputError(f"The pinned substation {min(unknown)} is not in this grid. Unpin it.")
+        for vertex, zone in self.pins.items():
+            if zone not in range(self.zones):
+                raise InputError(
+                    f"Substation {vertex} is pinned to a zone that does not exist at "
+                    f"P = {self.zones}. Unpin it or raise P."
+                )
+
+    def _require_measure(self, measure: str, way_out: str) -> None:
+        values = self._edge_measure(_WEIGHT_COLUMNS[measure])
+        missing = int(np.isnan(values).sum()) if values.any() else len(values)
+        if missing:
+            raise InputError(
+                f"The {measure} of {missing} of this grid's {len(values)} lines is unknown. "
+                + way_out
+            )
+
+    def _check_threshold(self) -> None:
+        if self.loads.sum(axis=1).max() <= TOLERANCE:
+            return
+        unit = f" {self.surplus.unit}".rstrip()
+        mean = self.surplus.smallest_threshold
+        raise InputError(
+            f"No partition is feasible: k = {self.threshold:g}{unit} is below the grid's mean "
+            f"surplus of {mean:.6g}{unit}, so some zone is always over the limit. "
+            f"Raise k to {round_up(mean):g} or more."
+        )
+
+
+def round_up(value: float, digits: int = 4) -> float:
+    """The nearest number of that many significant digits that is not below the value."""
+    if value == 0:
+        return 0.0
+    places = digits - 1 - math.floor(math.log10(abs(value)))
+    rounded = round(value, places)
+    return rounded if rounded >= value else round(rounded + 10.0**-places, places)

@@ -1,0 +1,1 @@
+"""Background jobs and the store that keeps their results."""

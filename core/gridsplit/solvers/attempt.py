@@ -1,0 +1,114 @@
+"""A solver's link to its caller while it works: the clock, Cancel, and where partitions go."""
+
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridsplit.model.evaluate import Evaluation, evaluate
+from gridsplit.solvers.result import Result
+from gridsplit.solvers.task import Credentials, OptionValue, Task
+
+
+class Listener:
+    """Hears a run's news and can ask it to stop. This one ignores the news and never asks."""
+
+    def cancelled(self) -> bool:
+        return False
+
+    def started(self) -> None:
+        """The solver is ready and its clock has started."""
+
+    def status(self, text: str) -> None:
+        """What the solver is busy with, in a few plain words."""
+
+    def improved(self, result: Result) -> None:
+        """The best result so far has changed."""
+
+
+class Attempt:
+    """Keeps the best partition that a solver has offered. Safe to use from several threads.
+
+    `options` has a value for each of the solver's options, and `threads` is how many cores it may
+    use. Whatever it puts in `details` must be JSON, and is stored and shown with the result.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        runs_on: str,
+        options: Mapping[str, OptionValue],
+        threads: int,
+        credentials: Credentials,
+        listener: Listener,
+    ) -> None:
+        self.problem = task.problem
+        self.time_limit = task.time_limit
+        self.seed = task.seed
+        self.options: dict[str, Any] = dict(options)
+        self.threads = threads
+        self.credentials = credentials
+        self.runs_on = runs_on
+        self.details: dict[str, Any] = {}
+        self.best: Evaluation | None = None
+        self._solver = task.solver
+        self._listener = listener
+        self._labels: Any = None
+        self._flows: Any = None
+        self._lower_bound: float | None = None
+        self._trace: list[tuple[float, float]] = []
+        self._lock = threading.RLock()
+        self._start = time.perf_counter()
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    def remaining(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed())
+
+    def cancelled(self) -> bool:
+        return self._listener.cancelled()
+
+    def should_stop(self) -> bool:
+        """True once the time is up or the run is cancelled."""
+        return self.remaining() == 0 or self.cancelled()
+
+    def status(self, text: str) -> None:
+        self._listener.status(text)
+
+    def offer(self, labels: ArrayLike, flows: ArrayLike | None = None) -> Evaluation:
+        """Have a partition judged; it is copied and kept if it is the best so far."""
+        labels = np.array(labels, dtype=np.int64)
+        flows = None if flows is None else np.array(flows, dtype=np.float64, ndmin=2)
+        evaluation = evaluate(self.problem, labels, flows)
+        with self._lock:
+            if self.best is None or evaluation.rank < self.best.rank:
+                self.best, self._labels, self._flows = evaluation, labels, flows
+                if evaluation.feasible:
+                    self._trace.append((self.elapsed(), evaluation.excess))
+                self._listener.improved(self.result())
+        return evaluation
+
+    def prove(self, lower_bound: float) -> None:
+        """Record that no feasible partition has a lower excess than this."""
+        with self._lock:
+            if self._lower_bound is None or lower_bound > self._lower_bound:
+                self._lower_bound = float(lower_bound)
+                self._listener.improved(self.result())
+
+    def result(self) -> Result:
+        with self._lock:
+            return Result(
+                problem=self.problem,
+                solver=self._solver,
+                runs_on=self.runs_on,
+                seconds=self.elapsed(),
+                labels=self._labels,
+                flows=self._flows,
+                lower_bound=self._lower_bound,
+                trace=tuple(self._trace),
+                details=dict(self.details),
+            )

@@ -1,0 +1,44 @@
+"""Every solver, by name, in the order that users see them."""
+
+from functools import cache
+from importlib import import_module
+
+from gridsplit.checks import check_choice
+from gridsplit.solvers.base import Solver
+
+DEFAULT_SOLVER = "native"
+
+# Named as text, so that running one solver imports no other.
+_SOLVERS = {
+    "native": "native.solver:Native",
+    "anneal": "anneal:Anneal",
+    "tabu": "tabu:Tabu",
+    "tempering": "tempering:Tempering",
+    "substochastic": "substochastic:Substochastic",
+    "exact": "exact.solver:Exact",
+    "qpu-emulated": "qpu_emulated:EmulatedQpu",
+    "hybrid": "hybrid:Hybrid",
+    "qpu": "qpu:Qpu",
+    "leap-cqm": "leap_cqm:LeapCqm",
+    "leap-bqm": "leap_bqm:LeapBqm",
+    "leap-dqm": "leap_dqm:LeapDqm",
+}
+
+
+@cache
+def get_solver(name: str) -> Solver:
+    check_choice("The solver", name, list(_SOLVERS))
+    module, _, attribute = _SOLVERS[name].partition(":")
+    solver: Solver = getattr(import_module(f"gridsplit.solvers.{module}"), attribute)()
+    return solver
+
+
+def all_solvers() -> list[Solver]:
+    from pathlib import Path
+
+    here = Path(__file__).parent
+    return [
+        get_solver(name)
+        for name, place in _SOLVERS.items()
+        if (here / (place.partition(":")[0].replace(".", "/") + ".py")).exists()
+    ]

@@ -1,0 +1,102 @@
+"""What a run produced."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gridsplit.arrays import Floats, Ints
+from gridsplit.model.evaluate import NO_ZONE, Evaluation, evaluate
+from gridsplit.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A solver's best partition. Its figures come from `evaluate`, never from the solver.
+
+    `labels` is None when the solver stopped before it had any partition. `trace` holds
+    (seconds, excess) for each feasible improvement, `lower_bound` is on excess, and `details` is
+    what the solver says of its run. `polished` is a separate result, made from this one by repair
+    and local search.
+    """
+
+    problem: Problem = field(repr=False)
+    solver: str
+    runs_on: str
+    seconds: float
+    labels: Ints | None = field(repr=False)
+    flows: Floats | None = field(default=None, repr=False)
+    lower_bound: float | None = None
+    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    polished: "Result | None" = field(default=None, repr=False)
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        nothing = np.full(self.problem.size, NO_ZONE)
+        return evaluate(self.problem, nothing if self.labels is None else self.labels, self.flows)
+
+    @property
+    def feasible(self) -> bool:
+        return self.evaluation.feasible
+
+    @property
+    def violations(self) -> tuple[str, ...]:
+        if self.labels is None:
+            return ("stopped before it had a partition",)
+        return self.evaluation.violations
+
+    @property
+    def gap(self) -> float | None:
+        """The most that the cost can be above the optimum: 0 if proven optimal, None if unknown."""
+        if self.lower_bound is None or not self.feasible:
+            return None
+        gap = self.evaluation.excess - self.lower_bound
+        return 0.0 if gap <= 1e-12 * self.evaluation.cost else gap
+
+    @property
+    def assignment(self) -> dict[str, int | None]:
+        """Vertex id → zone, counted from 1; None for a vertex in no zone or in several."""
+        if self.labels is None:
+            return {}
+        zones = [zone + 1 if zone >= 0 else None for zone in self.labels.tolist()]
+        return dict(zip(self.problem.grid.ids, zones, strict=True))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `gridsplit solve --json` prints."""
+        problem, evaluation = self.problem, self.evaluation
+        costs = {name: getattr(evaluation, name) for name in ("cost", "objective", "excess")}
+        return {
+            "solver": self.solver,
+            "runs_on": self.runs_on,
+            "seconds": self.seconds,
+            "feasible": self.feasible,
+            "violations": list(self.violations),
+            **{name: value if math.isfinite(value) else None for name, value in costs.items()},
+            "lower_bound": self.lower_bound,
+            "vertices": problem.size,
+            "edges": len(problem.grid.pairs),
+            "zones": int(problem.zones),
+            "surplus": problem.surplus.label,
+            "assignment": self.assignment,
+            "flows": self.flow_records(),
+            "details": dict(self.details),
+            "polished": self.polished and self.polished.to_dict(),
+        }
+
+    def flow_records(self) -> list[dict[str, Any]]:
+        """One record per line and hour that carries surplus, from its sending end."""
+        if self.flows is None:
+            return []
+        grid, hours = self.problem.grid, self.problem.surplus.hours
+        records = []
+        for hour, edge in zip(*np.nonzero(self.flows), strict=True):
+            amount = float(self.flows[hour, edge])
+            source, target = (grid.ids[end] for end in grid.pairs[edge][:: 1 if amount > 0 else -1])
+            records.append(
+                {"hour": hours[hour], "from": source, "to": target, "amount": abs(amount)}
+            )
+        return records

@@ -1,0 +1,76 @@
+"""Running a task in this process."""
+
+import os
+from dataclasses import replace
+
+from gridsplit.errors import SolverError
+from gridsplit.model.problem import Problem
+from gridsplit.solvers.attempt import Attempt, Listener
+from gridsplit.solvers.base import POLISH
+from gridsplit.solvers.registry import DEFAULT_SOLVER, all_solvers, get_solver
+from gridsplit.solvers.result import Result
+from gridsplit.solvers.task import Credentials, OptionValue, Task
+from gridsplit.words import listed
+
+HOST_CREDENTIALS = Credentials()
+
+
+def solve(
+    problem: Problem,
+    solver: str = DEFAULT_SOLVER,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    **options: OptionValue,
+) -> Result:
+    """Solve a problem with the named solver; `gridsplit solvers` lists them and their options.
+
+    Raises InputError for a bad argument, and SolverError if the solver cannot take the problem or
+    fails. Finding no feasible partition is not an error: see `Result.feasible`.
+    """
+    if time_limit is None:
+        time_limit = get_solver(solver).default_time_limit
+    return run_task(Task(problem, solver, time_limit, seed, options))
+
+
+def obstacle(task: Task, credentials: Credentials = HOST_CREDENTIALS) -> str | None:
+    """Why this task cannot run, and the way out; None if it can. Quick enough for a page."""
+    solver = get_solver(task.solver)
+    options = solver.settings(task.options)
+    wanted = task.problem.features
+    if missing := wanted - solver.features:
+        able = [other.name for other in all_solvers() if wanted <= other.features]
+        names = listed(sorted(feature.value for feature in missing))
+        return f"{solver.name} cannot take {names}. Switch that off, or use {' or '.join(able)}."
+    return solver.unavailable(options, credentials) or solver.refusal(task)
+
+
+def run_task(
+    task: Task,
+    listener: Listener | None = None,
+    credentials: Credentials = HOST_CREDENTIALS,
+    threads: int | None = None,
+) -> Result:
+    """Run a task to its time limit, or until the listener cancels it."""
+    if reason := obstacle(task, credentials):
+        raise SolverError(reason)
+    listener = listener or Listener()
+    solver = get_solver(task.solver)
+    options = solver.settings(task.options)
+    solver.prepare(task, listener.status)
+    threads = (threads or available_cores()) if solver.multicore else 1
+    listener.started()
+    attempt = Attempt(task, solver.runs_on, options, threads, credentials, listener)
+    solver.solve(attempt)
+    result = attempt.result()
+    if options.get(POLISH.name) and result.labels is not None and not listener.cancelled():
+        from gridsplit.solvers.polish import polish
+
+        result = replace(result, polished=polish(result, listener))
+    return result
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""Figures, tables and exports: plain functions of results."""

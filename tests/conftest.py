@@ -1,0 +1,27 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """Keep every test away from the developer's own runs and Leap account."""
+    home = tmp_path_factory.mktemp("home")
+    (home / "dwave.conf").write_text("")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("DWAVE_")]:
+            patch.delenv(name)
+        patch.setenv("DWAVE_CONFIG_FILE", str(home / "dwave.conf"))
+        patch.setenv("GRIDSPLIT_DATA_DIR", str(home / "data"))
+        yield home
