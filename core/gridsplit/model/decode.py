@@ -1,0 +1,86 @@
+"""From QUBO bits to a partition and back."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gridsplit.arrays import Floats, Ints
+from gridsplit.errors import InputError
+from gridsplit.model.evaluate import MANY_ZONES, NO_ZONE, evaluate
+from gridsplit.model.problem import Problem
+from gridsplit.model.qubo_layout import Layout, balance_scale, reductions, top_step
+
+Bits = NDArray[np.int8]
+
+
+def decode(problem: Problem, bits: ArrayLike) -> tuple[Ints, Floats | None]:
+    """The labels and flows that a sample stands for, with nothing repaired.
+
+    A vertex in no zone gets NO_ZONE, and one in several gets MANY_ZONES. Flows are read from v and
+    f alone, so auxiliary bits that lie cannot make a partition look feasible.
+    """
+    layout = Layout.of(problem)
+    is_set = _checked_bits(layout, bits, dimensions=1) > 0
+    member = is_set[layout.member]
+    count = member.sum(axis=0)
+    labels = np.select([count == 0, count > 1], [NO_ZONE, MANY_ZONES], member.argmax(axis=0))
+    if problem.sharing != "whole":
+        return labels, None
+    ends = labels[problem.grid.pairs].T
+    receives = is_set[layout.receives[ends.clip(0), np.arange(layout.shared_edges)]].astype(float)
+    direction = np.where(ends.min(axis=0) >= 0, receives[1] - receives[0], 0.0)
+    return labels, (direction * problem.capacities)[None]
+
+
+def encode(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None) -> Bits:
+    """The bits of lowest energy that decode to this partition and these whole flows."""
+    layout = Layout.of(problem)
+    evaluation = evaluate(problem, labels, flows)
+    zone = np.asarray(labels)
+    bits = np.zeros(layout.variables, dtype=np.int8)
+    bits[layout.member] = zone == np.arange(layout.zones)[:, None]
+
+    if flows is not None and layout.shared_edges:
+        carried = np.ravel(flows)
+        edges = np.flatnonzero(evaluation.cut & (carried != 0))
+        receiver = problem.grid.pairs[edges, (carried[edges] > 0).astype(np.int64)]
+        bits[layout.receives[zone[receiver], edges]] = 1
+    for first, second, product in reductions(problem, layout):
+        bits[product] = bits[first] & bits[second]
+
+    balance = (evaluation.zone_loads + evaluation.inflows)[0]
+    steps = np.rint(top_step(problem) + balance_scale(problem) * balance)
+    slack = steps.clip(0, 2**layout.slack_bits - 1).astype(np.int64)
+    bits[layout.slack] = slack[:, None] >> np.arange(layout.slack_bits) & 1
+    return bits
+
+
+def best_sample(problem: Problem, samples: ArrayLike) -> tuple[Ints, Floats | None]:
+    """The best row by the problem's own judge, decoded. Low energy alone proves nothing."""
+    layout = Layout.of(problem)
+    rows = _checked_bits(layout, samples, dimensions=2)
+    misplaced = ((rows[:, layout.member] > 0).sum(axis=1) != 1).sum(axis=1)
+    order = np.argsort(misplaced, kind="stable")
+    best = decode(problem, rows[order[0]])
+    best_rank = evaluate(problem, *best).rank
+    telling = np.concatenate([layout.member.ravel(), layout.receives.ravel()])
+    seen = set()
+    for row in order[1:]:
+        if misplaced[row] > best_rank[0]:
+            break
+        if (key := rows[row, telling].tobytes()) in seen:
+            continue
+        seen.add(key)
+        candidate = decode(problem, rows[row])
+        if (rank := evaluate(problem, *candidate).rank) < best_rank:
+            best, best_rank = candidate, rank
+    return best
+
+
+def _checked_bits(layout: Layout, bits: ArrayLike, dimensions: int) -> Bits:
+    array = np.asarray(bits, dtype=np.int8)
+    if array.ndim != dimensions or array.size == 0 or array.shape[-1] != layout.variables:
+        raise InputError(
+            f"A sample of this QUBO has {layout.variables} bits, in the order of its variables; "
+            f"got an array of shape {array.shape}."
+        )
+    return array

@@ -1,0 +1,70 @@
+"""The QUBO's penalty weights: the user's, or ones derived from the problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridsplit.arrays import Floats
+from gridsplit.model.problem import Problem, round_up
+from gridsplit.model.qubo_layout import balance_scale
+
+# Table I of the paper, P → (λ_oh, λ_bc). It fits the paper's own grid, with α = 1, β = 10, K = 10.
+PAPER_LAMBDAS: dict[int, tuple[float, float]] = {
+    2: (500.0, 0.01),
+    3: (300.0, 0.08),
+    4: (270.0, 0.2),
+    5: (250.0, 0.2),
+    6: (240.0, 0.4),
+    7: (230.0, 0.9),
+    8: (230.0, 0.9),
+    9: (290.0, 1.0),
+}
+
+
+@dataclass(frozen=True)
+class Lambdas:
+    """λ_oh, λ_bc and λ_aux. The last matters only with whole sharing."""
+
+    one_hot: float
+    balance: float
+    auxiliary: float
+
+
+def lambdas(problem: Problem) -> Lambdas:
+    """Each λ that the problem sets, and the default for the others."""
+    default = default_lambdas(problem)
+    return Lambdas(
+        default.one_hot if problem.lambda_oh is None else float(problem.lambda_oh),
+        default.balance if problem.lambda_bc is None else float(problem.lambda_bc),
+        default.auxiliary if problem.lambda_aux is None else float(problem.lambda_aux),
+    )
+
+
+def lambda_details(problem: Problem) -> dict[str, float]:
+    """The λ in use, under the names that `Problem` gives them, for a result's details."""
+    used = lambdas(problem)
+    details = {"lambda_oh": used.one_hot, "lambda_bc": used.balance}
+    if problem.sharing == "whole":
+        details["lambda_aux"] = used.auxiliary
+    return details
+
+
+def default_lambdas(problem: Problem) -> Lambdas:
+    unit = move_cost(problem)
+    even = problem.alpha * (2 * problem.size / problem.zones + 1)
+    one_hot = max(even, float(line_cost_at(problem).max()) - even) + unit
+    step = balance_scale(problem) * float(np.sqrt(np.mean(problem.loads[0] ** 2)))
+    balance = 2 * unit / step**2 if step else 0.0
+    return Lambdas(round_up(one_hot), round_up(balance, 3), round_up(2 * unit, 3))
+
+
+def move_cost(problem: Problem) -> float:
+    """What moving one vertex typically changes the cost by: the scale of λ and of temperature."""
+    cut_line = problem.beta if len(problem.grid.pairs) else 0.0
+    return float(max(cut_line, 2 * problem.alpha)) or 1.0
+
+
+def line_cost_at(problem: Problem) -> Floats:
+    """Per vertex, the cost of cutting all its lines."""
+    costs = np.repeat(problem.edge_costs, 2)
+    return np.bincount(problem.grid.pairs.ravel(), costs, problem.size).astype(np.float64)

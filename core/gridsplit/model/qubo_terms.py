@@ -1,0 +1,103 @@
+"""The QUBO as a sparse part plus weighted squares, which takes memory linear in its variables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array, csr_array, diags_array
+
+from gridsplit.arrays import Floats
+from gridsplit.model.lambdas import lambdas, line_cost_at
+from gridsplit.model.problem import Problem
+from gridsplit.model.qubo_layout import Layout, balance_scale, reductions, top_step
+
+Entries = list[tuple[ArrayLike, ArrayLike, ArrayLike]]
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Energy = offset + linear·x + ½·xᵀ·couplings·x + Σᵣ weights[r]·(constants[r] + sums[r]·x)².
+
+    `couplings` is symmetric with an empty diagonal. The rows of `sums` are the P zone sizes, the
+    P balances and the N one-hot sums, in that order.
+    """
+
+    offset: float
+    linear: Floats
+    couplings: csr_array
+    sums: csr_array
+    constants: Floats
+    weights: Floats
+
+    def energy(self, bits: ArrayLike) -> float:
+        x = np.asarray(bits, dtype=np.float64)
+        squares = self.weights @ (self.constants + self.sums @ x) ** 2
+        return float(self.offset + x @ (self.linear + self.couplings @ x / 2) + squares)
+
+    def expanded(self) -> tuple[Floats, csr_array, float]:
+        """(linear, symmetric couplings, offset) with the squares multiplied out."""
+        weighted = (diags_array(self.weights) @ self.sums).T.tocsr()
+        products = weighted @ self.sums
+        diagonal = products.diagonal()
+        linear = self.linear + diagonal + 2 * (weighted @ self.constants)
+        couplings = 2 * products + (self.couplings - diags_array(2 * diagonal))
+        return linear, couplings, float(self.offset + self.weights @ self.constants**2)
+
+
+def qubo_terms(problem: Problem) -> Terms:
+    """The paper's Eq. 19, or Eq. 33 with whole sharing; docs/model.md writes both out."""
+    layout, penalties = Layout.of(problem), lambdas(problem)
+    zones, size = layout.zones, layout.vertices
+    tail, head = problem.grid.pairs.T
+    linear = np.zeros(layout.variables)
+    offset = zones * float(problem.edge_costs.sum())
+    pairs: Entries = [(layout.member[:, tail], layout.member[:, head], -problem.edge_costs)]
+
+    for first, second, product in reductions(problem, layout):
+        weight = penalties.auxiliary
+        pairs += [(first, second, weight), (first, product, -2 * weight)]
+        pairs += [(second, product, -2 * weight)]
+        linear[product] += 3 * weight
+
+    scale = balance_scale(problem)
+    if problem.pins:
+        held = np.flatnonzero(problem.pinned >= 0)
+        # More than a vertex can gain by leaving, so that no single flip against a pin pays.
+        hold = penalties.one_hot + line_cost_at(problem)[held] + 2 * problem.alpha * size
+        hold += 4 * penalties.balance * top_step(problem) * scale * np.abs(problem.loads[0, held])
+        linear[layout.member[:, held]] += hold
+        linear[layout.member[problem.pinned[held], held]] -= 2 * hold
+        offset += float(hold.sum())
+
+    zone = np.arange(zones)[:, None]
+    sums: Entries = [
+        (zone, layout.member, 1.0),
+        (zones + zone, layout.member, scale * problem.loads[0]),
+        (zones + zone, layout.slack, -(2.0 ** np.arange(layout.slack_bits))),
+        (2 * zones + np.arange(size), layout.member, 1.0),
+    ]
+    if layout.shared_edges:
+        receiver, sender, _ = layout.zone_pairs
+        sums += [
+            (zones + receiver[:, None], layout.products[1:], scale * problem.capacities),
+            (zones + sender[:, None], layout.products[1:], -scale * problem.capacities),
+        ]
+    counts = [zones, zones, size]
+    half = _matrix(pairs, layout.variables, layout.variables)
+    return Terms(
+        offset=offset,
+        linear=linear,
+        couplings=half + half.T,
+        sums=_matrix(sums, sum(counts), layout.variables),
+        constants=np.repeat([0.0, top_step(problem), -1.0], counts),
+        weights=np.repeat(
+            [float(problem.alpha), penalties.balance if scale else 0.0, penalties.one_hot], counts
+        ),
+    )
+
+
+def _matrix(entries: Entries, height: int, width: int) -> csr_array:
+    flat = [[part.ravel() for part in np.broadcast_arrays(*entry)] for entry in entries]
+    rows, columns, values = (np.concatenate(parts) for parts in zip(*flat, strict=True))
+    places = rows.astype(np.int32), columns.astype(np.int32)
+    return coo_array((values, places), shape=(height, width), dtype=np.float64).tocsr()
