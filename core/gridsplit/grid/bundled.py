@@ -1,0 +1,45 @@
+"""The German grid and the country outlines that come with the package (see data/README.md)."""
+
+import gzip
+import json
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from gridsplit.grid.grid import Grid
+from gridsplit.grid.read import read_grid
+from gridsplit.grid.surplus import Surplus
+from gridsplit.paths import DATA
+
+if TYPE_CHECKING:
+    import shapely
+
+GRID_CREDIT = "Grid: SciGRID, PyPSA edition (CC BY 4.0), © OpenStreetMap contributors (ODbL)"
+OUTLINES_CREDIT = "Outlines: Natural Earth"
+SCENARIO_LABELS = {
+    "renewables": "Renewables minus load",
+    "available": "All available generation minus load",
+}
+SCENARIO_NOTE = "An illustration for one day, 1 January 2011, not planning data."
+
+
+@cache
+def bundled_grid() -> Grid:
+    """PyPSA's edition of SciGRID Germany, with two hourly surplus scenarios in MW."""
+    grid = read_grid(DATA / "vertices.csv", DATA / "links.csv")
+    scenarios = {}
+    for key, label in SCENARIO_LABELS.items():
+        table = pd.read_csv(DATA / f"surplus_{key}.csv", index_col=0)
+        scenarios[key] = Surplus(table.T, label, "MW", tuple(table.columns), note=SCENARIO_NOTE)
+    return replace(grid, name="Germany (SciGRID)", credit=GRID_CREDIT, scenarios=scenarios)
+
+
+@cache
+def outlines() -> list[tuple[str, "shapely.Geometry"]]:
+    """Each country's name and shape, in degrees."""
+    import shapely
+
+    countries = json.loads(gzip.decompress((DATA / "outlines.json.gz").read_bytes()))
+    return [(name, shapely.from_wkt(text)) for name, text in countries]
