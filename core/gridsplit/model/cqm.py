@@ -1,0 +1,199 @@
+"""The constrained quadratic model: the paper's Eqs. 8–10, with sharing, hours and pins.
+
+Variable p·N + n is vₙₚ, "vertex n is in zone p", as in the QUBO, and the energy is the paper's
+objective. Leap's CQM solver takes no term above degree two and no product with a real variable, so
+the cubic sharing terms are put another way. Each line gets one flow per hour, whether it is cut or
+not: on a line inside a zone, what one end sends the other receives, and the zone's sum is the same.
+
+- whole: the flow is capacity × d, with an integer d from −1 to 1, and zone p's sum gains
+  capacity × d × (v of the line's end v − v of its end u).
+- partial: the flow is real. A real yₙₚ, held by two linear constraints, is at least vertex n's net
+  inflow if n is in p, and at least 0 if not. Zone p's sum gains Σₙ yₙₚ.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gridsplit.arrays import Floats, Ints
+from gridsplit.errors import InputError
+from gridsplit.model.evaluate import MANY_ZONES, NO_ZONE
+from gridsplit.model.problem import Feature, Problem
+from gridsplit.model.sharing import find_flows
+
+if TYPE_CHECKING:
+    import dimod
+
+CQM_FEATURES = frozenset(Feature) - {Feature.CONNECTED}
+# About 1 GB while the model is built and written out.
+MAX_BIASES = 12_000_000
+
+
+@dataclass(frozen=True)
+class CqmSize:
+    """What Leap's limits count. `quadratic_variables` is at most that many."""
+
+    variables: int
+    constraints: int
+    biases: int
+    quadratic_variables: int
+
+
+def cqm_size(problem: Problem) -> CqmSize:
+    """The size of the CQM, without building it."""
+    size, zones, edges = problem.size, int(problem.zones), len(problem.grid.pairs)
+    hours, members, pins = len(problem.loads), size * zones, len(problem.pins)
+    variables = quadratic = members
+    constraints = size + hours * zones + pins
+    biases = members * (size + 1) // 2 + members + hours * members + pins
+    if problem.sharing == "whole":
+        variables = quadratic = members + hours * edges
+        biases += 3 * hours * zones * edges
+    elif problem.sharing == "partial":
+        variables += hours * (edges + members)
+        constraints += 2 * hours * members
+        biases += hours * (5 * members + 2 * zones * edges)
+    return CqmSize(variables, constraints, biases, quadratic)
+
+
+def cqm_too_large(problem: Problem) -> str | None:
+    """Why the CQM is too large to build, and the way out; None if it is not."""
+    biases = cqm_size(problem).biases
+    if biases <= MAX_BIASES:
+        return None
+    return (
+        f"This CQM would have {biases:,} coefficients, and the most that is built is "
+        f"{MAX_BIASES:,}. Choose fewer zones or a smaller grid, or use the native solver."
+    )
+
+
+def build_cqm(problem: Problem) -> "dimod.ConstrainedQuadraticModel":
+    import dimod
+
+    if Feature.CONNECTED in problem.features:
+        raise InputError("The CQM cannot ask for connected zones. Switch that off.")
+    if reason := cqm_too_large(problem):
+        raise InputError(reason)
+    member = _members(problem)
+    model = dimod.ConstrainedQuadraticModel()
+    model.set_objective(_objective(problem, member))
+    for vertex, choices in enumerate(member.T.tolist()):
+        model.add_discrete(choices, label=f"one zone {vertex}", check_overlaps=False)
+    for vertex in np.flatnonzero(problem.pinned >= 0).tolist():
+        pinned = int(member[problem.pinned[vertex], vertex])
+        model.add_constraint_from_iterable([(pinned, 1)], "==", 1, label=f"pin {vertex}")
+
+    for hour, loads in enumerate(problem.loads.tolist()):
+        for zone, inflow in enumerate(_add_sharing(model, problem, hour)):
+            terms = [*zip(member[zone].tolist(), loads, strict=True), *inflow]
+            model.add_constraint_from_iterable(terms, "<=", 0, label=f"balance {hour} {zone}")
+    return model
+
+
+def decode_cqm(problem: Problem, sample: Mapping[Hashable, float]) -> tuple[Ints, Floats | None]:
+    """The labels and flows that a sample stands for, with no label repaired.
+
+    Partial flows follow from the labels by a maximum flow: a sampler keeps real constraints to
+    about 1e-6, and the judge asks for 1e-9.
+    """
+    member = _members(problem)
+    is_set = _values(sample, member.ravel().tolist()).reshape(member.shape) > 0.5
+    count = is_set.sum(axis=0)
+    labels = np.select([count == 0, count > 1], [NO_ZONE, MANY_ZONES], is_set.argmax(axis=0))
+    if problem.sharing != "whole":
+        return labels, find_flows(problem, labels)
+    ends = labels[problem.grid.pairs]
+    cut = (ends[:, 0] != ends[:, 1]) & (ends.min(axis=1) >= 0)
+    hours = range(len(problem.loads))
+    directions = np.rint([_values(sample, _flow_variables(problem, hour)) for hour in hours])
+    return labels, np.where(cut, directions * problem.capacities, 0.0)
+
+
+def _members(problem: Problem) -> Ints:
+    return np.arange(problem.zones * problem.size, dtype=np.int64).reshape(problem.zones, -1)
+
+
+def _flow_variables(problem: Problem, hour: int) -> range:
+    members, edges = problem.zones * problem.size, len(problem.grid.pairs)
+    start = members + hour * (edges + (members if problem.sharing == "partial" else 0))
+    return range(start, start + edges)
+
+
+def _values(sample: Mapping[Hashable, float], variables: Iterable[int]) -> Floats:
+    try:
+        return np.array([sample[variable] for variable in variables], dtype=np.float64)
+    except KeyError as error:
+        raise InputError(f"The sample has no value for the CQM's variable {error}.") from error
+
+
+def pair_costs(problem: Problem) -> Floats:
+    """What two vertices add to the cost by sharing a zone, as an upper-triangular matrix.
+
+    The cost is α·N + Σ β, as if every vertex were alone, plus this for each pair that shares one.
+    """
+    costs = np.triu(np.full((problem.size, problem.size), 2.0 * problem.alpha), 1)
+    costs[tuple(problem.grid.pairs.T)] -= problem.edge_costs
+    return costs
+
+
+def _objective(problem: Problem, member: Ints) -> "dimod.BinaryQuadraticModel":
+    import dimod
+
+    first, second = np.triu_indices(problem.size, 1)
+    biases = np.tile(pair_costs(problem)[first, second], problem.zones)
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(
+        np.full(member.size, float(problem.alpha)),
+        (member[:, first].ravel(), member[:, second].ravel(), biases),
+        float(problem.edge_costs.sum()) + problem.objective_offset,
+        dimod.BINARY,
+    )
+
+
+def _add_sharing(
+    model: "dimod.ConstrainedQuadraticModel", problem: Problem, hour: int
+) -> list[list[tuple[float, ...]]]:
+    """Add this hour's flow variables, and return the terms of each zone's net inflow."""
+    if problem.sharing == "none":
+        return [[] for _ in range(problem.zones)]
+    if problem.sharing == "partial":
+        return _add_partial_sharing(model, problem, hour)
+    flows = _flow_variables(problem, hour)
+    for flow in flows:
+        model.add_variable("INTEGER", flow, lower_bound=-1, upper_bound=1)
+    lines = list(zip(flows, problem.grid.pairs.tolist(), problem.capacities.tolist(), strict=True))
+    return [
+        [
+            (flow, member[end], sign * capacity)
+            for flow, ends, capacity in lines
+            for end, sign in zip(ends, (-1, 1), strict=True)
+        ]
+        for member in _members(problem).tolist()
+    ]
+
+
+def _add_partial_sharing(
+    model: "dimod.ConstrainedQuadraticModel", problem: Problem, hour: int
+) -> list[list[tuple[float, ...]]]:
+    flows = _flow_variables(problem, hour)
+    outflow: list[list[tuple[int, float]]] = [[] for _ in range(problem.size)]
+    reach = [0.0] * problem.size
+    lines = zip(flows, problem.grid.pairs.tolist(), problem.capacities.tolist(), strict=True)
+    for flow, ends, capacity in lines:
+        model.add_variable("REAL", flow, lower_bound=-capacity, upper_bound=capacity)
+        for end, sign in zip(ends, (1.0, -1.0), strict=True):
+            outflow[end].append((flow, sign))
+            reach[end] += capacity
+
+    inflows: list[list[tuple[float, ...]]] = [[] for _ in range(problem.zones)]
+    for member in range(problem.zones * problem.size):
+        zone, vertex = divmod(member, problem.size)
+        share, most = flows.stop + member, reach[vertex]
+        model.add_variable("REAL", share, lower_bound=-most, upper_bound=most)
+        inside = [(share, 1.0), *outflow[vertex], (member, -most)]
+        model.add_constraint_from_iterable(inside, ">=", -most, label=f"inside {hour} {member}")
+        outside = [(share, 1.0), (member, most)]
+        model.add_constraint_from_iterable(outside, ">=", 0, label=f"outside {hour} {member}")
+        inflows[zone].append((share, 1.0))
+    return inflows

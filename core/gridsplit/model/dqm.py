@@ -1,0 +1,104 @@
+"""The discrete quadratic model: one variable per vertex, whose cases are the zones.
+
+A DQM has no constraints. One zone per vertex holds by construction, and balance is the QUBO's
+penalty, with the same λ_bc: variables 0 to N − 1 are the vertices, and N + p·K + a is zone p's
+slack bit a, with two cases. The energy is the paper's objective plus that penalty. A pinned vertex
+has its own zone as its only case.
+"""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gridsplit.arrays import Ints
+from gridsplit.errors import InputError
+from gridsplit.model.cqm import MAX_BIASES, pair_costs
+from gridsplit.model.lambdas import lambdas
+from gridsplit.model.problem import Feature, Problem
+from gridsplit.model.qubo_layout import balance_scale, top_step
+from gridsplit.words import listed
+
+if TYPE_CHECKING:
+    import dimod
+
+DQM_FEATURES = frozenset({Feature.LINE_WEIGHTS, Feature.PINS})
+
+
+@dataclass(frozen=True)
+class DqmSize:
+    """What Leap's limits count. `biases` has one per case and one per interacting pair of cases."""
+
+    variables: int
+    cases: int
+    biases: int
+
+
+def dqm_size(problem: Problem) -> DqmSize:
+    """The size of the DQM, without building it."""
+    slack = int(problem.zones * problem.slack_bits)
+    pinned = np.bincount(problem.pinned[problem.pinned >= 0], minlength=problem.zones)
+    choices = pinned + problem.size - len(problem.pins)
+    cases = int(choices.sum()) + 2 * slack
+    coupled = choices + problem.slack_bits
+    return DqmSize(problem.size + slack, cases, cases + int(coupled @ (coupled - 1)) // 2)
+
+
+def dqm_too_large(problem: Problem) -> str | None:
+    """Why the DQM is too large to build, and the way out; None if it is not."""
+    biases = dqm_size(problem).biases
+    if biases <= MAX_BIASES:
+        return None
+    return (
+        f"This DQM would have {biases:,} coefficients, over the limit of {MAX_BIASES:,}. "
+        "Use the native solver, a smaller grid or fewer zones."
+    )
+
+
+def build_dqm(problem: Problem) -> "dimod.DiscreteQuadraticModel":
+    import dimod
+
+    if missing := problem.features - DQM_FEATURES:
+        names = listed(sorted(feature.value for feature in missing))
+        raise InputError(f"The DQM cannot express {names}. Switch that off.")
+    if reason := dqm_too_large(problem):
+        raise InputError(reason)
+    size, zones, bits = problem.size, problem.zones, problem.slack_bits
+    is_free = problem.pinned < 0
+    counts = np.concatenate([np.where(is_free, zones, 1), np.full(zones * bits, 2)])
+    starts = np.cumsum(counts) - counts
+
+    # Every zone has the same terms over its vertices and its slack bits: λ·(top + steps · x)².
+    scale, top = balance_scale(problem), top_step(problem)
+    weight = lambdas(problem).balance if scale else 0.0
+    steps = np.concatenate([scale * problem.loads[0], -(2.0 ** np.arange(bits))])
+    own = weight * steps * (steps + 2 * top)
+    own[:size] += problem.alpha
+    paired = 2 * weight * np.outer(steps, steps)
+    paired[:size, :size] += pair_costs(problem)
+
+    linear = np.zeros(counts.sum())
+    interactions = []
+    for zone in range(zones):
+        slack = starts[size + zone * bits :][:bits] + 1
+        case = np.concatenate([starts[:size] + zone * is_free, slack])
+        terms = np.flatnonzero(np.append(is_free | (problem.pinned == zone), [True] * bits))
+        linear[case[terms]] = own[terms]
+        first, second = (terms[side] for side in np.triu_indices(len(terms), 1))
+        interactions.append((case[first], case[second], paired[first, second]))
+    quadratic = tuple(np.concatenate(column) for column in zip(*interactions, strict=True))
+    offset = float(problem.edge_costs.sum()) + problem.objective_offset + zones * weight * top**2
+    model: dimod.DiscreteQuadraticModel = dimod.DiscreteQuadraticModel.from_numpy_vectors(
+        starts, linear, quadratic, offset=offset
+    )
+    return model
+
+
+def decode_dqm(problem: Problem, sample: Mapping[Hashable, int]) -> Ints:
+    """The labels that a sample stands for. Its slack variables do not matter."""
+    try:
+        cases = np.array([sample[vertex] for vertex in range(problem.size)], dtype=np.int64)
+    except KeyError as error:
+        raise InputError(f"The sample has no case for the DQM's variable {error}.") from error
+    return np.where(problem.pinned >= 0, problem.pinned, cases)

@@ -1,0 +1,105 @@
+"""Brute force under every option. It shares no logic with the library, so it can check it."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+
+from gridsplit.model.problem import Feature
+from tests.support.problems import random_problem
+
+SLACK = 1e-9
+
+# Every option alone and in pairs; the two kinds of sharing exclude each other.
+FEATURE_SETS = [
+    frozenset(features)
+    for count in (0, 1, 2)
+    for features in itertools.combinations(Feature, count)
+    if set(features) != {Feature.WHOLE_SHARING, Feature.PARTIAL_SHARING}
+]
+
+
+def feature_id(features):
+    return "+".join(sorted(feature.name.lower() for feature in features)) or "plain"
+
+
+def problem_with(features, seed, size=7, zones=2, **parameters):
+    """A small random problem that uses exactly these options."""
+    settings = {
+        Feature.WHOLE_SHARING: {"sharing": "whole"},
+        Feature.PARTIAL_SHARING: {"sharing": "partial"},
+        Feature.CONNECTED: {"connected": True},
+        Feature.LINE_WEIGHTS: {"line_weight": "length"},
+        Feature.HOURS: {"hours": 3},
+        Feature.PINS: {"pins": {"0": zones - 1, "2": seed % zones}},
+    }
+    for feature in features:
+        parameters |= settings[feature]
+    return random_problem(seed, size=size, zones=zones, **parameters)
+
+
+def best_cost(problem):
+    """The lowest cost of a feasible partition, or infinity if there is none."""
+    choices = [
+        [problem.pins[vertex]] if vertex in problem.pins else range(problem.zones)
+        for vertex in problem.grid.ids
+    ]
+    partitions = np.array(list(itertools.product(*choices)))
+    sizes = (partitions[:, :, None] == np.arange(problem.zones)).sum(axis=1)
+    u, v = problem.grid.pairs.T
+    cut = partitions[:, u] != partitions[:, v]
+    costs = problem.alpha * (sizes**2).sum(axis=1) + cut @ problem.edge_costs
+    for row in np.argsort(costs):
+        if can_be_feasible(problem, partitions[row]):
+            return float(costs[row])
+    return math.inf
+
+
+def can_be_feasible(problem, labels):
+    """Whether some allowed flows put every zone within the limit, and the zones hold together."""
+    zone = [int(label) for label in labels]
+    lines = [
+        (zone[u], zone[v], capacity)
+        for (u, v), capacity in zip(problem.grid.pairs, problem.capacities, strict=True)
+        if zone[u] != zone[v]
+    ]
+    for surplus in problem.surplus.values:
+        loads = [0.0] * problem.zones
+        for vertex, value in enumerate(surplus):
+            loads[zone[vertex]] += value - problem.threshold
+        if max(loads) <= SLACK:
+            continue
+        if problem.sharing == "none" or not _balances_partly(loads, lines):
+            return False
+        if problem.sharing == "whole" and not _balances_wholly(loads, lines):
+            return False
+    return not problem.connected or _holds_together(problem, zone)
+
+
+def _balances_partly(loads, lines):
+    """Gale's condition: no group of zones has more surplus than its lines can carry away."""
+    for inside in itertools.product((False, True), repeat=len(loads)):
+        way_out = sum(capacity for p, q, capacity in lines if inside[p] != inside[q])
+        if sum(itertools.compress(loads, inside)) > way_out + SLACK:
+            return False
+    return True
+
+
+def _balances_wholly(loads, lines):
+    reachable = np.array([loads])
+    for p, q, capacity in lines:
+        step = np.zeros(len(loads))
+        step[[p, q]] = -capacity, capacity
+        reachable = np.concatenate([reachable, reachable + step, reachable - step])
+        if (reachable.max(axis=1) <= SLACK).any():
+            return True
+    return False
+
+
+def _holds_together(problem, zone):
+    graph = nx.empty_graph(problem.size)
+    graph.add_edges_from(problem.grid.pairs.tolist())
+    main = max(nx.connected_components(graph), key=len)
+    groups = [[vertex for vertex in main if zone[vertex] == p] for p in set(zone)]
+    return all(nx.is_connected(graph.subgraph(group)) for group in groups if group)
