@@ -1,0 +1,72 @@
+"""Writing a benchmark's figures into its own section of docs/benchmarks.md."""
+
+import platform
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+import psutil
+
+from gridsplit.solvers.solve import available_cores
+from gridsplit.words import count_of
+
+DOCUMENT = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
+
+
+def publish(
+    section: str,
+    title: str,
+    body: str,
+    command: str,
+    libraries: Sequence[str] = (),
+    document: Path | None = DOCUMENT,
+) -> None:
+    """Print a section, ending in its command and hardware, and put it in the document, if any."""
+    text = f"## {title}\n\n{body.strip()}\n\nMeasured by `{command}` on {hardware(libraries)}."
+    sys.stdout.write(text + "\n\n")
+    sys.stdout.flush()
+    if document:
+        replace_section(document, section, text)
+
+
+def hardware(libraries: Sequence[str] = ()) -> str:
+    """The machine, and the versions of Python and of the named distributions."""
+    memory = psutil.virtual_memory().total / 2**30
+    versions = [f"Python {platform.python_version()}"]
+    versions += [f"{library} {version(library)}" for library in libraries]
+    return (
+        f"{count_of(available_cores(), 'core')} of {_processor()} with {memory:.0f} GB, "
+        f"{platform.system()}, {', '.join(versions)}"
+    )
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table."""
+    lines = [header, ["---"] * len(header), *rows]
+    cells = ([str(cell).replace("|", r"\|") for cell in line] for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
+
+def verdict(is_met: bool) -> str:
+    return "met" if is_met else "**missed**"
+
+
+def replace_section(document: Path, section: str, text: str) -> None:
+    """Replace what stands between the section's markers; a new section goes at the end."""
+    start, end = f"<!-- begin {section} -->", f"<!-- end {section} -->"
+    block = f"{start}\n{text.strip()}\n{end}"
+    old = document.read_text(encoding="utf-8") if document.exists() else ""
+    pattern = re.compile(f"{re.escape(start)}.*?{re.escape(end)}", re.DOTALL)
+    new, found = pattern.subn(lambda _: block, old)
+    if not found:
+        new = f"{old.rstrip()}\n\n{block}\n".lstrip()
+    document.parent.mkdir(parents=True, exist_ok=True)
+    document.write_text(new, encoding="utf-8")
+
+
+def _processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    named = cpuinfo.exists() and re.search(r"model name\s*: (.+)", cpuinfo.read_text())
+    return named[1] if named else platform.processor() or platform.machine()
