@@ -1,0 +1,1 @@
+"""Search over zone labels directly: multilevel annealing inside an evolving population."""

@@ -1,0 +1,122 @@
+"""What all of the search's kernels share: their records, their decorators and random numbers."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+import gridsplit.solvers.jit  # noqa: F401  (chooses the cache folder)
+from gridsplit.arrays import Bools, Floats, Ints
+
+# Unsigned, so that Numba indexes with them without testing for a negative position.
+Indices = NDArray[np.uint32]
+Dice = NDArray[np.uint64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without Numba's runtime a function cannot allocate, and does not count references to its arrays.
+# Counting them would take most of the time of a move.
+_LEAN: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def lean_kernel(function: Function) -> Function:
+    """A cached kernel that releases the GIL and works in arrays that its caller provides."""
+    return cast(Function, numba.njit(cache=True, nogil=True, **_LEAN)(function))
+
+
+def step(function: Function) -> Function:
+    """Part of a lean kernel, pasted into it. Python cannot call it."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_LEAN)(function))
+
+
+class Graph(NamedTuple):
+    """The grid, part of it, or a coarser copy in which a node stands for several vertices.
+
+    Node n's links lie at starts[n]:starts[n + 1] in `neighbours`, `costs` and `capacities`, so
+    each edge appears twice. `loads` has shape (nodes, hours), `pins` is −1 for a free node, and
+    `tied` marks the nodes that must stay connected to the rest of their zone.
+    """
+
+    starts: Indices
+    neighbours: Indices
+    costs: Floats
+    capacities: Floats
+    sizes: Floats
+    loads: Floats
+    pins: Ints
+    tied: Bools
+
+
+class Zones(NamedTuple):
+    """A partition and its running totals.
+
+    `balances` is load plus inflow and `prices` is the penalty per unit above the limit, both of
+    shape (zones, hours). `tied` counts each zone's tied nodes.
+    """
+
+    labels: Indices
+    sizes: Floats
+    balances: Floats
+    prices: Floats
+    tied: Ints
+
+
+class NodeSet(NamedTuple):
+    """The set members[:count[0]], where `places` holds each node's position, or −1."""
+
+    members: Indices
+    places: Ints
+    count: Ints
+
+
+class Flows(NamedTuple):
+    """What each link brings to its own node, shape (links, hours), now and in the best partition.
+
+    `twins` holds the same edge's link at its other end. `whole` allows a full flow or none.
+    """
+
+    inflows: Floats
+    best: Floats
+    twins: Indices
+    whole: bool
+
+
+class Flood(NamedTuple):
+    """Room for a search through a zone. `groups` is −1 throughout between searches."""
+
+    queue: Indices
+    groups: Ints
+    waiting: Ints
+
+
+@step
+def uniform(dice: Dice) -> float:
+    """A number in [0, 1), from the high bits of Knuth's 64-bit linear congruential generator."""
+    state = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    dice[0] = state
+    return float(np.int64(state >> np.uint64(11))) * 2.0**-53
+
+
+@step
+def below(dice: Dice, count: int) -> int:
+    return int(uniform(dice) * count)
+
+
+@step
+def include(nodes: NodeSet, node: int) -> None:
+    if nodes.places[node] < 0:
+        nodes.places[node] = nodes.count[0]
+        nodes.members[nodes.count[0]] = node
+        nodes.count[0] += 1
+
+
+@step
+def exclude(nodes: NodeSet, node: int) -> None:
+    place = nodes.places[node]
+    if place >= 0:
+        nodes.count[0] -= 1
+        last = nodes.members[nodes.count[0]]
+        nodes.members[place] = last
+        nodes.places[last] = place
+        nodes.places[node] = -1

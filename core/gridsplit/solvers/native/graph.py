@@ -1,0 +1,62 @@
+"""The problem as the kernels see it, and smaller copies of it."""
+
+import numpy as np
+
+from gridsplit.arrays import Bools, Ints
+from gridsplit.model.problem import Problem
+from gridsplit.solvers.native.base_kernels import Dice, Graph, Indices
+from gridsplit.solvers.native.graph_kernels import cluster, contract
+
+
+def graph_of(problem: Problem) -> Graph:
+    starts, neighbours, edges = problem.grid.adjacency
+    tied = problem.grid.components == 0 if problem.connected else np.zeros(problem.size, np.bool_)
+    return Graph(
+        starts=starts.astype(np.uint32),
+        neighbours=neighbours.astype(np.uint32),
+        costs=problem.edge_costs[edges],
+        capacities=problem.capacities[edges],
+        sizes=np.ones(problem.size),
+        loads=np.array(problem.loads.T, order="C"),
+        pins=problem.pinned.copy(),
+        tied=tied,
+    )
+
+
+def owners(graph: Graph) -> Ints:
+    """The node that each link starts from."""
+    return np.repeat(np.arange(len(graph.sizes)), np.diff(graph.starts))
+
+
+def twins(graph: Graph) -> Indices:
+    """For each link, the link that runs the other way."""
+    near, far, count = owners(graph), graph.neighbours.astype(np.int64), len(graph.sizes)
+    twin = np.empty(len(far), dtype=np.uint32)
+    twin[np.argsort(near * count + far)] = np.argsort(far * count + near)
+    return twin
+
+
+def coarsen(
+    graph: Graph, kinds: Ints, largest: float, rng: np.random.Generator, dice: Dice
+) -> tuple[Graph, Ints]:
+    """A graph of about half the size, and each node's place in it. Kinds are never mixed."""
+    room = _room_for(graph)
+    groups = np.full(len(kinds), -1)
+    count = cluster(graph, kinds, rng.permutation(len(kinds)), largest, dice, groups, room)
+    return _contracted(graph, groups, count, room), groups
+
+
+def subgraph(graph: Graph, keep: Bools) -> Graph:
+    """The kept nodes and the links among them, both in their old order."""
+    groups = np.where(keep, np.cumsum(keep) - 1, -1)
+    return _contracted(graph, groups, int(keep.sum()), _room_for(graph))
+
+
+def _room_for(graph: Graph) -> Graph:
+    return Graph._make([np.empty_like(array) for array in graph])
+
+
+def _contracted(graph: Graph, groups: Ints, count: int, room: Graph) -> Graph:
+    links = contract(graph, groups, count, room, np.full((3, len(groups)), -1))
+    lengths = (count + 1, links, links, links, count, count, count, count)
+    return Graph._make([array[:length] for array, length in zip(room, lengths, strict=True)])

@@ -1,0 +1,195 @@
+"""One pass of the search: coarsen the graph, then anneal each level on the way back."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.model.problem import Problem
+from gridsplit.solvers.native.anneal_kernels import Schedule, Workspace, anneal
+from gridsplit.solvers.native.base_kernels import Flood, Flows, Graph, Indices, NodeSet, Zones
+from gridsplit.solvers.native.graph import coarsen, twins
+from gridsplit.solvers.native.graph_kernels import grow
+from gridsplit.solvers.native.move_kernels import LARGEST_CLUSTER
+
+T = dict(
+    rise=1.1,
+    fall=0.95,
+    cheap=0.02,
+    dear=4.0,
+    jumps=0.03,
+    clusters=0.5,
+    swaps=0.1,
+    cold=0.12,
+    mid=0.35,
+    p0=0.3,
+    top=2.0,
+    ccold=0.2,
+    sweeps=60,
+    h0=0.25,
+    h1=0.8,
+    s0=0.02,
+    s1=0.3,
+    n0=4,
+    n1=30,
+    pop=1.0,
+    cross=0.5,
+    region=0.5,
+    fresh=0.5,
+    stall=20,
+    fine=1.0,
+    rmax=5,
+    steps=1,
+)
+
+
+class Outcome(NamedTuple):
+    """`inflows` is per link and hour, and None without sharing."""
+
+    labels: Ints
+    inflows: Floats | None
+    feasible: bool
+
+
+@dataclass(frozen=True)
+class Style:
+    """The settings of one pass. Passes draw their own, so no grid depends on one choice.
+
+    `heat` is the first temperature, in mean link costs. `stiffness` is what an imbalance of one
+    mean node costs, in the same unit. `grain` is the number of nodes per zone at the top level.
+    """
+
+    sweeps: int
+    heat: float
+    stiffness: float
+    grain: float
+
+
+class Pass:
+    """Partitions one graph into `zones` zones, under the problem's rules."""
+
+    def __init__(
+        self, problem: Problem, zones: int, style: Style, rng: np.random.Generator, stop: Bools
+    ) -> None:
+        self._problem = problem
+        self._zones = zones
+        self._style = style
+        self._rng = rng
+        self._stop = stop
+        self._dice = rng.integers(2**63, size=1, dtype=np.uint64)
+        self._prices = np.zeros((zones, len(problem.loads)))
+
+    def run(self, graph: Graph, start: Ints, kinds: Ints) -> Outcome:
+        """Improve on `start`, whose −1 entries are filled first. Only like kinds are merged."""
+        levels: list[tuple[Graph, Ints]] = []
+        nodes = self._style.grain * self._zones
+        largest = max(2.0, 2 * len(start) / nodes)
+        while len(start) > nodes and not self._stop[0]:
+            coarse, groups = coarsen(graph, kinds, largest, self._rng, self._dice)
+            if len(coarse.sizes) > 0.9 * len(start):
+                break
+            levels.append((graph, groups))
+            member = np.empty(len(coarse.sizes), dtype=np.int64)
+            member[groups] = np.arange(len(groups))
+            graph, start, kinds = coarse, start[member], kinds[member]
+
+        labels = self._filled(graph, start)
+        heat, sweeps = self._style.heat, int(self._style.sweeps * T["top"])
+        for finer, groups in reversed(levels):
+            plan = self._schedule(graph, heat, sweeps, finest=False)
+            self._anneal(graph, labels, plan, self._no_flows(graph, whole=False))
+            graph, labels = finer, labels[groups]
+            heat, sweeps = min(heat, T["mid"]), self._style.sweeps
+        return self._finish(
+            graph, labels, self._schedule(graph, heat, int(sweeps * T["fine"]), finest=True)
+        )
+
+    def _filled(self, graph: Graph, start: Ints) -> Indices:
+        labels = start.copy()
+        if labels.min() < 0:
+            main = graph.tied if graph.tied.any() else np.ones(len(labels), dtype=np.bool_)
+            unseeded = np.ones(self._zones, dtype=np.bool_)
+            unseeded[labels[main & (labels >= 0)]] = False
+            free = self._rng.permutation(np.flatnonzero(main & (labels < 0)))[: unseeded.sum()]
+            labels[free] = self._rng.permutation(np.flatnonzero(unseeded))[: len(free)]
+            grow(graph, labels, self._zones, self._dice, np.empty(len(labels), dtype=np.uint32))
+        return labels.astype(np.uint32)
+
+    def _schedule(self, graph: Graph, heat: float, sweeps: int, finest: bool) -> Schedule:
+        """Everything is scaled to the level's own mean link cost, node size and load."""
+        alpha, nodes = float(self._problem.alpha), len(graph.sizes)
+        unit = float(graph.costs.sum()) / max(len(graph.costs), 1) or alpha or 1.0
+        size = float(graph.sizes.sum()) / nodes
+        price = unit / (float(np.abs(graph.loads).sum()) / graph.loads.size or 1.0)
+        if not self._prices[0, 0]:
+            self._prices[:] = T["p0"] * price
+        soft = min(alpha, self._style.stiffness * unit / size**2)
+        simple = self._problem.sharing == "none" and not self._problem.connected
+        return Schedule(
+            sweeps=sweeps,
+            hot=heat * unit,
+            cold=min(heat, T["cold"] if finest else T["ccold"]) * unit,
+            soft=soft,
+            firm=min(alpha, 2 * unit) if finest else soft,
+            alpha=alpha,
+            rise=T["rise"],
+            fall=T["fall"],
+            cheapest=T["cheap"] * price,
+            dearest=T["dear"] * price * (100 if finest else 1),
+            jumps=T["jumps"],
+            clusters=T["clusters"],
+            swaps=T["swaps"] if simple else 0.0,
+        )
+
+    def _finish(self, graph: Graph, labels: Indices, plan: Schedule) -> Outcome:
+        """Anneal the finest level; if nothing there was feasible, go on with soaring prices."""
+        flows = self._no_flows(graph, whole=self._problem.sharing == "whole")
+        best = self._anneal(graph, labels, plan, flows)
+        if best is None:
+            plan = plan._replace(
+                hot=plan.cold,
+                soft=plan.firm,
+                rise=1.3,
+                fall=1.0,
+                dearest=plan.dearest * 1e9,
+                jumps=0.3,
+                swaps=plan.swaps and 0.5,
+            )
+            best = self._anneal(graph, labels, plan, flows)
+        if best is None:
+            return Outcome(labels.astype(np.int64), flows and flows.inflows, feasible=False)
+        return Outcome(best.astype(np.int64), flows and flows.best, feasible=True)
+
+    def _no_flows(self, graph: Graph, whole: bool) -> Flows | None:
+        if self._problem.sharing == "none":
+            return None
+        shape = (len(graph.costs), graph.loads.shape[1])
+        return Flows(np.zeros(shape), np.zeros(shape), twins(graph), whole)
+
+    def _anneal(
+        self, graph: Graph, labels: Indices, plan: Schedule, flows: Flows | None
+    ) -> Indices | None:
+        """Leaves the last state in `labels`, and returns the best feasible one if there was one."""
+        nodes = len(labels)
+        zones = Zones(
+            labels,
+            sizes=np.zeros(self._zones),
+            balances=np.zeros(self._prices.shape),
+            prices=self._prices,
+            tied=np.zeros(self._zones, dtype=np.int64),
+        )
+        moved = np.empty(2 * LARGEST_CLUSTER, dtype=np.uint32)
+        space = Workspace(
+            _empty_set(nodes), _empty_set(nodes), labels.copy(), moved, self._dice, self._stop
+        )
+        flood = None
+        if self._problem.connected:
+            flood = Flood(np.empty_like(labels), np.full(nodes, -1), np.empty(nodes, np.int64))
+        cost = anneal(graph, zones, plan, space, flows, flood)
+        return space.best if math.isfinite(cost) else None
+
+
+def _empty_set(nodes: int) -> NodeSet:
+    return NodeSet(np.empty(nodes, np.uint32), np.full(nodes, -1), np.zeros(1, np.int64))

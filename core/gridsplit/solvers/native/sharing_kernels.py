@@ -1,0 +1,115 @@
+"""Flows as part of the search's state: they follow moves, and are adjusted line by line."""
+
+from gridsplit.solvers.native.base_kernels import (
+    Dice,
+    Flows,
+    Graph,
+    Indices,
+    NodeSet,
+    Zones,
+    below,
+    include,
+    step,
+)
+
+
+@step
+def shift_with_flows(
+    graph: Graph,
+    zones: Zones,
+    flows: Flows,
+    moved: Indices,
+    count: int,
+    source: int,
+    target: int,
+    hour: int,
+    commit: bool,
+) -> float:
+    """The balance that passes from source to target with moved[:count], relabelled already.
+
+    A node takes its inflows along, and each newly cut line carries what evens the two zones out.
+    """
+    shift = 0.0
+    for index in range(count):
+        node = moved[index]
+        shift += graph.loads[node, hour]
+        for link in range(graph.starts[node], graph.starts[node + 1]):
+            shift += flows.inflows[link, hour]
+    gap = zones.balances[source, hour] - zones.balances[target, hour]
+    for index in range(count):
+        node = moved[index]
+        for link in range(graph.starts[node], graph.starts[node + 1]):
+            zone = zones.labels[graph.neighbours[link]]
+            inflow = 0.0
+            if zone == source:
+                inflow = _nearest_flow(gap / 2 - shift, graph.capacities[link], flows.whole)
+                shift += inflow
+            if commit and (zone == source or zone == target):  # noqa: SIM109
+                _set_flow(flows, link, hour, inflow)
+    return shift
+
+
+@step
+def adjust_flows(
+    graph: Graph, zones: Zones, flows: Flows, border: NodeSet, changed: NodeSet, dice: Dice
+) -> None:
+    """Revisit the flow on every cut line.
+
+    A partial flow evens out its two zones. Repeated, that minimises the highest balance, and so
+    finds feasible flows if there are any. A whole flow takes a random value that costs no more.
+    """
+    balances, prices = zones.balances, zones.prices
+    for index in range(border.count[0]):
+        node = border.members[index]
+        here = zones.labels[node]
+        include(changed, node)
+        for link in range(graph.starts[node], graph.starts[node + 1]):
+            there = zones.labels[graph.neighbours[link]]
+            if there == here:
+                continue
+            capacity = graph.capacities[link]
+            for hour in range(balances.shape[1]):
+                old = flows.inflows[link, hour]
+                near, far = balances[here, hour], balances[there, hour]
+                if flows.whole:
+                    new = (below(dice, 3) - 1) * capacity
+                    rise = prices[here, hour] * (max(near + new - old, 0.0) - max(near, 0.0))
+                    rise += prices[there, hour] * (max(far - new + old, 0.0) - max(far, 0.0))
+                    if rise > 0:
+                        continue
+                else:
+                    new = _nearest_flow(old + (far - near) / 2, capacity, flows.whole)
+                _set_flow(flows, link, hour, new)
+                balances[here, hour] += new - old
+                balances[there, hour] -= new - old
+
+
+@step
+def keep_flows(graph: Graph, flows: Flows, node: int) -> None:
+    for link in range(graph.starts[node], graph.starts[node + 1]):
+        for hour in range(flows.inflows.shape[1]):
+            flows.best[link, hour] = flows.inflows[link, hour]
+            flows.best[flows.twins[link], hour] = -flows.inflows[link, hour]
+
+
+@step
+def add_inflows(graph: Graph, zones: Zones, flows: Flows, node: int) -> None:
+    for link in range(graph.starts[node], graph.starts[node + 1]):
+        for hour in range(flows.inflows.shape[1]):
+            zones.balances[zones.labels[node], hour] += flows.inflows[link, hour]
+
+
+@step
+def _nearest_flow(wanted: float, capacity: float, whole: bool) -> float:
+    reach = capacity / 2 if whole else capacity
+    if wanted > reach:
+        return capacity
+    if wanted < -reach:
+        return -capacity
+    return 0.0 if whole else wanted
+
+
+@step
+def _set_flow(flows: Flows, link: int, hour: int, inflow: float) -> None:
+    flows.inflows[link, hour] = inflow
+    flows.inflows[flows.twins[link], hour] = -inflow

@@ -1,0 +1,45 @@
+"""The native solver behind the common interface."""
+
+from collections.abc import Callable
+
+from gridsplit.model.problem import Feature
+from gridsplit.solvers.attempt import Attempt
+from gridsplit.solvers.base import Option, Solver
+from gridsplit.solvers.task import Task
+
+WORK = Option(
+    "work",
+    "Passes, in place of the time limit",
+    "Runs this many passes however long they take, so that a seed gives exactly the same result.",
+    int,
+    low=1,
+)
+
+
+class Native(Solver):
+    name = "native"
+    title = "Native search"
+    summary = "Moves substations between zones directly, with no QUBO. Takes every option."
+    libraries = ("numba", "numpy")
+    features = frozenset(Feature)
+    options = (WORK,)
+    default_time_limit = 1.0
+    multicore = True
+
+    def prepare(self, task: Task, status: Callable[[str], None]) -> None:
+        from gridsplit.solvers.native.search import prepare
+
+        prepare(task.problem, status)
+
+    def solve(self, attempt: Attempt) -> None:
+        from gridsplit.solvers.native.search import search
+
+        search(
+            attempt.problem,
+            seconds=attempt.remaining(),
+            seed=attempt.seed,
+            threads=attempt.threads,
+            should_stop=attempt.cancelled,
+            on_improved=attempt.offer,
+            work=attempt.options[WORK.name],
+        )
