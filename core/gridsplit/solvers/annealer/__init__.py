@@ -1,0 +1,1 @@
+"""What a QPU and its emulation share: chips, embedding, chains and unembedding."""

@@ -1,0 +1,102 @@
+"""Embeddings that follow from a QUBO's shape alone, in a fraction of a second.
+
+A chip joins each qubit to only 15 or 20 others, so a variable becomes a chain of qubits. Within a
+zone every variable is coupled to every other, which is a clique.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import chain as flatten
+
+import networkx
+import numpy as np
+from minorminer import busclique
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from gridsplit.model.qubo_layout import Layout
+
+Chains = list[list[int]]
+
+
+def clique_chains(graph: networkx.Graph, count: int) -> Chains | None:
+    """That many chains which all touch one another; None if the chip has no room."""
+    found = busclique.find_clique_embedding(count, graph, seed=0, use_cache=False)
+    return [list(found[number]) for number in range(count)] if len(found) == count else None
+
+
+def ready_chains(
+    graph: networkx.Graph, layout: Layout, in_a_hurry: Callable[[], bool] = bool
+) -> Chains | None:
+    """A chain per variable, from whichever construction takes fewer qubits; None if none fits."""
+    options = [clique_chains(graph, layout.variables)]
+    if layout.zones == 2 and not layout.shared_edges and not in_a_hurry():
+        options.append(_clique_per_zone(graph, layout))
+    return min(filter(None, options), key=qubit_count, default=None)
+
+
+def qubit_count(chains: Chains) -> int:
+    return sum(map(len, chains))
+
+
+def _clique_per_zone(graph: networkx.Graph, layout: Layout) -> Chains | None:
+    """Two cliques side by side. Between them only each vertex's own two chains must touch."""
+    count = layout.vertices + layout.slack_bits
+    if not (left := clique_chains(graph, count)):
+        return None
+    rest = networkx.restricted_view(graph, set(flatten(*left)), [])
+    if not (right := clique_chains(rest, count)):
+        return None
+    pairs = []
+    for pair in _joined_pairs(graph, left, right):
+        pairs.append(pair)
+        if len(pairs) == layout.vertices:
+            break
+    else:
+        return None
+    chains: Chains = [[] for _ in range(layout.variables)]
+    for zone, (side, joined) in enumerate(zip((left, right), np.transpose(pairs), strict=True)):
+        order = [*joined, *np.setdiff1d(np.arange(count), joined)]
+        variables = [*layout.member[zone], *layout.slack[zone]]
+        for variable, number in zip(variables, order, strict=True):
+            chains[variable] = side[number]
+    return chains
+
+
+def _joined_pairs(graph: networkx.Graph, left: Chains, right: Chains) -> Iterator[tuple[int, int]]:
+    """Pairs of chains that touch: first those that already do, then ones lengthened to meet."""
+    owner = {qubit: number for number, chain in enumerate(right) for qubit in chain}
+    touching = np.zeros((len(left), len(right)), dtype=np.bool_)
+    for number, chain in enumerate(left):
+        touching[number, [owner[q] for qubit in chain for q in graph[qubit] if q in owner]] = True
+    partners = maximum_bipartite_matching(csr_array(touching), perm_type="column").tolist()
+    yield from ((number, partner) for number, partner in enumerate(partners) if partner >= 0)
+
+    used, taken = set(flatten(*left, *right)), set(partners)
+    goals = {qubit: number for qubit, number in owner.items() if number not in taken}
+    for number in (number for number, partner in enumerate(partners) if partner < 0):
+        if path := _free_path(graph, left[number], goals, used):
+            *between, end = path
+            partner = goals[end]
+            for qubit in right[partner]:
+                del goals[qubit]
+            used.update(between)
+            half = len(between) // 2
+            left[number] += between[:half]
+            right[partner] += between[half:]
+            yield number, partner
+
+
+def _free_path(
+    graph: networkx.Graph, chain: list[int], goals: dict[int, int], used: set[int]
+) -> list[int]:
+    """The shortest way from a chain over unused qubits, ending on a goal; empty if none."""
+    paths: dict[int, list[int]] = {qubit: [] for qubit in chain}
+    queue = list(chain)
+    for qubit in queue:
+        for neighbour in graph[qubit]:
+            if neighbour in goals:
+                return [*paths[qubit], neighbour]
+            if neighbour not in used and neighbour not in paths:
+                paths[neighbour] = [*paths[qubit], neighbour]
+                queue.append(neighbour)
+    return []

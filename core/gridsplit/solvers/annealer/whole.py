@@ -1,0 +1,55 @@
+"""Solving a problem by embedding its whole QUBO on a device."""
+
+import dimod
+
+from gridsplit.errors import SolverError
+from gridsplit.model.decode import best_sample
+from gridsplit.model.lambdas import lambda_details
+from gridsplit.model.qubo import build_qubo
+from gridsplit.model.qubo_layout import Layout
+from gridsplit.solvers.annealer.device import ChainedSampler, Device
+from gridsplit.solvers.annealer.layouts import Chains, ready_chains
+from gridsplit.solvers.annealer.search import search_chains
+from gridsplit.solvers.attempt import Attempt
+
+
+def solve_whole(attempt: Attempt, device: Device) -> None:
+    problem = attempt.problem
+    qubo = build_qubo(problem)
+    attempt.details.update(lambda_details(problem))
+    attempt.status("Laying the QUBO out on the chip")
+    began = attempt.elapsed()
+    chains = _embed(attempt, device, qubo)
+    if attempt.cancelled():
+        return
+    if chains is None:
+        raise SolverError(
+            f"No embedding was found for this QUBO of {qubo.num_variables:,} variables in "
+            f"{attempt.elapsed():.1f} s (chip: {device.name}), so nothing was sampled or charged. "
+            "Allow more time, use fewer zones, substations or slack bits, or use the hybrid solver."
+        )
+    attempt.details["embedding_seconds"] = attempt.elapsed() - began
+    attempt.status("Sampling")
+    sampler = ChainedSampler(device, chains, attempt.options["chain_strength"])
+    for bits in sampler.sample(qubo, attempt.options["reads"]):
+        attempt.details.update(sampler.details())
+        attempt.offer(*best_sample(problem, bits))
+        if attempt.should_stop():
+            return
+
+
+def _embed(attempt: Attempt, device: Device, qubo: dimod.BinaryQuadraticModel) -> Chains | None:
+    chains = ready_chains(device.graph, Layout.of(attempt.problem), attempt.should_stop)
+    if chains or attempt.should_stop():
+        return chains
+    attempt.status("Searching for a way to fit the QUBO on the chip")
+    # Leave time to start the search's process, and to sample what it finds.
+    seconds = 0.7 * attempt.remaining()
+    return search_chains(
+        qubo.num_variables,
+        qubo.quadratic,
+        device.graph.edges,
+        attempt.seed,
+        seconds,
+        attempt.should_stop,
+    )

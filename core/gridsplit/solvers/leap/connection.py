@@ -1,0 +1,41 @@
+"""Opening one of Ocean's samplers, so that no failure and no log line gives the token away."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import dwave.system
+from dwave.cloud.config.exceptions import ConfigFileError
+
+from gridsplit.errors import SolverError
+from gridsplit.solvers.leap.account import client_settings, silence_debug_log
+from gridsplit.solvers.leap.courier import Cancelled
+from gridsplit.solvers.leap.failures import SERVICE_ERRORS, explain, no_such_solver
+from gridsplit.solvers.task import Credentials
+
+
+@contextmanager
+def connect(sampler_class: str, credentials: Credentials, solver_name: str | None) -> Iterator[Any]:
+    """The dwave-system sampler of that name. Failures become SolverError; Cancel just ends it."""
+    settings = client_settings(credentials, solver_name)
+    kind = getattr(dwave.system, sampler_class)
+    # Made in two steps, so that the client's threads can be ended even if `__init__` fails.
+    sampler = kind.__new__(kind)
+    silence_debug_log()
+    try:
+        try:
+            sampler.__init__(**settings)
+        except (ValueError, ConfigFileError) as error:
+            if hasattr(sampler, "solver"):
+                raise SolverError(no_such_solver(solver_name)) from None
+            raise SolverError(f"Ocean's configuration cannot be used: {error}") from None
+        with suppress(Cancelled):
+            yield sampler
+    except (SolverError, *SERVICE_ERRORS) as error:
+        message = str(error) if isinstance(error, SolverError) else explain(error, solver_name)
+        raise SolverError(message.replace(settings["token"], "[token]")) from None
+    finally:
+        # Closing waits for requests under way, which must not hold up a result or a Cancel.
+        if hasattr(sampler, "client"):
+            threading.Thread(target=sampler.client.close, args=(False,), daemon=True).start()
