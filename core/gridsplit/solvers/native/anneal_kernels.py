@@ -98,10 +98,11 @@ def anneal(
             break
         progress = sweep / max(plan.sweeps - 1, 1)
         temperature = plan.hot * (plan.cold / plan.hot) ** progress
+        hopeless = 10 * temperature
         alpha = plan.soft * (plan.firm / plan.soft) ** progress if plan.soft > 0 else 0.0
         if flows is not None:
             adjust_flows(graph, zones, flows, border, space.changed, dice)
-        over = _adapt_prices(zones, plan)
+        over = _adapt_prices(zones, plan, progress)
 
         for _ in range(max(border.count[0], _SHORTEST_SWEEP)):
             if over == 0 and cost < lowest:
@@ -138,7 +139,7 @@ def anneal(
             size_rise = 2 * size * (zones.sizes[target] - zones.sizes[source] + size)
 
             rise = cut_rise + alpha * size_rise
-            if over > 0 or rise < 12 * temperature:
+            if over > 0 or rise < hopeless:
                 for hour in range(balances.shape[1]):
                     shift = _shift(
                         graph, zones, flows, moved, sent, count, source, target, hour, False
@@ -147,7 +148,7 @@ def anneal(
                     rise += prices[source, hour] * (max(left - shift, 0.0) - max(left, 0.0))
                     rise += prices[target, hour] * (max(joined + shift, 0.0) - max(joined, 0.0))
             accepted = rise <= 0 or (
-                rise < 12 * temperature and uniform(dice) < math.exp(-rise / temperature)
+                rise < hopeless and uniform(dice) < math.exp(-rise / temperature)
             )
             if flood is not None and accepted and graph.tied[node]:
                 accepted = stays_whole(graph, labels, moved, count, source, flood)
@@ -197,13 +198,14 @@ def _take_stock(
 
 
 @step
-def _adapt_prices(zones: Zones, plan: Schedule) -> int:
-    """Returns how many balances are over the limit."""
+def _adapt_prices(zones: Zones, plan: Schedule, progress: float) -> int:
+    """Returns how many balances are over the limit. Prices fall less and less, to end feasible."""
+    fall = plan.fall + (1 - plan.fall) * progress
     over = 0
     for zone in range(zones.prices.shape[0]):
         for hour in range(zones.prices.shape[1]):
             is_over = zones.balances[zone, hour] > LIMIT
-            price = zones.prices[zone, hour] * (plan.rise if is_over else plan.fall)
+            price = zones.prices[zone, hour] * (plan.rise if is_over else fall)
             zones.prices[zone, hour] = min(max(price, plan.cheapest), plan.dearest)
             over += is_over
     return over

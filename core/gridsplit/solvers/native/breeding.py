@@ -1,34 +1,17 @@
 """New partitions: from nothing, from one parent, or from two."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
-from gridsplit.model.evaluate import Evaluation, evaluate
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.native.base_kernels import Graph
+from gridsplit.solvers.native.candidate import Candidate, judged
 from gridsplit.solvers.native.graph import graph_of, owners, subgraph
 from gridsplit.solvers.native.multilevel import Pass, Style, T
 from gridsplit.solvers.native.repair import merge_until_feasible
 from gridsplit.solvers.native.routes import join_pins
-
-
-class Candidate(NamedTuple):
-    """A judged partition. `flows` is as `evaluate` takes it."""
-
-    labels: Ints
-    flows: Floats | None
-    evaluation: Evaluation
-
-    @property
-    def rank(self) -> tuple[int, float, float]:
-        return self.evaluation.rank
-
-
-def judged(problem: Problem, labels: Ints, flows: Floats | None = None) -> Candidate:
-    return Candidate(labels, flows, evaluate(problem, labels, flows))
 
 
 class Breeder:
@@ -75,9 +58,8 @@ class Breeder:
         return candidate if candidate.evaluation.feasible else self._merged(candidate)
 
     def _merged(self, candidate: Candidate) -> Candidate:
-        problem, (labels, flows, evaluation) = self._problem, candidate
-        balances = evaluation.zone_loads + evaluation.inflows
-        labels = merge_until_feasible(problem, labels, balances, self.stop)
+        problem, flows = self._problem, candidate.flows
+        labels = merge_until_feasible(problem, candidate.labels, candidate.balances, self.stop)
         if flows is not None:
             flows = flows * np.not_equal(*labels[problem.grid.pairs].T)
         return min(candidate, judged(problem, labels, flows), key=lambda each: each.rank)

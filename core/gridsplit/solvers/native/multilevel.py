@@ -15,16 +15,16 @@ from gridsplit.solvers.native.graph_kernels import grow
 from gridsplit.solvers.native.move_kernels import LARGEST_CLUSTER
 
 T = dict(
-    rise=1.1,
-    fall=0.95,
-    cheap=0.02,
+    rise=1.2,
+    fall=0.93,
+    cheap=0.1,
     dear=4.0,
     jumps=0.03,
-    clusters=0.5,
-    swaps=0.1,
+    clusters=0.8,
+    swaps=0.2,
     cold=0.12,
     mid=0.35,
-    p0=0.3,
+    p0=0.7,
     top=2.0,
     ccold=0.2,
     sweeps=60,
@@ -42,7 +42,16 @@ T = dict(
     fine=1.0,
     rmax=5,
     steps=1,
+    found=1,
+    fe=1.0,
 )
+
+
+_RESCUE_SWEEPS = (30, 90, 270)
+
+
+class StoppedError(Exception):
+    """The search ended during this pass."""
 
 
 class Outcome(NamedTuple):
@@ -86,7 +95,8 @@ class Pass:
         levels: list[tuple[Graph, Ints]] = []
         nodes = self._style.grain * self._zones
         largest = max(2.0, 2 * len(start) / nodes)
-        while len(start) > nodes and not self._stop[0]:
+        while len(start) > nodes:
+            self._heed_stop()
             coarse, groups = coarsen(graph, kinds, largest, self._rng, self._dice)
             if len(coarse.sizes) > 0.9 * len(start):
                 break
@@ -147,17 +157,13 @@ class Pass:
         """Anneal the finest level; if nothing there was feasible, go on with soaring prices."""
         flows = self._no_flows(graph, whole=self._problem.sharing == "whole")
         best = self._anneal(graph, labels, plan, flows)
-        if best is None:
-            plan = plan._replace(
-                hot=plan.cold,
-                soft=plan.firm,
-                rise=1.3,
-                fall=1.0,
-                dearest=plan.dearest * 1e9,
-                jumps=0.3,
-                swaps=plan.swaps and 0.5,
-            )
-            best = self._anneal(graph, labels, plan, flows)
+        rescue = plan._replace(
+            hot=plan.cold, soft=plan.firm, fall=1.0, jumps=0.2, swaps=plan.swaps and 0.7
+        )
+        for sweeps in _RESCUE_SWEEPS:
+            if best is None:
+                rescue = rescue._replace(sweeps=sweeps, dearest=rescue.dearest * 30)
+                best = self._anneal(graph, labels, rescue, flows)
         if best is None:
             return Outcome(labels.astype(np.int64), flows and flows.inflows, feasible=False)
         return Outcome(best.astype(np.int64), flows and flows.best, feasible=True)
@@ -188,7 +194,12 @@ class Pass:
         if self._problem.connected:
             flood = Flood(np.empty_like(labels), np.full(nodes, -1), np.empty(nodes, np.int64))
         cost = anneal(graph, zones, plan, space, flows, flood)
+        self._heed_stop()
         return space.best if math.isfinite(cost) else None
+
+    def _heed_stop(self) -> None:
+        if self._stop[0]:
+            raise StoppedError
 
 
 def _empty_set(nodes: int) -> NodeSet:

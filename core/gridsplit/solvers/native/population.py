@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridsplit.solvers.native.breeding import Candidate
+from gridsplit.solvers.native.candidate import Candidate
 
 
 class Population:

@@ -1,43 +1,49 @@
-"""The search as a whole: passes run on threads, and their results evolve in a population."""
+"""The search as a whole: its threads, its clock and its news."""
 
-import math
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from gridsplit.arrays import Floats, Ints
+from gridsplit.grid.grid import build_grid
+from gridsplit.grid.surplus import Surplus
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.jit import warm
-from gridsplit.solvers.native.breeding import Breeder, Candidate, judged
-from gridsplit.solvers.native.multilevel import T
-from gridsplit.solvers.native.population import Population
+from gridsplit.solvers.native.breeding import Breeder
+from gridsplit.solvers.native.candidate import Candidate, judged, with_needed_flows
+from gridsplit.solvers.native.evolution import Evolution
 from gridsplit.solvers.native.repair import one_zone
+
+OnImproved = Callable[[Ints, Floats | None], object]
+
+# Each thread holds its own coarse graphs, and about a fifth of a pass needs the GIL.
+_MOST_THREADS = 8
+# With fixed work, this many passes are under way whatever the thread count, and end in order.
+_FIXED_WINDOW = 4
+_POLL_SECONDS = 0.02
+# How long the first pass may overrun on a huge grid, since the alternative is a single zone.
+_GRACE_SECONDS = 0.25
 
 
 def prepare(problem: Problem, status: Callable[[str], None]) -> None:
-    """Load or compile the kernels that this problem needs."""
-    import pandas as pd
-    from gridsplit.grid.grid import build_grid
-    from gridsplit.grid.surplus import Surplus
-
-    n = 80
-    grid = build_grid(
-        "",
-        pd.DataFrame({"v_id": range(n), "lon": 0.0, "lat": 0.0}),
-        pd.DataFrame({"u": range(n - 1), "v": range(1, n)}),
-    )
-    tiny = Problem(
+    """Load or compile the kernels that this problem's options need, and no others."""
+    size = 100
+    vertices = pd.DataFrame({"v_id": range(size), "lon": 0.0, "lat": 0.0})
+    grid = build_grid("", vertices, pd.DataFrame({"u": range(size - 1), "v": range(1, size)}))
+    path = Problem(
         grid,
-        Surplus(np.zeros(n)),
+        Surplus(np.zeros(size)),
         zones=2,
         sharing=problem.sharing,
         capacity=1.0,
         connected=problem.connected,
+        pins={"0": 0, "1": 0} if problem.pins else {},
     )
-    warm(lambda: Breeder(tiny).fresh(np.random.default_rng(0), 0.1), status)
+    rng = np.random.default_rng(0)
+    warm(lambda: with_needed_flows(path, Breeder(path).fresh(rng, effort=0.1)), status)
 
 
 def search(
@@ -47,49 +53,79 @@ def search(
     seed: int,
     threads: int,
     should_stop: Callable[[], bool],
-    on_improved: Callable[[Ints, Floats | None], object] | None = None,
+    on_improved: OnImproved | None = None,
     work: int | None = None,
 ) -> tuple[Ints, Floats | None]:
-    """The best labels and flows found."""
+    """The best labels and flows found; they are feasible unless pins prevent it.
+
+    With `work`, that many passes run and `seconds` is ignored; the result then depends on the seed
+    alone. Both callbacks run on the caller's thread, and `on_improved` always gets the result.
+    """
     began = time.perf_counter()
-    breeder, population = Breeder(problem), Population()
-    best = last_resort = judged(problem, one_zone(problem))
+    breeder = Breeder(problem)
+    evolution = Evolution(breeder, seed)
+    leader = _Leader(problem, on_improved)
+    threads = min(threads, _MOST_THREADS)
     pending: list[Future[Candidate]] = []
-    started = founded = 0
-    window = 4 if work else threads + 1
-    with ThreadPoolExecutor(threads) as pool:
-        while True:
-            elapsed = time.perf_counter() - began
-            progress = started / work if work else elapsed / max(seconds, 1e-9)
-            if should_stop() or (not work and progress >= 1) or best.evaluation.excess <= 0:
-                breeder.stop[0] = True
-            total = started / max(progress, 1e-9)
-            capacity = int(min(40, max(3, T["pop"] * math.sqrt(total) / 2 * (1 - progress))))
-            while len(pending) < window and not breeder.stop[0] and started != work:
-                rng = np.random.default_rng([seed, started])
-                if population.idle > T["stall"] * capacity + 50 and progress < 0.8:
-                    population, founded = Population(), 0
-                if founded < capacity or not population.members:
-                    job = partial(breeder.fresh, rng, 0.2 if started == 0 else 1.0)
-                    founded += 1
+    with ThreadPoolExecutor(threads, thread_name_prefix="native") as pool:
+        try:
+            while not leader.is_optimal and not should_stop():
+                elapsed = time.perf_counter() - began
+                if work is None:
+                    if elapsed >= seconds + (0 if leader.has_rivals else _GRACE_SECONDS):
+                        break
+                    while len(pending) <= threads:
+                        progress = elapsed / max(seconds, elapsed)
+                        pending.append(pool.submit(evolution.next_pass(progress)))
                 else:
-                    parent = population.pick(rng)
-                    mate = population.pick(rng) if rng.random() < T["cross"] else parent
-                    job = partial(breeder.child, parent, mate, rng, 1.0)
-                pending.append(pool.submit(job))
-                started += 1
-            if not pending:
-                break
-            done, _ = wait(pending[:1] if work else pending, 0.02, FIRST_COMPLETED)
-            for future in done:
-                pending.remove(future)
-                candidate = future.result()
-                population.add(candidate, capacity)
-                if candidate.rank < best.rank:
-                    best = candidate
-                    if on_improved:
-                        on_improved(best.labels, best.flows)
-    T["passes"] = started
-    if best is last_resort and on_improved:
-        on_improved(best.labels, best.flows)
-    return best.labels, best.flows
+                    while len(pending) < _FIXED_WINDOW and evolution.started < work:
+                        pending.append(pool.submit(evolution.next_pass(evolution.started / work)))
+                    if not pending:
+                        break
+                awaited = pending if work is None else pending[:1]
+                for future in wait(awaited, _POLL_SECONDS, FIRST_COMPLETED).done:
+                    pending.remove(future)
+                    evolution.add(future.result())
+                    leader.consider(future.result())
+                leader.announce_if_due()
+        finally:
+            breeder.stop[0] = True
+            pool.shutdown(wait=False, cancel_futures=True)
+    return leader.final()
+
+
+class _Leader:
+    """The best partition so far. It starts as the last resort, which is announced only if it wins."""
+
+    def __init__(self, problem: Problem, on_improved: OnImproved | None) -> None:
+        self.has_rivals = False
+        self._problem = problem
+        self._on_improved = on_improved
+        self._best = self._last_resort = judged(problem, one_zone(problem))
+        self._announced: Candidate | None = None
+        self._quiet_until = 0.0
+
+    @property
+    def is_optimal(self) -> bool:
+        return self._best.evaluation.feasible and self._best.evaluation.excess <= 0
+
+    def consider(self, candidate: Candidate) -> None:
+        self.has_rivals = True
+        if candidate.rank < self._best.rank:
+            self._best = candidate
+
+    def announce_if_due(self) -> None:
+        """A slow listener hears less often, so that it gets a fifth of the time at most."""
+        if self._best is not self._last_resort and (now := time.perf_counter()) > self._quiet_until:
+            self._announce()
+            self._quiet_until = now + 5 * (time.perf_counter() - now)
+
+    def final(self) -> tuple[Ints, Floats | None]:
+        self._announce()
+        return self._best.labels, self._best.flows
+
+    def _announce(self) -> None:
+        if self._best is not self._announced:
+            self._best = self._announced = with_needed_flows(self._problem, self._best)
+            if self._on_improved:
+                self._on_improved(self._best.labels, self._best.flows)

@@ -10,7 +10,11 @@ from gridsplit.solvers.native.base_kernels import (
     below,
     include,
     step,
+    uniform,
 )
+
+# How often a whole flow that gains nothing is taken up; two such steps may gain together.
+_NEEDLESS_FLOWS = 0.2
 
 
 @step
@@ -75,7 +79,7 @@ def adjust_flows(
                     new = (below(dice, 3) - 1) * capacity
                     rise = prices[here, hour] * (max(near + new - old, 0.0) - max(near, 0.0))
                     rise += prices[there, hour] * (max(far - new + old, 0.0) - max(far, 0.0))
-                    if rise > 0:
+                    if rise > 0 or (rise == 0 and new != 0 and uniform(dice) > _NEEDLESS_FLOWS):
                         continue
                 else:
                     new = _nearest_flow(old + (far - near) / 2, capacity, flows.whole)

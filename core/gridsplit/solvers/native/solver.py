@@ -43,3 +43,5 @@ class Native(Solver):
             on_improved=attempt.offer,
             work=attempt.options[WORK.name],
         )
+        if attempt.best and attempt.best.feasible and attempt.best.excess <= 0:
+            attempt.prove(0.0)
