@@ -47,11 +47,15 @@ def encode(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None) 
     for first, second, product in reductions(problem, layout):
         bits[product] = bits[first] & bits[second]
 
-    balance = (evaluation.zone_loads + evaluation.inflows)[0]
-    steps = np.rint(top_step(problem) + balance_scale(problem) * balance)
-    slack = steps.clip(0, 2**layout.slack_bits - 1).astype(np.int64)
-    bits[layout.slack] = slack[:, None] >> np.arange(layout.slack_bits) & 1
+    bits[layout.slack] = slack_for(problem, (evaluation.zone_loads + evaluation.inflows)[0])
     return bits
+
+
+def slack_for(problem: Problem, balances: Floats) -> Ints:
+    """The slack bits, shape (P, K), that leave the least penalty on zones with these Σ (w − k)."""
+    steps = np.rint(top_step(problem) + balance_scale(problem) * balances)
+    slack = steps.clip(0, 2**problem.slack_bits - 1).astype(np.int64)
+    return slack[:, None] >> np.arange(problem.slack_bits) & 1
 
 
 def best_sample(problem: Problem, samples: ArrayLike) -> tuple[Ints, Floats | None]:

@@ -1,5 +1,6 @@
 """The QUBO's penalty weights: the user's, or ones derived from the problem."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ PAPER_LAMBDAS: dict[int, tuple[float, float]] = {
     8: (230.0, 0.9),
     9: (290.0, 1.0),
 }
+_SMALL_GRID = 64
 
 
 @dataclass(frozen=True)
@@ -50,18 +52,49 @@ def lambda_details(problem: Problem) -> dict[str, float]:
 
 
 def default_lambdas(problem: Problem) -> Lambdas:
+    """Penalties only just strong enough, because each is also a wall that a sampler must climb.
+
+    docs/model.md gives the reasoning. Walls matter little on a small grid, where a sampler can
+    start again and again, so there the penalties rise towards values that are safe.
+    """
     unit = move_cost(problem)
-    even = problem.alpha * (2 * problem.size / problem.zones + 1)
-    one_hot = max(even, float(line_cost_at(problem).max()) - even) + unit
-    step = balance_scale(problem) * float(np.sqrt(np.mean(problem.loads[0] ** 2)))
-    balance = 2 * unit / step**2 if step else 0.0
-    return Lambdas(round_up(one_hot), round_up(balance, 3), round_up(2 * unit, 3))
+    caution = max(0.0, 1 - problem.size / _SMALL_GRID) ** 2
+    least = least_one_hot(problem)
+    safe = 2 * problem.alpha * problem.size + float(line_cost_at(problem).max()) / 2 + unit
+    one_hot = least + 0.1 * unit + caution * max(0.0, safe - least)
+    # As many digits as it takes to keep the small margin above `least` small.
+    digits = 3 + max(0, math.floor(math.log10(one_hot / unit)))
+
+    balance = 0.0
+    if step := typical_step(problem):
+        room = -balance_scale(problem) * float(problem.loads[0].sum()) / problem.zones
+        stiffness = 0.7 * step / max(room, step / 2) * (1 + 30 * caution)
+        balance = stiffness * unit / step**2
+    auxiliary = unit + caution * safe
+    return Lambdas(round_up(one_hot, digits), round_up(balance, 2), round_up(auxiliary, 2))
+
+
+def least_one_hot(problem: Problem) -> float:
+    """The λ_oh below which vertices gain by leaving all zones, or by joining a second one."""
+    joining = problem.alpha * (2 * ((problem.size - 1) // problem.zones) + 1)
+    return float(max(joining, typical_line_cost(problem) - joining))
 
 
 def move_cost(problem: Problem) -> float:
     """What moving one vertex typically changes the cost by: the scale of λ and of temperature."""
     cut_line = problem.beta if len(problem.grid.pairs) else 0.0
     return float(max(cut_line, 2 * problem.alpha)) or 1.0
+
+
+def typical_step(problem: Problem) -> float:
+    """How many slack steps one vertex adds to its zone's balance, as a root mean square."""
+    return balance_scale(problem) * float(np.sqrt(np.mean(problem.loads[0] ** 2)))
+
+
+def typical_line_cost(problem: Problem) -> float:
+    """The cost of cutting all lines at the vertex where a line ends, as a mean over lines."""
+    costs = line_cost_at(problem)
+    return float(costs @ costs / costs.sum()) if costs.any() else 0.0
 
 
 def line_cost_at(problem: Problem) -> Floats:

@@ -1,12 +1,13 @@
 """The QUBO as a sparse part plus weighted squares, which takes memory linear in its variables."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array, csr_array, diags_array
 
-from gridsplit.arrays import Floats
+from gridsplit.arrays import Floats, Ints
 from gridsplit.model.lambdas import lambdas, line_cost_at
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo_layout import Layout, balance_scale, reductions, top_step
@@ -42,6 +43,27 @@ class Terms:
         linear = self.linear + diagonal + 2 * (weighted @ self.constants)
         couplings = 2 * products + (self.couplings - diags_array(2 * diagonal))
         return linear, couplings, float(self.offset + self.weights @ self.constants**2)
+
+    def restricted(self, bits: ArrayLike, window: Ints) -> tuple[Floats, Floats, float]:
+        """Like `expanded`, but dense, for the window's variables while the rest keep these bits."""
+        held = np.array(bits, dtype=np.float64)
+        held[window] = 0
+        pull = self.couplings @ held
+        constants = self.constants + self.sums @ held
+        offset = self.offset + held @ (self.linear + pull / 2) + self.weights @ constants**2
+        sums = self._sums_by_variable[window]
+        used = np.unique(sums.indices)
+        amounts = sums[:, used].toarray()
+        weighted = amounts * self.weights[used]
+        # Not `@`, which would wake BLAS threads for a matrix this small.
+        products = np.einsum("ir,jr->ij", weighted, amounts)
+        linear = (self.linear + pull)[window] + products.diagonal() + 2 * weighted @ constants[used]
+        np.fill_diagonal(products, 0)
+        return linear, 2 * products + self.couplings[window][:, window].toarray(), float(offset)
+
+    @cached_property
+    def _sums_by_variable(self) -> csr_array:
+        return self.sums.T.tocsr()
 
 
 def qubo_terms(problem: Problem) -> Terms:

@@ -1,17 +1,31 @@
-"""Simulated annealing on the QUBO, by dwave-neal."""
+"""Simulated annealing on the QUBO, by dwave-neal.
 
-import time
+neal cannot be stopped within a read, so one long anneal is cut into legs, each starting where the
+last ended and sized from its speed. The anneal's end often lies just over a balance limit, where
+the penalty is slight, so many short reads then settle from there and the best is kept.
+"""
+
 from collections.abc import Callable
 from importlib import import_module
 
 import numpy as np
 
-from gridsplit.model.decode import decode
-from gridsplit.model.qubo import build_qubo, too_large
+from gridsplit.model.decode import Bits, best_sample
+from gridsplit.model.qubo import build_qubo, qubo_size, too_large
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.base import POLISH
-from gridsplit.solvers.qubo_solver import SWEEPS, QuboSolver, random_start, temperatures
+from gridsplit.solvers.qubo_solver import SWEEPS, QuboSolver, random_start, temperatures, too_brief
 from gridsplit.solvers.task import Task
+
+# First guesses, on the slow side. neal copies the whole model on every call.
+_BUILD_SECONDS_PER_COUPLER = 1.5e-7
+_CALL_SECONDS_PER_COUPLER = 2.3e-7
+_SWEEP_SECONDS_PER_COUPLER = 1e-10
+_SWEEP_SECONDS_PER_BIT = 2e-8
+
+_LEG_SECONDS = 0.8
+_SETTLING_READS = 64
+_SETTLING_SHARE = 0.15
 
 
 class Anneal(QuboSolver):
@@ -22,34 +36,82 @@ class Anneal(QuboSolver):
     options = (SWEEPS, POLISH)
 
     def refusal(self, task: Task) -> str | None:
-        return too_large(task.problem)
+        per_coupler = _BUILD_SECONDS_PER_COUPLER + _CALL_SECONDS_PER_COUPLER
+        setup = per_coupler * qubo_size(task.problem).couplers
+        return too_large(task.problem) or too_brief(task, setup)
 
     def prepare(self, task: Task, status: Callable[[str], None]) -> None:
         import_module("neal")
+        import_module("gridsplit.model.qubo_terms")
 
     def sample(self, attempt: Attempt, rng: np.random.Generator) -> None:
-        import neal
+        annealer = _Annealer(attempt, rng)
+        annealer.anneal()
+        while not (attempt.options[SWEEPS.name] or attempt.should_stop()):
+            annealer.anneal()
 
-        problem = attempt.problem
-        model = build_qubo(problem)
-        hot, cold = temperatures(problem)
-        bits = random_start(problem, rng)[None]
-        sweeps = 100
+
+class _Annealer:
+    def __init__(self, attempt: Attempt, rng: np.random.Generator) -> None:
+        self._attempt, self._rng = attempt, rng
+        self._model = build_qubo(attempt.problem).change_vartype("SPIN", inplace=True)
+        self._hot, self._cold = temperatures(attempt.problem)
+        variables, couplers = self._model.shape
+        self._call_seconds = _CALL_SECONDS_PER_COUPLER * couplers
+        self._leg_seconds = max(_LEG_SECONDS, 3 * self._call_seconds)
+        self._sweep_seconds = (
+            _SWEEP_SECONDS_PER_BIT * variables + _SWEEP_SECONDS_PER_COUPLER * couplers
+        )
+        self._work: int | None = attempt.options[SWEEPS.name]
+        # A small QUBO gains more from starting again than from cooling ever more slowly.
+        self._longest = self._work or max(1000, variables**2)
+        attempt.details.update(sweeps=0, anneals=0)
+
+    def anneal(self) -> None:
+        attempt = self._attempt
+        attempt.details["anneals"] += 1
+        spins = 2 * random_start(attempt.problem, self._rng) - 1
+        reserve = _SETTLING_SHARE * attempt.remaining() + self._call_seconds
+        if attempt.remaining() < 3 * self._call_seconds:
+            reserve = 0.0
+        heat, done = self._hot, 0
         while True:
-            began, progress = time.perf_counter(), attempt.elapsed() / attempt.time_limit
-            heat = hot * (cold / hot) ** min(1.0, progress + 0.1)
-            bits = (
-                neal.SimulatedAnnealingSampler()
-                .sample(
-                    model,
-                    initial_states=(bits, model.variables),
-                    beta_range=(1 / heat, 1 / heat),
-                    num_sweeps=sweeps,
-                    seed=int(rng.integers(2**31)),
-                )
-                .record.sample
-            )
-            attempt.offer(*decode(problem, bits[0]))
+            sweeps, share = self._next_leg(self._longest - done, attempt.remaining() - reserve)
+            cooler = heat * (self._cold / heat) ** share
+            began = attempt.elapsed()
+            spins = self._read(spins, heat, cooler, sweeps, reads=1)
+            if not self._work:
+                self._sweep_seconds = (attempt.elapsed() - began) / sweeps
+            heat, done = cooler, done + sweeps
             if attempt.should_stop():
                 return
-            sweeps = 1 + int(sweeps * min(0.7, attempt.remaining()) / (time.perf_counter() - began))
+            if share == 1:
+                break
+        sweeps = max(10, round(_SETTLING_SHARE * done / _SETTLING_READS))
+        self._read(spins, (self._hot * self._cold) ** 0.5, self._cold / 2, sweeps, _SETTLING_READS)
+
+    def _next_leg(self, sweeps_left: int, seconds_left: float) -> tuple[int, float]:
+        """The leg's sweeps, and its share of the cooling that is left."""
+        if not self._work:
+            seconds = max(seconds_left - self._call_seconds / 2, 0.005)
+            sweeps_left = min(sweeps_left, int(seconds / self._sweep_seconds) + 1)
+        legs = np.ceil(sweeps_left * self._sweep_seconds / self._leg_seconds)
+        return int(np.ceil(sweeps_left / legs)), 1 / float(legs)
+
+    def _read(self, spins: Bits, hot: float, cold: float, sweeps: int, reads: int) -> Bits:
+        """Cool `reads` copies of the state and offer the best; returns the first."""
+        import neal
+
+        attempt = self._attempt
+        samples = neal.SimulatedAnnealingSampler().sample(
+            self._model,
+            initial_states=(np.tile(spins, (reads, 1)), self._model.variables),
+            beta_range=(1 / hot, 1 / cold),
+            num_sweeps=sweeps,
+            seed=int(self._rng.integers(2**31)),
+            interrupt_function=attempt.should_stop,
+        )
+        rows: Bits = samples.record.sample
+        attempt.details["sweeps"] += sweeps * len(rows)
+        attempt.offer(*best_sample(attempt.problem, rows))
+        return np.asarray(rows[0])
