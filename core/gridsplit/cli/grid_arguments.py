@@ -1,32 +1,134 @@
 """The flags that choose a grid and its surplus, shared by every sub-command that solves."""
 
 import argparse
+import re
 import sys
 from typing import TYPE_CHECKING
 
+from gridsplit.checks import check_choice
 from gridsplit.errors import InputError
+from gridsplit.grid.files.columns import ROLES
+from gridsplit.grid.files.options import MissingSurplusError, ReadOptions
+from gridsplit.words import count_of
 
 if TYPE_CHECKING:
     from gridsplit.grid.grid import Grid
     from gridsplit.grid.surplus import Surplus
 
+RANDOM = "random"
+# The reader's messages serve the dashboard too, so they name a setting and not its flag.
+_FLAGS = {
+    "map the columns": "--column",
+    "encoding": "--encoding",
+    "Set the decimal mark": "--decimal",
+    "set their coordinate system": "--crs",
+}
+
 
 def add_grid_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("grid and surplus")
-    group.add_argument("--vertices", metavar="FILE", help="table of substations")
-    group.add_argument("--links", metavar="FILE", help="table of lines")
-    group.add_argument("--surplus", metavar="FILE", help="table with the columns v_id,surplus")
+    add = parser.add_argument_group("grid (default: Germany)").add_argument
+    add("--vertices", metavar="FILE", help="table of substations")
+    add("--links", metavar="FILE", help="table of lines")
+    add(
+        "--grid",
+        metavar="PATH",
+        action="append",
+        help="folder, zip, workbook or map file; repeatable",
+    )
+    add("--min-voltage", metavar="KV", type=float, default=0, help="keep this voltage and above")
+    add("--operator", metavar="NAME", action="append", help="keep this operator; repeatable")
+    add("--vertex-type", metavar="TYPE", action="append", help="keep this type; repeatable")
+    add("--largest-component", action="store_true", help="drop the islands")
+
+    group = parser.add_argument_group("surplus (default: what came with your files, else random)")
+    one_of = group.add_mutually_exclusive_group().add_argument
+    one_of("--surplus", metavar="FILE", help="table of v_id and surplus, or a column per hour")
+    one_of("--scenario", metavar="NAME", help="random, or one of the grid's: renewables, available")
+    one_of("--surplus-seed", metavar="N", type=int, help="draw random surplus with this seed")
+    add = group.add_argument
+    add("--hours", metavar="LIST", help="hours counted from 0, such as 12 or 0,6-9 (default: all)")
+    add("--surplus-in-mw", action="store_true", help="your surplus values are in MW")
+    add("--missing-as-zero", action="store_true", help="count missing surplus as 0")
+
+    add = parser.add_argument_group("where a file is ambiguous").add_argument
+    add("--column", metavar="ROLE=NAME", action="append", help=f"roles: {', '.join(ROLES)}")
+    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
+    add("--decimal", metavar="MARK", help="'.' or ',', for numbers such as 1,234")
+    add("--crs", metavar="CODE", help="of coordinates that declare none, such as EPSG:25832")
 
 
 def load_inputs(args: argparse.Namespace) -> tuple["Grid", "Surplus"]:
     """The grid and surplus that the flags name. What the reader did goes to standard error."""
+    options = read_options(args)
+    try:
+        grid = _load_grid(args, options)
+        surplus = _load_surplus(args, options, grid)
+    except MissingSurplusError as error:
+        raise InputError(f"{error} (See --missing-as-zero.)") from error
+    except InputError as error:
+        flags = [flag for advice, flag in _FLAGS.items() if advice in str(error)]
+        raise InputError(f"{error} (See {' and '.join(flags)}.)" if flags else error) from error
+    if args.hours is not None:
+        surplus = surplus.at(_parse_hours(args.hours, len(surplus.hours)))
+    if surplus.note:
+        print(f"{surplus.label}: {surplus.note}", file=sys.stderr)
+    return grid, surplus
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    columns = {}
+    for pair in args.column or ():
+        role, equals, name = pair.partition("=")
+        if not equals:
+            raise InputError(f"--column takes ROLE=NAME, such as id=Knoten, not '{pair}'.")
+        columns[role.strip()] = name.strip()
+    return ReadOptions(
+        columns, args.encoding, args.decimal, args.crs, args.missing_as_zero, args.surplus_in_mw
+    )
+
+
+def _load_grid(args: argparse.Namespace, options: ReadOptions) -> "Grid":
     from gridsplit.grid.bundled import bundled_grid
-    from gridsplit.grid.read import read_grid, read_surplus
+    from gridsplit.grid.filters import Filters, filter_grid
+    from gridsplit.grid.read import read_grid
+
+    paths = [path for path in (args.vertices, args.links, *(args.grid or ())) if path is not None]
+    if "" in paths or args.surplus == "":
+        raise InputError("A path is empty. Name a file, or leave the flag out.")
+    whole = read_grid(*paths, options=options) if paths else bundled_grid()
+    operators, types = tuple(args.operator or ()), tuple(args.vertex_type or ())
+    grid = filter_grid(whole, Filters(args.min_voltage, operators, types, args.largest_component))
+    if paths or grid is not whole:
+        islands = count_of(int(grid.components.max()), "island")
+        counts = f"{count_of(grid.size, 'substation')}, {count_of(len(grid.edges), 'line')}"
+        print(*grid.notes, f"The grid has {counts} and {islands}.", sep="\n", file=sys.stderr)
+    return grid
+
+
+def _load_surplus(args: argparse.Namespace, options: ReadOptions, grid: "Grid") -> "Surplus":
+    from gridsplit.grid.read import read_surplus
     from gridsplit.grid.surplus import random_surplus
 
-    if bool(args.vertices) != bool(args.links):
-        raise InputError("Give --vertices and --links together.")
-    grid = read_grid(args.vertices, args.links) if args.vertices else bundled_grid()
-    for note in grid.notes:
-        print(note, file=sys.stderr)
-    return grid, read_surplus(args.surplus, grid) if args.surplus else random_surplus(grid.size, 0)
+    if args.surplus:
+        return read_surplus(args.surplus, grid, options)
+    scenario = args.scenario
+    if scenario is None:
+        own = (args.vertices or args.links or args.grid) and args.surplus_seed is None
+        scenario = next(iter(grid.scenarios), RANDOM) if own else RANDOM
+    check_choice("The scenario", scenario, [RANDOM, *grid.scenarios])
+    if scenario == RANDOM:
+        return random_surplus(grid.size, args.surplus_seed or 0)
+    return grid.scenarios[scenario]
+
+
+def _parse_hours(text: str, count: int) -> list[int]:
+    hours: set[int] = set()
+    for part in text.split(","):
+        span = re.fullmatch(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*", part)
+        if not span or not int(span[1]) <= int(span[2] or span[1]) < count:
+            raise InputError(
+                f"--hours cannot take '{part}'. This surplus has {count_of(count, 'hour')}: "
+                f"use numbers from 0 to {count - 1}, singly or as ranges such as 6-9."
+            )
+        hours.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return sorted(hours)

@@ -6,11 +6,9 @@ from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
+from gridsplit.grid.files.pypsa_folder import SCENARIO_LABELS
 from gridsplit.grid.grid import Grid
-from gridsplit.grid.read import read_grid
-from gridsplit.grid.surplus import Surplus
+from gridsplit.grid.read import read_grid, read_surplus
 from gridsplit.paths import DATA
 
 if TYPE_CHECKING:
@@ -18,10 +16,6 @@ if TYPE_CHECKING:
 
 GRID_CREDIT = "Grid: SciGRID, PyPSA edition (CC BY 4.0), © OpenStreetMap contributors (ODbL)"
 OUTLINES_CREDIT = "Outlines: Natural Earth"
-SCENARIO_LABELS = {
-    "renewables": "Renewables minus load",
-    "available": "All available generation minus load",
-}
 SCENARIO_NOTE = "An illustration for one day, 1 January 2011, not planning data."
 
 
@@ -29,10 +23,15 @@ SCENARIO_NOTE = "An illustration for one day, 1 January 2011, not planning data.
 def bundled_grid() -> Grid:
     """PyPSA's edition of SciGRID Germany, with two hourly surplus scenarios in MW."""
     grid = read_grid(DATA / "vertices.csv", DATA / "links.csv")
-    scenarios = {}
-    for key, label in SCENARIO_LABELS.items():
-        table = pd.read_csv(DATA / f"surplus_{key}.csv", index_col=0)
-        scenarios[key] = Surplus(table.T, label, "MW", tuple(table.columns), note=SCENARIO_NOTE)
+    scenarios = {
+        key: replace(
+            read_surplus(DATA / f"surplus_{key}.csv", grid),
+            label=label,
+            unit="MW",
+            note=SCENARIO_NOTE,
+        )
+        for key, label in SCENARIO_LABELS.items()
+    }
     return replace(grid, name="Germany (SciGRID)", credit=GRID_CREDIT, scenarios=scenarios)
 
 

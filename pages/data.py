@@ -1,0 +1,3 @@
+from pages.parts.shell import open_page
+
+visitor = open_page()
