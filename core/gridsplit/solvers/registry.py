@@ -7,6 +7,8 @@ from gridsplit.checks import check_choice
 from gridsplit.solvers.base import Solver
 
 DEFAULT_SOLVER = "native"
+# What a newcomer's first chart compares; workers load these in advance.
+STARTING_SOLVERS = (DEFAULT_SOLVER, "anneal")
 
 # Named as text, so that running one solver imports no other.
 _SOLVERS = {
@@ -42,3 +44,11 @@ def all_solvers() -> list[Solver]:
         for name, place in _SOLVERS.items()
         if (here / (place.partition(":")[0].replace(".", "/") + ".py")).exists()
     ]
+
+
+def solver_title(name: str) -> str:
+    """The name for people. A result made elsewhere has no solver, and keeps its own name."""
+    base, _, step = name.partition("+")
+    if base not in _SOLVERS:
+        return name
+    return get_solver(base).title + (f" + {step}" if step else "")

@@ -2,6 +2,8 @@
 
 import os
 from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
 
 from gridsplit.errors import SolverError
 from gridsplit.model.problem import Problem
@@ -45,6 +47,19 @@ def obstacle(task: Task, credentials: Credentials = HOST_CREDENTIALS) -> str | N
     return solver.unavailable(options, credentials) or solver.refusal(task)
 
 
+def is_remote(task: Task) -> bool:
+    solver = get_solver(task.solver)
+    return solver.is_remote(solver.settings(task.options))
+
+
+@cache
+def solver_versions(name: str) -> dict[str, str]:
+    """The versions that decide this solver's results."""
+    solver = get_solver(name)
+    libraries = {library: version(library) for library in ("gridsplit", *solver.libraries)}
+    return {"solver": solver.version, **libraries}
+
+
 def run_task(
     task: Task,
     listener: Listener | None = None,
@@ -61,6 +76,7 @@ def run_task(
     threads = (threads or available_cores()) if solver.multicore else 1
     listener.started()
     attempt = Attempt(task, solver.runs_on, options, threads, credentials, listener)
+    attempt.details["cores"] = threads
     solver.solve(attempt)
     result = attempt.result()
     if options.get(POLISH.name) and result.labels is not None and not listener.cancelled():

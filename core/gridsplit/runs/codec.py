@@ -1,0 +1,135 @@
+"""Grids, tasks and results as plain JSON values.
+
+These shapes are stored formats. Keys may be added, with a default for reading older data;
+none may be renamed or dropped.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridsplit.grid.grid import EDGE_MEASURES, TEXT_COLUMNS, Grid
+from gridsplit.grid.surplus import Surplus
+from gridsplit.model.problem import Problem
+from gridsplit.solvers.result import Result
+from gridsplit.solvers.task import Task
+
+Json = dict[str, Any]
+
+PARAMETERS = (
+    *("zones", "alpha", "beta", "threshold", "slack_bits", "lambda_oh", "lambda_bc", "lambda_aux"),
+    *("sharing", "capacity", "connected", "line_weight", "pins"),
+)
+_VERTEX_TYPES = {"v_id": "str", "lon": float, "lat": float, **dict.fromkeys(TEXT_COLUMNS, "str")}
+_EDGE_TYPES = {"u": np.int64, "v": np.int64, **dict.fromkeys(EDGE_MEASURES, float)}
+
+
+def plain(value: Any) -> Any:
+    """For `json.dumps(default=plain)`: NumPy values as Python's own."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise TypeError(f"{type(value).__name__} cannot be written as JSON")
+
+
+def encode_surplus(surplus: Surplus) -> Json:
+    return {
+        "values": surplus.values.tolist(),
+        "label": surplus.label,
+        "unit": surplus.unit,
+        "hours": list(surplus.hours),
+        "synthetic": surplus.synthetic,
+        "note": surplus.note,
+    }
+
+
+def decode_surplus(data: Json) -> Surplus:
+    return Surplus(**data)
+
+
+def encode_grid(grid: Grid) -> Json:
+    return {
+        "name": grid.name,
+        "credit": grid.credit,
+        "synthetic": grid.synthetic,
+        "notes": list(grid.notes),
+        "vertices": _encode_table(grid.vertices, _VERTEX_TYPES),
+        "edges": _encode_table(grid.edges, _EDGE_TYPES),
+        "scenarios": {name: encode_surplus(surplus) for name, surplus in grid.scenarios.items()},
+    }
+
+
+def decode_grid(data: Json) -> Grid:
+    return Grid(
+        name=data["name"],
+        vertices=_decode_table(data["vertices"], _VERTEX_TYPES),
+        edges=_decode_table(data["edges"], _EDGE_TYPES),
+        credit=data["credit"],
+        synthetic=data["synthetic"],
+        notes=tuple(data["notes"]),
+        scenarios={name: decode_surplus(value) for name, value in data["scenarios"].items()},
+    )
+
+
+def problem_parameters(problem: Problem) -> Json:
+    return {name: getattr(problem, name) for name in PARAMETERS} | {"pins": dict(problem.pins)}
+
+
+def encode_task(task: Task) -> Json:
+    """All but the grid and the surplus, which many tasks share."""
+    return {
+        "parameters": problem_parameters(task.problem),
+        "solver": task.solver,
+        "time_limit": task.time_limit,
+        "seed": task.seed,
+        "options": dict(task.options),
+    }
+
+
+def decode_task(data: Json, grid: Grid, surplus: Surplus) -> Task:
+    problem = Problem(grid, surplus, **data["parameters"])
+    return Task(problem, data["solver"], data["time_limit"], data["seed"], data["options"])
+
+
+def encode_result(result: Result) -> Json:
+    """No costs are kept: whoever opens the result has it judged again."""
+    return {
+        "solver": result.solver,
+        "runs_on": result.runs_on,
+        "seconds": result.seconds,
+        "labels": None if result.labels is None else result.labels.tolist(),
+        "flows": None if result.flows is None else result.flows.tolist(),
+        "lower_bound": result.lower_bound,
+        "trace": [list(point) for point in result.trace],
+        "details": dict(result.details),
+        "polished": result.polished and encode_result(result.polished),
+    }
+
+
+def decode_result(data: Json, problem: Problem) -> Result:
+    result = Result(
+        problem=problem,
+        solver=data["solver"],
+        runs_on=data["runs_on"],
+        seconds=data["seconds"],
+        labels=None if data["labels"] is None else np.array(data["labels"], dtype=np.int64),
+        flows=None if data["flows"] is None else np.array(data["flows"], dtype=np.float64),
+        lower_bound=data["lower_bound"],
+        trace=tuple((seconds, excess) for seconds, excess in data["trace"]),
+        details=data["details"],
+    )
+    if data["polished"]:
+        return replace(result, polished=decode_result(data["polished"], problem))
+    return result
+
+
+def _encode_table(table: pd.DataFrame, types: Json) -> Json:
+    return {
+        column: table[column].astype(object).where(table[column].notna(), None).tolist()
+        for column in types
+    }
+
+
+def _decode_table(data: Json, types: Json) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(data[name], dtype=kind) for name, kind in types.items()})
