@@ -1,0 +1,21 @@
+"""The page list and the theme."""
+
+import streamlit as st
+
+from pages.parts.shell import apply_style, run_page
+
+st.set_page_config(page_title="gridsplit", page_icon="⚡", layout="wide")
+apply_style()
+run_page(
+    st.navigation(
+        [
+            st.Page("pages/partition.py", title="Partition", icon=":material/map:", default=True),
+            st.Page("pages/compare.py", title="Compare", icon=":material/leaderboard:"),
+            st.Page("pages/tune.py", title="Tune", icon=":material/tune:"),
+            st.Page("pages/quantum.py", title="Quantum", icon=":material/memory:"),
+            st.Page("pages/data.py", title="Data", icon=":material/database:"),
+            st.Page("pages/runs.py", title="Runs", icon=":material/history:"),
+        ],
+        position="top",
+    )
+)

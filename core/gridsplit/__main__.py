@@ -1,0 +1,5 @@
+import sys
+
+from gridsplit.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,55 @@
+"""The entry point: picks a sub-command, and turns errors into messages and exit statuses."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from gridsplit.errors import InputError, SolverError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# Each is a module here with `add_arguments(parser)` and `run(arguments) -> exit status`.
+COMMANDS = {
+    "app": "open the dashboard (the default); further flags go to Streamlit",
+    "solve": "solve one problem with one solver",
+    "compare": "compare solvers over zone counts and seeds",
+    "tune": "search for the QUBO's penalty weights",
+    "solvers": "list the solvers, where they run, and their options",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "app")
+    parser = _parser(words[0])
+    arguments, further = parser.parse_known_args(words)
+    if further and arguments.command != "app":
+        parser.error(f"unrecognized arguments: {' '.join(further)}")
+    arguments.further = further
+    try:
+        return int(import_module(f"gridsplit.cli.{arguments.command}").run(arguments))
+    except (InputError, SolverError) as error:
+        print(f"gridsplit: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gridsplit", description="Split a power grid into self-sufficient zones."
+    )
+    if chosen == "--version":
+        from importlib.metadata import version
+
+        parser.add_argument("--version", action="version", version=version("gridsplit"))
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, purpose in COMMANDS.items():
+        # No abbreviations: a later flag would change what they mean.
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if name == chosen:
+            import_module(f"gridsplit.cli.{name}").add_arguments(command)
+    return parser

@@ -1,0 +1,57 @@
+"""`gridsplit solve`: one problem, one solver."""
+
+import argparse
+import json
+
+from gridsplit.cli.arguments import (
+    add_option_argument,
+    add_problem_arguments,
+    options_from,
+    problem_from,
+)
+from gridsplit.cli.running import add_run_arguments, run_study
+from gridsplit.errors import SolverError
+from gridsplit.runs.codec import plain
+from gridsplit.runs.records import State
+from gridsplit.solvers.registry import DEFAULT_SOLVER, get_solver
+from gridsplit.solvers.result import Result
+from gridsplit.solvers.solve import obstacle
+from gridsplit.solvers.task import Task
+from gridsplit.studies.batch import Batch
+from gridsplit.views.sentences import advice, figures, summary
+from gridsplit.views.zone_table import zone_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    add = parser.add_argument
+    add("--solver", default=DEFAULT_SOLVER, metavar="NAME", help=f"default: {DEFAULT_SOLVER}")
+    add("--time-limit", type=float, metavar="S", help="seconds (1 for native, 10 for most)")
+    add("--seed", type=int, default=0, metavar="N", help="the solver's seed (0)")
+    add_option_argument(parser)
+    add_run_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    solver = get_solver(arguments.solver)
+    options = options_from(arguments, [solver.name])[solver.name]
+    limit = solver.default_time_limit if arguments.time_limit is None else arguments.time_limit
+    task = Task(problem_from(arguments), solver.name, limit, arguments.seed, options)
+    if reason := obstacle(task):
+        raise SolverError(reason)
+    (finished,) = run_study(Batch([task]), arguments).runs
+    result = finished.result
+    if finished.state is State.FAILED or result is None:
+        raise SolverError(finished.message or "The run was cancelled before it had a result.")
+    if arguments.json:
+        print(json.dumps(result.to_dict(), default=plain))
+    else:
+        print("\n\n".join(_describe(each) for each in (result, result.polished) if each))
+    return 0 if result.feasible or (result.polished and result.polished.feasible) else 1
+
+
+def _describe(result: Result) -> str:
+    lines = [summary(result), figures(result), advice(result), result.problem.surplus.label]
+    if result.labels is not None:
+        lines.append(zone_table(result).to_string(index=False, float_format="{:.4g}".format))
+    return "\n".join(filter(None, lines))

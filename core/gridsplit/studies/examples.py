@@ -1,0 +1,85 @@
+"""Ready-made demonstrations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from gridsplit.grid.bundled import bundled_grid
+from gridsplit.grid.surplus import random_surplus
+from gridsplit.grid.synthetic import two_cliques
+from gridsplit.model.problem import Problem
+from gridsplit.model.threshold import starting_threshold
+from gridsplit.solvers.solve import obstacle
+from gridsplit.solvers.task import Credentials, Task
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    look_for: str
+    tasks: Callable[[Credentials], list[Task]]
+
+
+def with_and_without_sharing(task: Task) -> list[Task]:
+    return [task, replace(task, problem=replace(task.problem, sharing="none"))]
+
+
+def _paper_problem() -> Problem:
+    grid = bundled_grid()
+    return Problem(grid, random_surplus(grid.size))
+
+
+def _paper(_: Credentials) -> list[Task]:
+    return [Task(_paper_problem(), solver, 2.0) for solver in ("native", "anneal")]
+
+
+def _race(_: Credentials) -> list[Task]:
+    problem = _paper_problem()
+    solvers = ("anneal", "tabu", "tempering", "substochastic", "native")
+    return [Task(problem, solver, 4.0) for solver in solvers]
+
+
+def _windy_hour(_: Credentials) -> list[Task]:
+    grid = bundled_grid()
+    day = grid.scenarios["renewables"]
+    surplus = day.at([int(day.values.clip(min=0).sum(axis=1).argmax())])
+    threshold = starting_threshold(grid, surplus, zones=6)
+    problem = Problem(grid, surplus, threshold=threshold, sharing="partial")
+    return with_and_without_sharing(Task(problem, "native", 2.0))
+
+
+def _two_cliques(credentials: Credentials) -> list[Task]:
+    grid = two_cliques(6)
+    problem = Problem(grid, grid.scenarios["paper"], zones=2)
+    real = Task(problem, "qpu", 5.0)
+    sampler = replace(real, solver="qpu-emulated") if obstacle(real, credentials) else real
+    return [sampler, Task(problem, "exact", 5.0)]
+
+
+EXAMPLES = {
+    "paper": Example(
+        "The paper's set-up",
+        "Germany in six zones, with random surplus and the paper's costs. See how few lines the "
+        "best split cuts, then pick the annealer's result and look for far-flung substations.",
+        _paper,
+    ),
+    "race": Example(
+        "A solver race",
+        "Five solvers get the same problem, one core and four seconds each. Watch the bars "
+        "shrink as better splits arrive: the shortest wins, and a split that breaks a rule "
+        "gets no bar.",
+        _race,
+    ),
+    "wind": Example(
+        "A windy hour",
+        "The north makes far more power than it uses, so without sharing its zones must reach "
+        "out for demand. Switch between the two results to see arrows carry that surplus instead.",
+        _windy_hour,
+    ),
+    "cliques": Example(
+        "Two cliques",
+        "Two tight groups joined by one line are small enough for a quantum annealer, which is "
+        "emulated on this computer unless you have a Leap token. Check that it cuts only that "
+        "line, which the exact solver proves to be best.",
+        _two_cliques,
+    ),
+}

@@ -1,0 +1,50 @@
+"""What a set of tasks would cost on Leap, for the user to accept before anything is sent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gridsplit.solvers.base import Quote
+from gridsplit.solvers.registry import get_solver
+from gridsplit.solvers.solve import is_remote, obstacle
+from gridsplit.solvers.task import Credentials, Task
+from gridsplit.words import count_of, figure
+
+
+@dataclass(frozen=True)
+class Charge:
+    """One solver's runs: `quote` is for the largest of them, `seconds` for them all."""
+
+    solver: str
+    runs: int
+    seconds: float
+    quote: Quote
+
+
+def charges(tasks: Sequence[Task], credentials: Credentials) -> list[Charge]:
+    """Asks the service for its limits. Raises SolverError if that fails."""
+    quotes: dict[str, list[Quote]] = {}
+    for task in tasks:
+        if is_remote(task) and not obstacle(task, credentials):
+            quote = get_solver(task.solver).quote(task, credentials)
+            quotes.setdefault(task.solver, []).extend([quote] if quote else [])
+    return [
+        Charge(
+            solver,
+            runs=len(own),
+            seconds=sum(quote.charged_seconds for quote in own),
+            quote=max(own, key=lambda quote: [count for _, count, _ in quote.sizes]),
+        )
+        for solver, own in quotes.items()
+        if own
+    ]
+
+
+def describe_charge(charge: Charge) -> str:
+    quote = charge.quote
+    sizes = "; ".join(
+        f"{what}: {count:,} of at most {limit:,}" for what, count, limit in quote.sizes
+    )
+    return (
+        f"{charge.solver} sends {count_of(charge.runs, 'run')} to {quote.remote_solver}, and up to "
+        f"{figure(charge.seconds)} s will be charged. Size: {sizes}. {quote.note}"
+    ).strip()

@@ -1,0 +1,80 @@
+"""The grid on a pydeck map. Its greys are translucent, so one map suits light and dark themes."""
+
+import json
+import math
+from collections.abc import Sequence
+from urllib.parse import quote
+
+import numpy as np
+import pydeck
+from pydeck.bindings.json_tools import default_serialize
+
+from gridsplit.arrays import Bools
+from gridsplit.grid.grid import Grid
+from gridsplit.grid.surplus import Surplus
+from gridsplit.solvers.result import Result
+from gridsplit.views import map_layers as layers
+from gridsplit.views.colours import zone_colours
+
+# With no style at all, the browser would fetch one from Carto.
+_EMPTY_STYLE = "data:application/json," + quote('{"version":8,"sources":{},"layers":[]}')
+_TOOLTIP = {"text": "{tip}", "style": {"whiteSpace": "pre-line", "maxWidth": "20rem"}}
+
+
+class _CompactDeck(pydeck.Deck):  # type: ignore[misc]
+    def to_json(self) -> str:
+        # pydeck indents its JSON, which triples the size and bypasses the fast encoder.
+        return json.dumps(self, default=default_serialize, separators=(",", ":"))
+
+
+def grid_map(
+    grid: Grid,
+    surplus: Surplus,
+    result: Result | None = None,
+    colours: Sequence[str] | None = None,
+    *,
+    size: tuple[int, int] = (560, 520),
+    show_surplus: bool = False,
+    marked: Bools | None = None,
+    streets: bool = False,
+) -> pydeck.Deck:
+    """Substations by zone, or by `surplus` if `show_surplus`; `marked` ones get a ring.
+
+    The view fits the grid into `size`, in pixels. Only `streets` makes an outside request.
+    """
+    labels = None if result is None else result.labels
+    streets = streets and not grid.synthetic
+    radius = layers.dot_radius(grid, size)
+    below = [] if grid.synthetic or streets else [layers.land(grid)]
+    above = []
+    if result is not None and labels is not None:
+        colours = colours or zone_colours(grid, labels, result.problem.zones)
+        areas, numbers = layers.zones(result, tuple(colours))
+        below += [areas, *layers.lines(grid), *layers.cut_lines(result)]
+        above += [*layers.flows(result), numbers]
+    else:
+        below += layers.lines(grid)
+    if marked is not None and marked.any():
+        above.insert(0, layers.rings(grid, marked, radius))
+    dots = layers.substations(grid, surplus, labels, colours or (), radius, show_surplus)
+    return _CompactDeck(
+        layers=[*below, dots, *above],
+        initial_view_state=fitted_view(grid, size),
+        map_provider="carto",
+        map_style=None if streets else _EMPTY_STYLE,
+        tooltip=_TOOLTIP,
+    )
+
+
+def fitted_view(grid: Grid, size: tuple[int, int]) -> pydeck.ViewState:
+    """Depends on nothing but the grid and the size, so that the view stays put between runs."""
+    lon = grid.vertices["lon"].to_numpy()
+    # Web Mercator, in which the world is 360 wide and 512 pixels at zoom 0.
+    y = np.degrees(np.arcsinh(np.tan(np.radians(grid.vertices["lat"].to_numpy().clip(-85, 85)))))
+    spans = max(float(np.ptp(lon)), 0.02), max(float(np.ptp(y)), 0.02)
+    scale = 0.9 * min(pixels / span for pixels, span in zip(size, spans, strict=True))
+    return pydeck.ViewState(
+        longitude=float(lon.min() + lon.max()) / 2,
+        latitude=math.degrees(math.atan(math.sinh(math.radians((y.min() + y.max()) / 2)))),
+        zoom=round(math.log2(scale * 360 / 512), 2),
+    )

@@ -1,0 +1,51 @@
+"""How much room each zone has in each hour."""
+
+from html import escape
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gridsplit.solvers.result import Result
+
+
+def margin_chart(result: Result) -> go.Figure:
+    """k minus the zone's mean surplus after sharing. Below zero, the zone is over the limit."""
+    problem, evaluation = result.problem, result.evaluation
+    sizes = np.where(evaluation.sizes > 0, evaluation.sizes, np.nan)
+    margin = (-(evaluation.zone_loads + evaluation.inflows) / sizes).T
+    digits = 0 if np.nanmax(np.abs(margin), initial=0) >= 10 else 2
+    over = evaluation.overshoot.T > 0
+    text = [
+        [
+            ""
+            if np.isnan(value)
+            else f"✕ {value:.{digits}f}"
+            if bad
+            else f"{abs(value):.{digits}f}"
+            for value, bad in zip(values, flags, strict=True)
+        ]
+        for values, flags in zip(margin, over, strict=True)
+    ]
+    unit = escape(problem.surplus.unit)
+    heat = go.Heatmap(
+        z=margin,
+        x=[escape(hour) for hour in problem.surplus.hours],
+        y=[f"Zone {zone + 1}" for zone in range(problem.zones)],
+        text=text,
+        texttemplate="%{text}",
+        colorscale=[[0, "#D55E00"], [0.5, "#F4F4F4"], [1, "#0072B2"]],
+        zmid=0,
+        xgap=1,
+        ygap=1,
+        colorbar={"title": {"text": f"Margin {unit}".strip()}, "thickness": 12},
+        hovertemplate=f"%{{y}}, %{{x}}: %{{z:.4g}} {unit} below k<extra></extra>",
+    )
+    return go.Figure(
+        heat,
+        layout={
+            "height": min(700, 130 + 28 * problem.zones),
+            "margin": {"l": 0, "r": 0, "t": 10, "b": 0},
+            "xaxis": {"type": "category", "title": {"text": "Hour"}},
+            "yaxis": {"autorange": "reversed"},
+        },
+    )

@@ -1,0 +1,37 @@
+"""How does this grid split, and which solver did best?"""
+
+import streamlit as st
+
+from pages.parts import home_panels as panels
+from pages.parts.home_actions import arrive, readiness
+from pages.parts.home_controls import controls, toolbar
+from pages.parts.home_editor import editor
+from pages.parts.home_scene import current_scene
+from pages.parts.screen import screen
+from pages.parts.shell import open_page
+
+visitor = open_page()
+top, messages = st.container(), st.container()
+with messages:
+    arrive(visitor)
+    readiness(visitor)
+scene = current_scene(visitor)
+presenting = visitor.settings.get("presenting", False) and not screen().phone
+sizes = panels.layout(presenting)
+
+with top:
+    toolbar(visitor, scene, presenting)
+with st.container(gap=None, key="headline"):
+    panels.headline(visitor, scene, sizes)
+left, right = st.columns([panels.MAP_SHARE, 1 - panels.MAP_SHARE])
+with left, st.container(gap="xsmall"):
+    selected = panels.map_panel(visitor, scene, sizes)
+with right:
+    with st.container():
+        editor(visitor, scene, selected)
+    panels.chart_panel(visitor, scene, sizes)
+if not presenting:
+    panels.zone_panel(scene)
+    if not screen().phone:
+        with st.sidebar:
+            controls(visitor)

@@ -1,0 +1,173 @@
+"""The home page's summary, map, chart and zone table."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import streamlit as st
+
+from gridsplit.errors import InputError
+from gridsplit.runs.settings import same_problem
+from gridsplit.studies.examples import EXAMPLES
+from gridsplit.views.legend import map_legend
+from gridsplit.views.map import grid_map
+from gridsplit.views.map_layers import SUBSTATIONS
+from gridsplit.views.margin_chart import margin_chart
+from gridsplit.views.sentences import advice, sharing_saving, summary
+from gridsplit.views.solver_chart import solver_chart
+from gridsplit.views.zone_table import zone_table
+from pages.parts.display import as_text, run_link, show_chart, show_text
+from pages.parts.home_actions import weigh_sharing
+from pages.parts.home_scene import Scene
+from pages.parts.screen import screen
+from pages.parts.visitor import Visitor
+
+MAP_SHARE = 0.58
+_SIDEBAR, _MARGINS, _ABOVE_AND_BELOW_MAP = 300, 60, 245
+
+
+@dataclass(frozen=True)
+class Layout:
+    map_size: tuple[int, int]
+    chart_width: int
+    text_scale: float
+
+
+def layout(presenting: bool) -> Layout:
+    window = screen()
+    if window.phone:
+        return Layout((window.width - 20, 420), window.width - 30, 1.0)
+    width = window.width - _MARGINS - (0 if presenting else _SIDEBAR)
+    scale = min(1.5, max(1.15, window.width / 1300)) if presenting else 1.0
+    height = max(340, window.height - _ABOVE_AND_BELOW_MAP - int((scale - 1) * 60))
+    return Layout((int(width * MAP_SHARE), height), int(width * (1 - MAP_SHARE)) - 20, scale)
+
+
+def headline(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
+    result = scene.result
+    grid = visitor.grid
+    surplus = result.problem.surplus if result else visitor.surplus()
+    waiting = f"{grid.size:,} substations and {len(grid.pairs):,} lines, not yet split into zones."
+    show_text(summary(result) if result else waiting, size=1.1 * sizes.text_scale, bold=True)
+    hour = f" at {surplus.hours[0]}" if surplus.unit and len(surplus.hours) == 1 else ""
+    facts = [grid.name, surplus.label + hour, surplus.note]
+    if result and scene.entry is None:
+        facts.append("This is the previous result.")
+    elif result and _is_outdated(visitor, scene):
+        facts.append("The settings have changed: press Solve to update.")
+    show_text(" · ".join(filter(None, facts)), size=0.87 * sizes.text_scale, muted=True)
+
+
+def _is_outdated(visitor: Visitor, scene: Scene) -> bool:
+    with suppress(InputError):
+        problem = visitor.problem()
+        return not any(same_problem(problem, row.run.task.problem) for row in scene.rows)
+    return True
+
+
+def map_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> int | None:
+    """Returns the position of the substation that is selected on the map."""
+    grid, result = visitor.grid, scene.result
+    show_surplus = visitor.settings.get("layer") == "Surplus"
+    surplus = result.problem.surplus if result and not show_surplus else visitor.surplus()
+    pins = visitor.settings["pins"]
+    deck = grid_map(
+        grid,
+        surplus,
+        result,
+        scene.colours,
+        size=sizes.map_size,
+        show_surplus=show_surplus,
+        marked=np.array([vertex in pins for vertex in grid.ids]) if pins else None,
+        streets=visitor.settings.get("streets", False),
+    )
+    event = st.pydeck_chart(
+        deck,
+        height=sizes.map_size[1],
+        on_select="rerun",
+        # A new grid gets a new map, with a view of its own and nothing selected.
+        key=f"map_{hash((grid.size, grid.ids[0], grid.ids[-1]))}",
+        alt="Map of the substations by zone. The zone table has the same in figures.",
+    )
+    ring = "Pinned" if pins else ""
+    st.html(map_legend(grid, result, scene.colours, show_surplus=show_surplus, ring_means=ring))
+    picked = event.selection["indices"].get(SUBSTATIONS)
+    return int(picked[0]) if picked and picked[0] < grid.size else None
+
+
+def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
+    if example := EXAMPLES.get(visitor.settings.get("example") or ""):
+        with st.container(border=True):
+            show_text(example.look_for, size=0.93 * sizes.text_scale)
+    if not scene.rows:
+        st.caption("The solvers' results will be compared here.")
+        return
+    shown = scene.entry.key if scene.entry else None
+    titles = {row.key: row.title for row in scene.rows if row.drawable}
+
+    def show(key: str | None) -> None:
+        if key in titles:
+            visitor.update(shown=key, moves=[])
+
+    def show_clicked() -> None:
+        for point in st.session_state["solver_chart"].selection.points[:1]:
+            show(point.get("customdata"))
+
+    measure = "objective" if visitor.settings.get("paper_objective") else "excess"
+    font_size = round(14 * sizes.text_scale)
+    chart = solver_chart(scene.rows, measure, shown, width=sizes.chart_width, font_size=font_size)
+    with st.container():
+        if len(titles) > 1:
+            visitor.mirror("shown", shown, show).show(
+                st.pills,
+                "Show on the map",
+                list(titles),
+                format_func=lambda key: as_text(titles[key]),
+                label_visibility="collapsed",
+                wrap=True,
+            )
+    description = "Bar chart that compares the solvers' results"
+    show_chart(chart, "solver_chart", description, on_select=show_clicked, selection_mode="points")
+    _remarks(visitor, scene, sizes)
+
+
+def _remarks(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
+    result = scene.result
+    if result is None or (scene.job and scene.job.active):
+        return
+    if hint := advice(result):
+        st.info(as_text(hint))
+    found = {
+        row.result.problem.sharing != "none": row.result
+        for row in scene.rows
+        if row.result and row.feasible
+    }
+    if len(found) == 2:
+        show_text(sharing_saving(found[True], found[False]), size=sizes.text_scale, bold=True)
+    elif result.problem.sharing != "none":
+        st.button(
+            "What does sharing save?",
+            help="Solves the problem with and without sharing, in the same time.",
+            on_click=visitor.guarded(weigh_sharing),
+            args=(visitor, result),
+        )
+
+
+def zone_panel(scene: Scene) -> None:
+    result = scene.result
+    if result is None:
+        return
+    st.subheader("Zones", anchor=False)
+    table = zone_table(result)
+    decimals = 1 if result.problem.surplus.unit else 4
+    styled = table.style.format(precision=decimals, na_rep="–").apply(
+        lambda _: [f"background-color:{colour}66" for colour in scene.colours], subset=["Zone"]
+    )
+    st.dataframe(styled, hide_index=True, alt="Size, surplus and cut lines of each zone")
+    if len(result.problem.surplus.hours) > 1:
+        st.subheader("Room below the limit, hour by hour", anchor=False)
+        show_chart(margin_chart(result), "margins", "Heat map of each zone's margin in each hour")
+    if scene.entry:
+        with st.expander("Link to this run, and the solver's own report"):
+            st.code(run_link(scene.entry.key), language=None, wrap_lines=True)
+            st.json({**result.details, "versions": dict(scene.entry.run.versions)})

@@ -1,0 +1,103 @@
+"""Starting a job from a page, and following it."""
+
+import time
+from collections.abc import Hashable
+
+import streamlit as st
+
+from gridsplit.runs.records import Job, State
+from gridsplit.solvers.registry import solver_title
+from gridsplit.studies.batch import Batch
+from gridsplit.studies.study import Study
+from gridsplit.views.charges import Charge, charges, describe_charge
+from pages.parts.display import as_text
+from pages.parts.service import runner
+from pages.parts.visitor import Visitor
+
+_PENDING = "awaiting_consent"
+_POLL_SECONDS = 0.25
+# Pause between redraws while results stream in, by the number of vertices to draw.
+_REDRAW_SECONDS = ((2_000, 0.4), (20_000, 2.5))
+
+
+def launch(visitor: Visitor, study: Study) -> None:
+    """Start a study, or first ask if it would be charged. Raises InputError or SolverError.
+
+    From a button: `on_click=visitor.guarded(lambda: launch(visitor, study))`.
+    """
+    if due := charges(study.stage(0, []), visitor.credentials):
+        st.session_state[_PENDING] = study, due
+    else:
+        visitor.start(study)
+
+
+def ask_consent(visitor: Visitor) -> None:
+    if _PENDING in st.session_state:
+        _consent_dialog(visitor, st.session_state[_PENDING][1])
+
+
+def _withdraw() -> None:
+    st.session_state.pop(_PENDING, None)
+
+
+@st.dialog("Send this to D-Wave Leap?", on_dismiss=_withdraw)
+def _consent_dialog(visitor: Visitor, due: list[Charge]) -> None:
+    for charge in due:
+        st.markdown(as_text(describe_charge(charge)))
+    payer = "your token's account" if visitor.token else "the account configured on this server"
+    st.caption(f"The problem leaves this computer, and the time is charged to {payer}.")
+    with st.container(horizontal=True):
+        send, keep = st.button("Send", type="primary"), st.button("Don't send")
+    if send or keep:
+        # Taken out first, so that a double click cannot send it twice.
+        pending = st.session_state.pop(_PENDING, None)
+        if send and pending:
+            with visitor.reporting():
+                visitor.start(pending[0])
+        st.rerun()
+
+
+def follow(visitor: Visitor, job: Job | None) -> None:
+    """While the job is active: a progress bar, Cancel, and a rerun of the page on any news."""
+    if job and job.active:
+        size = job.runs[0].task.problem.size
+        pause = next((seconds for most, seconds in _REDRAW_SECONDS if size <= most), 10.0)
+        has_result = any(run.result for run in job.runs)
+        _progress(visitor, job.id, _news(job), time.monotonic() + (pause if has_result else 0))
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _progress(visitor: Visitor, job_id: str, drawn: Hashable, redraw_from: float) -> None:
+    job = runner().job(job_id)
+    # On the page's own run, stopping here would leave the rest of it undrawn.
+    polling = st.session_state.get("polled") == (job_id, redraw_from)
+    st.session_state["polled"] = job_id, redraw_from
+    if job is None or (
+        polling and (not job.active or (_news(job) != drawn and time.monotonic() > redraw_from))
+    ):
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(job.progress, as_text(_status(job)))
+        if job.owner == visitor.id:
+            st.button("Cancel", on_click=runner().cancel, args=(job_id, visitor.id))
+
+
+def _news(job: Job) -> Hashable:
+    """Changes whenever the page would look different."""
+    if job.kind != Batch.kind:
+        return sum(not run.state.active for run in job.runs), len(job.runs)
+    return tuple(
+        (run.state.active, run.result and (run.result.evaluation.rank, run.result.lower_bound))
+        for run in job.runs
+    )
+
+
+def _status(job: Job) -> str:
+    done = sum(not run.state.active for run in job.runs)
+    count = f"{done} of {len(job.runs)} done · " if len(job.runs) > 1 else ""
+    if job.place:
+        return f"{count}Waiting: number {job.place} in the queue"
+    running = next((run for run in job.runs if run.state is State.RUNNING), None)
+    if running is None:
+        return f"{count}Finishing"
+    return count + (running.message or f"Running {solver_title(running.task.solver)}")

@@ -1,0 +1,59 @@
+"""What surrounds every page."""
+
+import runpy
+
+import streamlit as st
+
+from gridsplit.errors import InputError, SolverError
+from gridsplit.paths import DASHBOARD
+from pages.parts.display import show_error
+from pages.parts.jobs import ask_consent
+from pages.parts.screen import watch_screen
+from pages.parts.visitor import Visitor, current_visitor
+
+_INSIDE_APP = "inside_app"
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 3.9rem 1.5rem 2rem; }
+[data-testid="stSidebarHeader"] { margin-bottom: 0; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: .6rem; }
+/* Results are redrawn several times a second during a run: fading them would flicker. */
+[data-stale="true"] { opacity: 1 !important; }
+[data-testid="stStatusWidget"], .st-key-screen { display: none; }
+[data-testid="stSidebar"] [data-testid="stSidebarContent"] { padding: 0 .6rem; }
+[data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
+h1 { font-size: 1.7rem !important; padding: 0 0 .3rem !important; }
+h2, h3 { font-size: 1.2rem !important; padding: .6rem 0 .3rem !important; }
+@media (max-width: 640px) {
+  [data-testid="stMainBlockContainer"] { padding-left: .8rem; padding-right: .8rem; }
+}
+</style>"""
+
+
+def apply_style() -> None:
+    st.html(_STYLE)
+    st.logo(str(DASHBOARD / "pages" / "parts" / "logo.svg"))
+
+
+def run_page(page: st.Page) -> None:
+    st.session_state[_INSIDE_APP] = True
+    try:
+        watch_screen()
+        page.run()
+    except (InputError, SolverError) as error:
+        show_error(error)
+
+
+def open_page() -> Visitor:
+    """Every page starts with this."""
+    if not st.session_state.get(_INSIDE_APP):
+        # A cold server runs a file in pages/ alone if its URL is the first one asked for.
+        runpy.run_path(str(DASHBOARD / "app.py"))
+        st.stop()
+    visitor = current_visitor()
+    # Always one container: were the page to shift down, its map would be built anew.
+    errors = visitor.take_errors()
+    with st.container(key="errors"):
+        for message in errors:
+            show_error(message)
+    ask_consent(visitor)
+    return visitor

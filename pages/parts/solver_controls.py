@@ -1,0 +1,100 @@
+"""The controls that pick solvers and set their options."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from gridsplit.runs.records import HOST
+from gridsplit.solvers.base import Option, Solver
+from gridsplit.solvers.registry import all_solvers, get_solver, solver_title
+from pages.parts.display import as_text
+from pages.parts.service import runner
+from pages.parts.visitor import Visitor
+
+
+def solver_picker(
+    visitor: Visitor, setting: str = "solvers", default: Sequence[str] = ()
+) -> list[str]:
+    """All solvers are listed; one that cannot run yet is marked."""
+
+    def label(name: str) -> str:
+        solver = get_solver(name)
+        return solver.title + (" (needs Leap)" if solver.is_remote(solver.settings({})) else "")
+
+    chosen: list[str] = visitor.bind(setting, list(default)).show(
+        st.multiselect,
+        "Solvers",
+        [solver.name for solver in all_solvers()],
+        format_func=label,
+        placeholder="Pick at least one",
+        select_all=False,
+        wrap=True,
+        help="Each gets the same problem and the same time.",
+    )
+    return chosen
+
+
+def time_limit_input(visitor: Visitor, setting: str = "time_limit", default: float = 1.0) -> float:
+    cap = visitor.limits.time_limit
+    seconds: float = visitor.bind(setting, default).show(
+        st.number_input,
+        "Time limit per solver, seconds",
+        step=1.0,
+        format="%g",
+        help="How long each solver may search." + (f" At most {cap:g} s here." if cap else ""),
+    )
+    return seconds
+
+
+def solver_options(visitor: Visitor, names: Sequence[str]) -> None:
+    """Read them back with `gridsplit.runs.settings.options_of`."""
+    for solver in map(get_solver, names):
+        st.markdown(f"**{as_text(solver.title)}**")
+        st.caption(as_text(f"{solver.summary} Runs on {solver.runs_on}."))
+        for option in solver.options:
+            _option_control(visitor, solver, option)
+
+
+def leap_controls(visitor: Visitor) -> None:
+    def keep(token: str) -> None:
+        visitor.token = token.strip()
+
+    visitor.mirror("token", visitor.token, keep).show(
+        st.text_input,
+        "Leap API token",
+        type="password",
+        autocomplete="off",
+        help="Held in memory for you alone until you close or refresh this page. Never stored.",
+    )
+    remote = [solver for solver in all_solvers() if solver.is_remote(solver.settings({}))]
+    names = ", ".join(solver_title(solver.name) for solver in remote)
+    reason = next((s.unavailable(s.settings({}), visitor.credentials) for s in remote), None)
+    st.caption(as_text(f"For {names}. " + (reason or "You are asked before anything is sent.")))
+    if visitor.id != HOST and (left := runner().leap_budget.left) > 0:
+        st.caption(f"Visitors may still use {left:.3g} s of the host's Leap time.")
+
+
+def _option_control(visitor: Visitor, solver: Solver, option: Option) -> None:
+    def keep(value: Any) -> None:
+        options = visitor.settings["options"]
+        own = options.get(solver.name, {}) | {option.name: None if value == "" else value}
+        visitor.update(options=options | {solver.name: own})
+
+    value = visitor.settings["options"].get(solver.name, {}).get(option.name)
+    value = option.default if value is None else value
+    label = as_text(option.label)
+    show = partial(
+        visitor.mirror(f"{solver.name}_{option.name}", value, keep).show, help=as_text(option.help)
+    )
+    if option.kind is bool:
+        show(st.toggle, label)
+    elif option.choices:
+        show(st.selectbox, label, option.choices)
+    elif option.kind is str:
+        show(st.text_input, label, placeholder="Automatic")
+    elif option.kind is int:
+        show(st.number_input, label, step=1, placeholder="Automatic")
+    else:
+        show(st.number_input, label, step=1.0, format="%g", placeholder="Automatic")

@@ -1,0 +1,72 @@
+"""The server around app.py: it starts the workers early, and gives each browser its cookie."""
+
+import secrets
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import streamlit as st
+from starlette.datastructures import MutableHeaders
+from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import RedirectResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from gridsplit.paths import DASHBOARD
+from pages.parts.service import COOKIE, hosting, runner
+
+_A_YEAR = 365 * 24 * 3600
+
+
+class VisitorCookie:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request = Request(scope) if scope["type"] == "http" else None
+        if request is None or "text/html" not in request.headers.get("accept", ""):
+            await self._app(scope, receive, send)
+            return
+        app, cookie = self._app, request.cookies.get(COOKIE, "")
+        if hosting().is_host_key(request.query_params.get("host", "")):
+            # Redirected, so that the key is not left in an address bar on a projector.
+            app, cookie = RedirectResponse("./"), hosting().host_key
+        elif not cookie.replace("-", "").replace("_", "").isalnum():
+            cookie = secrets.token_urlsafe(16)
+
+        async def send_with_cookie(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).append(
+                    "set-cookie",
+                    f"{COOKIE}={cookie}; Max-Age={_A_YEAR}; Path=/; HttpOnly; SameSite=Lax",
+                )
+            await send(message)
+
+        await app(scope, receive, send_with_cookie)
+
+
+def _warm_up_drawing() -> None:
+    """Load and cache what the first page needs, while the browser is still opening."""
+    from gridsplit.grid.bundled import bundled_grid
+    from gridsplit.grid.surplus import random_surplus
+    from gridsplit.views.map import grid_map
+    from gridsplit.views.solver_chart import solver_chart
+
+    grid = bundled_grid()
+    grid_map(grid, random_surplus(grid.size))
+    solver_chart([])
+
+
+@asynccontextmanager
+async def lifespan(_: st.App) -> AsyncIterator[None]:
+    jobs = runner()
+    threading.Thread(target=_warm_up_drawing, daemon=True).start()
+    yield
+    jobs.close()
+
+
+app = st.App(
+    DASHBOARD / "app.py",
+    lifespan=lifespan,
+    middleware=[Middleware(VisitorCookie)] if hosting().workshop else [],
+)

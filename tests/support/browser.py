@@ -1,0 +1,170 @@
+"""A real dashboard server on loopback, and Chromium to drive it."""
+
+import io
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+# Generous, because a first run compiles kernels; tests wait for states, not for time to pass.
+PATIENCE_MS = 180_000
+CHROMIUM_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
+NO_BROWSER = (
+    "needs Chromium: install it (apt install chromium, or .venv/bin/playwright install chromium) "
+    "or set GRIDSPLIT_CHROMIUM to its path"
+)
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+    folder: Path
+
+    @property
+    def log(self):
+        return (self.folder / "server.log").read_text()
+
+
+def find_chromium(playwright):
+    names = [os.environ.get("GRIDSPLIT_CHROMIUM", ""), "chromium", "chromium-browser"]
+    names += ["google-chrome", playwright.chromium.executable_path]
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(folder, *flags, env=None, command=(sys.executable, "-m", "gridsplit")):
+    """The dashboard, with its store in `folder`. It has served no page yet."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    port = free_port()
+    flags = ["--data-dir", str(folder), "--server.port", str(port), *flags]
+    flags += ["--server.address", "127.0.0.1", "--server.headless", "true"]
+    with (folder / "server.log").open("w") as log:
+        process = subprocess.Popen(
+            [*command, *flags],
+            cwd=folder,
+            env={**os.environ, **(env or {})},
+            stdout=log,
+            stderr=subprocess.STDOUT,
+        )
+    server = Server(f"http://127.0.0.1:{port}", process, folder)
+    try:
+        _wait_until_up(server)
+        yield server
+    finally:
+        process.terminate()
+        try:
+            process.wait(20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def _wait_until_up(server):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while server.process.poll() is None and time.monotonic() < deadline:
+        try:
+            direct.open(f"{server.url}/_stcore/health", timeout=5).close()
+            return
+        except OSError:
+            time.sleep(0.1)
+    raise RuntimeError(f"The server did not start:\n{server.log}")
+
+
+def new_page(browser, size=(1366, 768), theme="light"):
+    """A new visitor. `page.outside` lists any request for another host."""
+    context = browser.new_context(
+        viewport={"width": size[0], "height": size[1]}, color_scheme=theme
+    )
+    context.set_default_timeout(PATIENCE_MS)
+    page = context.new_page()
+    page.outside = []
+
+    def is_outside(url):
+        return url.startswith(("http", "ws")) and urlsplit(url).hostname != "127.0.0.1"
+
+    context.on("request", lambda r: page.outside.append(r.url) if is_outside(r.url) else None)
+    return page
+
+
+def launch(playwright, path):
+    # Nothing but loopback resolves, so an outside request is recorded and never made.
+    rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(
+        executable_path=path, args=[*CHROMIUM_FLAGS, rules, "--no-proxy-server"]
+    )
+
+
+def settle(page):
+    """Wait until no job is shown as running and the script has finished."""
+    idle = """() => {
+        const app = document.querySelector('[data-testid="stApp"]');
+        const busy = app?.dataset.testScriptState !== 'notRunning'
+            || !document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
+            || document.querySelector('[data-testid="stProgress"], [data-testid="stSkeleton"]');
+        window.idleSince = busy ? null : (window.idleSince ?? performance.now());
+        return !busy && performance.now() - window.idleSince > 400;
+    }"""
+    page.evaluate("window.idleSince = null")
+    page.wait_for_function(idle, polling=50)
+    assert page.get_by_test_id("stException").count() == 0
+
+
+def enter(page, label, value):
+    field = page.get_by_test_id("stNumberInput").filter(has_text=label).locator("input")
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def choose(page, label, option):
+    """Pick from a select box or a multiselect."""
+    boxes = page.locator('[data-testid="stSelectbox"], [data-testid="stMultiSelect"]')
+    field = boxes.filter(has=page.locator("label", has_text=label)).locator("input")
+    field.click()
+    field.fill(option)
+    page.get_by_role("option", name=option).first.click()
+    page.keyboard.press("Escape")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).locator("visible=true").first.click()
+
+
+def map_pixels(page):
+    image = page.get_by_test_id("stDeckGlJsonChart").first.screenshot()
+    return np.asarray(Image.open(io.BytesIO(image)).convert("RGB"), dtype=int)
+
+
+def colours_on_map(page, colours, least=25):
+    """Those of the "#rrggbb" colours that cover at least that many of the map's pixels."""
+    pixels = map_pixels(page)
+    return [
+        colour
+        for colour in colours
+        if (np.abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=2) <= 6).sum() >= least
+    ]
