@@ -1,0 +1,153 @@
+"""The paper's search for λ: short runs on a logarithmic grid, then on a linear one."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gridsplit.checks import LARGEST, check_whole
+from gridsplit.errors import InputError
+from gridsplit.model.lambdas import default_lambdas, lambda_details, least_one_hot, move_cost
+from gridsplit.model.problem import Problem
+from gridsplit.model.qubo import qubo_size, too_large
+from gridsplit.solvers.base import Solver
+from gridsplit.solvers.qubo_solver import QuboSolver
+from gridsplit.solvers.registry import all_solvers, get_solver
+from gridsplit.solvers.result import Result
+from gridsplit.solvers.solve import obstacle
+from gridsplit.solvers.task import Task
+from gridsplit.studies.study import Finished, Study
+
+MAX_SPREAD = 3
+_SECONDS = 1.5
+# Past these sizes, setting up would eat the short runs, so they grow in proportion.
+_COUPLERS_IN_A_SHORT_RUN = 1_200_000
+_BITS_IN_A_SHORT_RUN = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One set of λ, and what its run found; `result` is None if it found nothing."""
+
+    lambdas: dict[str, float]
+    result: Result | None
+
+    @property
+    def feasible(self) -> bool:
+        return self.result is not None and self.result.feasible
+
+    @property
+    def excess(self) -> float:
+        """Infinite unless feasible."""
+        return self.result.evaluation.excess if self.result and self.feasible else math.inf
+
+
+class LambdaSearch(Study):
+    """Centred on the default λ, whatever the problem sets. All runs have the same seed.
+
+    `spread` multiplies the first stage's range in orders of magnitude. Raises InputError if the
+    solver cannot take the problem.
+    """
+
+    kind = "tune"
+
+    def __init__(
+        self,
+        problem: Problem,
+        solver: str | None = None,
+        time_limit: float | None = None,
+        seed: int = 0,
+        spread: int = 1,
+    ) -> None:
+        check_whole("The spread of the search", spread, low=1, high=MAX_SPREAD)
+        solver = solver or default_solver(problem)
+        if get_solver(solver) not in (able := tunable_solvers()):
+            names = ", ".join(other.name for other in able)
+            raise InputError(f"The search needs a local QUBO solver, not {solver}. Use: {names}.")
+        seconds = default_seconds(problem) if time_limit is None else time_limit
+        self._template = Task(problem, solver, seconds, seed)
+        if reason := obstacle(self._template):
+            raise InputError(reason)
+        self._axes = _logarithmic_axes(problem, spread)
+
+    def stage(self, number: int, finished: Finished) -> list[Task]:
+        if number == 0:
+            return self._tasks(self._axes)
+        best = winner(points(finished))
+        if number > 1 or best is None:
+            return []
+        count = 3 if "lambda_aux" in self._axes else 4
+        return self._tasks(
+            {
+                name: _linear_axis(axis, best.lambdas[name], count)
+                for name, axis in self._axes.items()
+            }
+        )
+
+    def _tasks(self, axes: dict[str, list[float]]) -> list[Task]:
+        task = self._template
+        settings: list[dict[str, Any]] = [
+            dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())
+        ]
+        return [replace(task, problem=replace(task.problem, **each)) for each in settings]
+
+
+def points(finished: Finished) -> list[Point]:
+    return [Point(lambda_details(task.problem), result) for task, result in finished]
+
+
+def winner(candidates: Sequence[Point]) -> Point | None:
+    """The feasible point of lowest objective; of equals, the one with the weakest penalties."""
+    feasible = [point for point in candidates if point.feasible]
+    return min(feasible, key=lambda point: (point.excess, *point.lambdas.values()), default=None)
+
+
+def tunable_solvers() -> list[Solver]:
+    return [solver for solver in all_solvers() if isinstance(solver, QuboSolver)]
+
+
+def default_solver(problem: Problem) -> str:
+    """Annealing, as in the paper, unless the QUBO's matrix is too large to build."""
+    return "tempering" if too_large(problem) else "anneal"
+
+
+def default_seconds(problem: Problem) -> float:
+    size = qubo_size(problem)
+    by_matrix = 0.0 if too_large(problem) else size.couplers / _COUPLERS_IN_A_SHORT_RUN
+    return round(_SECONDS * max(1.0, by_matrix, size.variables / _BITS_IN_A_SHORT_RUN), 1)
+
+
+def _logarithmic_axes(problem: Problem, spread: int) -> dict[str, list[float]]:
+    """For λ_oh it is the margin above its lower limit that counts, so that is what is scaled."""
+    default, least = default_lambdas(problem), least_one_hot(problem)
+    shares = problem.sharing == "whole"
+    ratio = 4.0**spread
+    margins = (default.one_hot - least) * ratio ** np.arange(3 if shares else 4)
+    below = max(least - move_cost(problem) * spread / 2, least / 2)
+    axes = {
+        "lambda_oh": [below, *(least + margins)],
+        "lambda_bc": list(default.balance * ratio ** np.arange(-1 if shares else -2, 3)),
+    }
+    if shares:
+        axes["lambda_aux"] = list(default.auxiliary * ratio ** np.arange(-1, 2))
+    return {name: _tidy(values) for name, values in axes.items()}
+
+
+def _linear_axis(coarse: list[float], best: float, count: int) -> list[float]:
+    """Even steps round the best value, over about half the way to its two neighbours."""
+    lower = max((value for value in coarse if value < best), default=best / 2)
+    upper = min((value for value in coarse if value > best), default=best * 2)
+    return _tidy(list(np.linspace(best - 0.6 * (best - lower), best + 0.4 * (upper - best), count)))
+
+
+def _tidy(values: list[float]) -> list[float]:
+    """Sorted and distinct, with no more digits than it takes to tell neighbours apart."""
+    exact = np.unique(np.minimum(values, LARGEST))
+    gaps = np.diff(exact, prepend=0.0, append=np.inf)
+    tidy = []
+    for value, gap in zip(exact.tolist(), np.minimum(gaps[:-1], gaps[1:]), strict=True):
+        tidy.append(round(value, 1 - math.floor(math.log10(gap))) if gap else value)
+    return tidy

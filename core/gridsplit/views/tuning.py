@@ -1,0 +1,158 @@
+"""A λ search as a heat map, a table and a sentence."""
+
+import math
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from gridsplit.model.lambdas import lambda_details
+from gridsplit.runs.records import Job, Run, State
+from gridsplit.studies.tune import Point, points, winner
+from gridsplit.views.colours import MUTED
+from gridsplit.words import count_of, figure, listed
+
+STAGE_TITLES = ("Stage 1: coarse, in logarithmic steps", "Stage 2: even steps round its best")
+# Light from end to end, so that one dark ink reads on every cell in either theme.
+_SCALE = [[0, "#56B4E9"], [0.5, "#C4E3F5"], [1, "#FBF3D5"]]
+_INK = "#14202B"
+
+
+def lambda_words(lambdas: Mapping[str, float]) -> str:
+    """For example "λ_oh = 166 and λ_bc = 0.12"."""
+    return listed([f"{_symbol(name)} = {value:.10g}" for name, value in lambdas.items()])
+
+
+def search_sentence(job: Job) -> str:
+    tried = [point for point in points(job.finished) if point.result]
+    if best := winner(tried):
+        feasible = sum(point.feasible for point in tried)
+        return (
+            f"Best{' so far' if job.active else ''}: {lambda_words(best.lambdas)}, with an excess "
+            f"of {figure(best.excess)}. {feasible} of {len(tried)} tried were feasible."
+        )
+    if job.active:
+        return "Searching. No feasible point yet."
+    if not tried:
+        failure = next((run.message for run in job.runs if run.state is State.FAILED), None)
+        return failure or "The search was stopped before it had tried a point."
+    return f"No feasible partition at any of the {count_of(len(tried), 'point')} tried."
+
+
+def outcome(run: Run) -> str:
+    if run.state.active:
+        return "running" if run.state is State.RUNNING else "waiting"
+    if run.result is None:
+        return f"failed: {run.message}" if run.state is State.FAILED else "not run"
+    return "feasible" if run.result.feasible else listed(run.result.violations)
+
+
+def search_table(job: Job) -> pd.DataFrame:
+    """One row per point, best first."""
+    rows = [
+        {
+            "Stage": run.stage + 1,
+            **{_symbol(name): value for name, value in point.lambdas.items()},
+            "Excess": point.excess if point.feasible else math.nan,
+            "Outcome": outcome(run),
+        }
+        for run, point in _with_points(job.runs)
+    ]
+    table = pd.DataFrame(rows)
+    return table.sort_values(["Excess", "λ_oh", "λ_bc"], kind="stable", ignore_index=True)
+
+
+def heat_map(job: Job, stage: int, height: int = 360) -> go.Figure:
+    """A cell per λ_oh and λ_bc, holding its excess, or ✕ and the rules broken.
+
+    With sharing, a cell shows the best of its λ_aux. Both stages share one colour scale.
+    """
+    everything = _with_points(job.runs)
+    best = winner([point for _, point in everything])
+    cells: dict[tuple[float, float], list[tuple[Run, Point]]] = {}
+    for run, point in everything:
+        if run.stage == stage:
+            place = point.lambdas["lambda_oh"], point.lambdas["lambda_bc"]
+            cells.setdefault(place, []).append((run, point))
+    columns, rows = (sorted({place[axis] for place in cells}) for axis in (0, 1))
+
+    shades: list[list[float | None]] = [[None] * len(columns) for _ in rows]
+    notes, frames = [], []
+    for (one_hot, balance), rivals in cells.items():
+        x, y = columns.index(one_hot), rows.index(balance)
+        run, point = min(rivals, key=lambda pair: _order(pair[1], best))
+        if point.feasible:
+            shades[y][x] = math.log1p(max(point.excess, 0))
+        words = f"{lambda_words(point.lambdas)}<br>{escape(outcome(run), quote=False)}"
+        note = {"x": x, "y": y, "showarrow": False, "hovertext": words}
+        ink = {"color": _INK} if point.feasible else {}
+        notes.append({**note, "text": _label(run, point, best), "font": {"size": 13, **ink}})
+        edge = {"color": _INK, "width": 3} if point is best else {"color": MUTED, "width": 0.5}
+        box = {"x0": x - 0.47, "x1": x + 0.47, "y0": y - 0.46, "y1": y + 0.46}
+        frames.append({"type": "rect", **box, "line": edge})
+
+    excesses = [max(point.excess, 0) for _, point in everything if point.feasible] or [0]
+    lowest = math.log1p(min(excesses))
+    trace = {
+        "type": "heatmap",
+        "z": shades,
+        "zmin": lowest,
+        "zmax": max(math.log1p(max(excesses)), lowest + 0.01),
+        "colorscale": _SCALE,
+        "showscale": False,
+        "hoverinfo": "skip",
+        "xgap": 5,
+        "ygap": 5,
+    }
+    layout = {
+        "annotations": notes,
+        "shapes": frames,
+        "height": height,
+        "margin": {"l": 4, "r": 4, "t": 4, "b": 4},
+        "xaxis": _axis("One zone per substation, λ_oh", columns),
+        "yaxis": _axis("Surplus limit, λ_bc", rows),
+    }
+    return go.Figure({"data": [trace], "layout": layout})
+
+
+def _with_points(runs: Sequence[Run]) -> list[tuple[Run, Point]]:
+    """A run counts once it has ended: its best so far is not its result."""
+    return [
+        (run, Point(lambda_details(run.task.problem), None if run.state.active else run.result))
+        for run in runs
+    ]
+
+
+def _order(point: Point, best: Point | None) -> tuple[bool, float, float]:
+    broken = point.result.evaluation.broken if point.result else math.inf
+    return point is not best, point.excess, broken
+
+
+def _label(run: Run, point: Point, best: Point | None) -> str:
+    if point.result is None:
+        return "…" if run.state.active else "failed" if run.state is State.FAILED else "–"
+    if not point.feasible:
+        return f"✕ {point.result.evaluation.broken:,}"
+    text = f"<b>★ {figure(point.excess)}</b>" if point is best else figure(point.excess)
+    if "lambda_aux" in point.lambdas:
+        text += f"<br><sub>λ_aux {point.lambdas['lambda_aux']:g}</sub>"
+    return text
+
+
+def _axis(title: str, values: Sequence[float]) -> dict[str, Any]:
+    return {
+        "title": {"text": title},
+        "tickvals": list(range(len(values))),
+        "ticktext": [f"{value:.7g}" for value in values],
+        "range": [-0.5, len(values) - 0.5],
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+        "automargin": True,
+    }
+
+
+def _symbol(name: str) -> str:
+    return name.replace("lambda", "λ")
