@@ -20,7 +20,7 @@ PAPER_LAMBDAS: dict[int, tuple[float, float]] = {
     8: (230.0, 0.9),
     9: (290.0, 1.0),
 }
-_SMALL_GRID = 64
+_TINY_GRID = 6
 
 
 @dataclass(frozen=True)
@@ -54,23 +54,21 @@ def lambda_details(problem: Problem) -> dict[str, float]:
 def default_lambdas(problem: Problem) -> Lambdas:
     """Penalties only just strong enough, because each is also a wall that a sampler must climb.
 
-    docs/model.md gives the reasoning. Walls matter little on a small grid, where a sampler can
-    start again and again, so there the penalties rise towards values that are safe.
+    docs/model.md gives the reasoning. On a tiny grid one vertex can decide everything, and a
+    sampler can start again and again, so there the penalties are higher.
     """
     unit = move_cost(problem)
-    caution = max(0.0, 1 - problem.size / _SMALL_GRID) ** 2
-    least = least_one_hot(problem)
-    safe = 2 * problem.alpha * problem.size + float(line_cost_at(problem).max()) / 2 + unit
-    one_hot = least + 0.1 * unit + caution * max(0.0, safe - least)
-    # As many digits as it takes to keep the small margin above `least` small.
+    caution = min(2.0, (_TINY_GRID / problem.size) ** 2)
+    one_hot = least_one_hot(problem) + max(0.1, 3 * caution) * unit
+    # As many digits as it takes to keep the margin small.
     digits = 3 + max(0, math.floor(math.log10(one_hot / unit)))
 
     balance = 0.0
     if step := typical_step(problem):
         room = -balance_scale(problem) * float(problem.loads[0].sum()) / problem.zones
-        stiffness = 0.7 * step / max(room, step / 2) * (1 + 30 * caution)
+        stiffness = max(0.7 * step / max(room, step / 2), 3 * caution)
         balance = stiffness * unit / step**2
-    auxiliary = unit + caution * safe
+    auxiliary = max(1.5, 3 * caution) * unit
     return Lambdas(round_up(one_hot, digits), round_up(balance, 2), round_up(auxiliary, 2))
 
 

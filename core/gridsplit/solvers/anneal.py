@@ -5,6 +5,7 @@ last ended and sized from its speed. The anneal's end often lies just over a bal
 the penalty is slight, so many short reads then settle from there and the best is kept.
 """
 
+import math
 from collections.abc import Callable
 from importlib import import_module
 
@@ -46,9 +47,14 @@ class Anneal(QuboSolver):
 
     def sample(self, attempt: Attempt, rng: np.random.Generator) -> None:
         annealer = _Annealer(attempt, rng)
-        annealer.anneal()
-        while not (attempt.options[SWEEPS.name] or attempt.should_stop()):
-            annealer.anneal()
+        left = attempt.options[SWEEPS.name] or math.inf
+        # A small QUBO gains more from starting again than from cooling ever more slowly.
+        longest = max(200, qubo_size(attempt.problem).variables ** 2 // 4)
+        while left > 0:
+            annealer.anneal(min(longest, left))
+            left -= longest
+            if attempt.should_stop():
+                return
 
 
 class _Annealer:
@@ -62,12 +68,10 @@ class _Annealer:
         self._sweep_seconds = (
             _SWEEP_SECONDS_PER_BIT * variables + _SWEEP_SECONDS_PER_COUPLER * couplers
         )
-        self._work: int | None = attempt.options[SWEEPS.name]
-        # A small QUBO gains more from starting again than from cooling ever more slowly.
-        self._longest = self._work or max(1000, variables**2)
+        self._is_timed = attempt.options[SWEEPS.name] is None
         attempt.details.update(sweeps=0, anneals=0)
 
-    def anneal(self) -> None:
+    def anneal(self, most_sweeps: int) -> None:
         attempt = self._attempt
         attempt.details["anneals"] += 1
         spins = 2 * random_start(attempt.problem, self._rng) - 1
@@ -76,11 +80,11 @@ class _Annealer:
             reserve = 0.0
         heat, done = self._hot, 0
         while True:
-            sweeps, share = self._next_leg(self._longest - done, attempt.remaining() - reserve)
+            sweeps, share = self._next_leg(most_sweeps - done, attempt.remaining() - reserve)
             cooler = heat * (self._cold / heat) ** share
             began = attempt.elapsed()
             spins = self._read(spins, heat, cooler, sweeps, reads=1)
-            if not self._work:
+            if self._is_timed:
                 self._sweep_seconds = (attempt.elapsed() - began) / sweeps
             heat, done = cooler, done + sweeps
             if attempt.should_stop():
@@ -92,11 +96,11 @@ class _Annealer:
 
     def _next_leg(self, sweeps_left: int, seconds_left: float) -> tuple[int, float]:
         """The leg's sweeps, and its share of the cooling that is left."""
-        if not self._work:
+        if self._is_timed:
             seconds = max(seconds_left - self._call_seconds / 2, 0.005)
             sweeps_left = min(sweeps_left, int(seconds / self._sweep_seconds) + 1)
-        legs = np.ceil(sweeps_left * self._sweep_seconds / self._leg_seconds)
-        return int(np.ceil(sweeps_left / legs)), 1 / float(legs)
+        legs = math.ceil(sweeps_left * self._sweep_seconds / self._leg_seconds)
+        return math.ceil(sweeps_left / legs), 1 / legs
 
     def _read(self, spins: Bits, hot: float, cold: float, sweeps: int, reads: int) -> Bits:
         """Cool `reads` copies of the state and offer the best; returns the first."""

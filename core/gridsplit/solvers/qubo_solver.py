@@ -118,5 +118,5 @@ def temperatures(problem: Problem) -> tuple[float, float]:
     unit, penalties = move_cost(problem), lambdas(problem)
     wall = penalties.one_hot - least_one_hot(problem)
     wall += penalties.balance * typical_step(problem) ** 2
-    hot = max(0.55 * unit, 0.14 * typical_line_cost(problem), wall / 4)
+    hot = max(0.55 * unit, 0.14 * typical_line_cost(problem), wall / 2)
     return hot, 0.15 * max(min(problem.beta, unit), unit / 10)

@@ -69,7 +69,7 @@ class Tabu(QuboSolver):
             bits = random_start(problem, rng)
             energy = lowest = terms.energy(bits)
             idle = 0
-            while idle < 2 + problem.size * problem.zones // 4:
+            while idle < 2 + problem.size * problem.zones // 8:
                 window = pick_window(problem, layout, bits, rng, _WINDOW_VERTICES)
                 start = window.shaken(bits, rng) if rng.random() < _SHAKEN_SHARE else bits
                 trial, trial_energy = _search(terms, start, window.variables, rng)
