@@ -1,16 +1,14 @@
 """The paper's two-clique problem, and a listener that cancels on cue."""
 
-import gridsplit
-from gridsplit.grid.synthetic import two_cliques
 from gridsplit.solvers.attempt import Listener
+from gridsplit.studies import two_cliques
 
 # The optimum cuts only the edge between the cliques.
 CLIQUE_OPTIMUM = 10
 
 
 def clique_problem(size=3, **parameters):
-    grid = two_cliques(size)
-    return gridsplit.Problem(grid, grid.scenarios["paper"], **{"zones": 2, **parameters})
+    return two_cliques.clique_problem(size, **parameters)
 
 
 class CancelWhen(Listener):

@@ -88,4 +88,4 @@ def _strengths(spins: dimod.BinaryQuadraticModel, chosen: float | None) -> Float
         return np.full(count, float(chosen))
     _, (u, v, weights), _ = spins.to_numpy_vectors(range(count))
     squares = np.bincount(u, weights**2, count) + np.bincount(v, weights**2, count)
-    return np.sqrt(2.0 * np.maximum(squares, np.median(squares)), dtype=np.float64)
+    return np.asarray(np.sqrt(2.0 * np.maximum(squares, np.median(squares))), dtype=np.float64)

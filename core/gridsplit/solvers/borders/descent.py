@@ -6,6 +6,7 @@ import networkx
 import numpy as np
 
 from gridsplit.errors import SolverError
+from gridsplit.model.evaluate import evaluate
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.annealer.device import ChainedSampler, Device
 from gridsplit.solvers.annealer.layouts import Chains, clique_chains
@@ -21,7 +22,7 @@ def descend(attempt: Attempt, device: Device, steps: int | None) -> None:
     chains = step_chains(problem, attempt.options["variables"], device.graph, device.name)
     sampler = ChainedSampler(device, chains)
     labels = rough_partition(problem, lambda: attempt.cancelled() or _half_gone(attempt))
-    best = start = attempt.offer(labels)
+    best = start = evaluate(problem, labels)
     details.update(
         start_excess=start.excess,
         start_feasible=start.feasible,
@@ -29,6 +30,7 @@ def descend(attempt: Attempt, device: Device, steps: int | None) -> None:
         steps=0,
         improving_steps=0,
     )
+    attempt.offer(labels)
     if problem.zones == 1 or (problem.pinned >= 0).all():
         return
     attempt.status("Sampling small QUBOs from the zone borders")
@@ -47,10 +49,11 @@ def descend(attempt: Attempt, device: Device, steps: int | None) -> None:
         details.update(sampler.details(), steps=details["steps"] + 1)
         if (moved := step.best(np.vstack(batches))) is not None:
             labels = moved
-            if (judged := attempt.offer(labels)).rank < best.rank:
+            if (judged := evaluate(problem, labels)).rank < best.rank:
                 best = judged
                 details["improving_steps"] += 1
                 details["sampled_gain"] = start.excess - best.excess
+                attempt.offer(labels)
 
 
 def step_chains(problem: Problem, variables: int, graph: networkx.Graph, chip: str) -> Chains:

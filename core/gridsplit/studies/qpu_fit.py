@@ -1,0 +1,116 @@
+"""What a problem's QUBO would ask of a QPU, worked out without building it."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from gridsplit.arrays import Ints
+from gridsplit.model.lambdas import lambdas, move_cost
+from gridsplit.model.problem import Problem
+from gridsplit.model.qubo import QUBO_FEATURES, QuboSize, qubo_size
+from gridsplit.model.qubo_layout import Layout
+from gridsplit.solvers.annealer.chips import CHIPS, Chip, cannot_fit, chip_graph
+from gridsplit.solvers.task import Task
+from gridsplit.studies.two_cliques import whole_task
+
+Verdict = Literal["fits", "unknown", "too large"]
+
+_HYBRID_SECONDS = {False: 5.0, True: 30.0}
+# How many of a square's highest and lowest terms are tried in pairs for the extreme coupler.
+_EXTREMES = 60
+
+
+@dataclass(frozen=True)
+class ChipFit:
+    """`qubits` and `longest_chain` belong to a real embedding, so they exist only if it fits."""
+
+    chip: Chip
+    verdict: Verdict
+    qubits: int | None = None
+    longest_chain: int | None = None
+
+
+@dataclass(frozen=True)
+class QpuFit:
+    """`precision` is the largest coefficient in size, over the cost of a typical move."""
+
+    size: QuboSize
+    lowest: float
+    highest: float
+    precision: float
+    chips: tuple[ChipFit, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        """On the chip that suits it best."""
+        verdicts = {fit.verdict for fit in self.chips}
+        return "fits" if "fits" in verdicts else "unknown" if "unknown" in verdicts else "too large"
+
+
+def qpu_fit(problem: Problem) -> QpuFit:
+    lowest, highest = coefficient_range(problem)
+    chips = tuple(
+        ChipFit(chip, "too large")
+        if cannot_fit(problem, chip)
+        else _lay_out(topology, Layout.of(problem))
+        for topology, chip in CHIPS.items()
+    )
+    precision = max(-lowest, highest) / move_cost(problem)
+    return QpuFit(qubo_size(problem), lowest, highest, precision, chips)
+
+
+def chip_task(problem: Problem, fit: QpuFit | None, on_qpu: bool, seed: int) -> Task:
+    """The whole QUBO where it is known to fit, and otherwise `hybrid`'s small pieces."""
+    if fit and fit.verdict == "fits" and problem.features <= QUBO_FEATURES:
+        task = whole_task(problem, on_qpu, seed)
+        roomy = next(name for name, each in zip(CHIPS, fit.chips, strict=True) if each.qubits)
+        return task if on_qpu else replace(task, options={"topology": roomy})
+    options = {"sampler": "qpu" if on_qpu else "emulation"}
+    return Task(problem, "hybrid", _HYBRID_SECONDS[on_qpu], seed, options)
+
+
+def coefficient_range(problem: Problem) -> tuple[float, float]:
+    """The lowest and highest of the QUBO's linear and quadratic coefficients, and of 0.
+
+    A coupler is a sparse term plus products of two terms of a square, so an extreme one is either
+    sparse or joins two extreme terms. Zones are alike, so two of them show every value.
+    """
+    from gridsplit.model.qubo_terms import qubo_terms
+
+    used = lambdas(problem)
+    pair = replace(
+        problem,
+        zones=min(problem.zones, 2),
+        lambda_oh=used.one_hot,
+        lambda_bc=used.balance,
+        lambda_aux=used.auxiliary,
+        pins={vertex: min(zone, 1) for vertex, zone in problem.pins.items()},
+    )
+    terms, layout = qubo_terms(pair), Layout.of(pair)
+    columns = terms.sums.T.tocsr()
+    linear = terms.linear + columns @ (2 * terms.weights * terms.constants)
+    linear += columns.power(2) @ terms.weights
+
+    balance = terms.sums[[pair.zones]].tocoo()
+    chosen = np.union1d(_extremes(balance.col, balance.data.argsort()), layout.member[:, 0])
+    chosen = np.union1d(chosen, _extremes(layout.member[0], problem.loads[0].argsort()))
+    sparse = terms.couplings.tocoo()
+    u, v = np.hstack((chosen[np.array(np.triu_indices(len(chosen), 1))], (sparse.row, sparse.col)))
+    couplers = terms.couplings[u, v] + 2 * (columns[u].multiply(columns[v]) @ terms.weights)
+    values = np.concatenate((linear, couplers, [0.0]))
+    return float(values.min()), float(values.max())
+
+
+def _extremes(variables: Ints, order: Ints) -> Ints:
+    return variables[np.concatenate((order[:_EXTREMES], order[-_EXTREMES:]))]
+
+
+@lru_cache(maxsize=256)
+def _lay_out(topology: str, layout: Layout) -> ChipFit:
+    from gridsplit.solvers.annealer.layouts import qubit_count, ready_chains
+
+    if chains := ready_chains(chip_graph(topology), layout):
+        return ChipFit(CHIPS[topology], "fits", qubit_count(chains), max(map(len, chains)))
+    return ChipFit(CHIPS[topology], "unknown")

@@ -1,0 +1,88 @@
+"""Buttons that make a grid small enough for a QPU the grid to solve, and that undo it."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from gridsplit.grid.grid import Grid
+from gridsplit.grid.synthetic import region, two_cliques
+from gridsplit.runs.settings import DEFAULTS
+from pages.parts.display import as_text
+from pages.parts.visitor import Visitor
+
+_CENTRES = 200
+_BEFORE = "before_small_grid"
+_TWO_ZONES = {"zones": 2, "connected": False}
+
+
+def small_grids(visitor: Visitor) -> None:
+    source = visitor.source_grid
+    st.subheader("Try a grid that fits", anchor=False)
+    st.caption("It becomes the grid to solve on every page, in two zones.")
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(horizontal=True, vertical_alignment="bottom"):
+        clique = visitor.bind("clique_size", 8).show(
+            st.number_input, "Substations per clique", step=1, width=180
+        )
+        st.button(
+            "Use two cliques", on_click=visitor.guarded(lambda: _use_cliques(visitor, clique))
+        )
+    with right, st.container(horizontal=True, vertical_alignment="bottom"):
+        size = visitor.bind("region_size", 20).show(
+            st.number_input, "Substations", step=1, width=130
+        )
+        centres = _hubs(source)
+        centre = st.selectbox(
+            "Around", centres, format_func=centres.__getitem__, key="region_centre"
+        )
+        st.button(
+            "Use this region",
+            on_click=visitor.guarded(lambda: _use_region(visitor, size, centre, centres[centre])),
+        )
+    if visitor.grid is not source:
+        st.button(
+            as_text(f"Back to all of {source.name}"),
+            on_click=visitor.guarded(lambda: _go_back(visitor)),
+            icon=":material/undo:",
+        )
+
+
+def _hubs(grid: Grid) -> dict[int, str]:
+    """The best-connected substations of the main grid, by row, with a name for each."""
+    rows = np.flatnonzero(grid.components == 0)
+    rows = rows[np.argsort(-np.diff(grid.adjacency[0])[rows], kind="stable")[:_CENTRES]]
+    names = zip(rows.tolist(), grid.vertices["name"].iloc[rows], strict=True)
+    return {row: f"{name} ({grid.ids[row]})" if name else grid.ids[row] for row, name in names}
+
+
+def _use_cliques(visitor: Visitor, size: int) -> None:
+    before = _before(visitor)
+    visitor.use_grid(two_cliques(size), visitor.source_grid, scenario="paper")
+    paper = {name: DEFAULTS[name] for name in ("threshold", "alpha", "beta")}
+    visitor.update(**_TWO_ZONES, **paper, **{_BEFORE: before})
+
+
+def _use_region(visitor: Visitor, size: int, centre: int, name: str) -> None:
+    source, before = visitor.source_grid, _before(visitor)
+    grid = source.subgrid(region(source, size, centre), f"Region around {name}")
+    visitor.use_grid(grid, source, before["scenario"])
+    settings = _TWO_ZONES | {"zones": min(2, size), "hours": before["hours"][:1], _BEFORE: before}
+    visitor.update(**settings)
+    visitor.reset_threshold()
+
+
+def _go_back(visitor: Visitor) -> None:
+    before = _before(visitor)
+    visitor.use_grid(visitor.source_grid, scenario=before["scenario"])
+    visitor.update(**before)
+    visitor.reset_threshold()
+
+
+def _before(visitor: Visitor) -> dict[str, Any]:
+    """The settings that a small grid replaces, as they were on the grid that it replaced."""
+    saved: dict[str, Any] | None = visitor.settings.get(_BEFORE)
+    if saved and visitor.grid is not visitor.source_grid:
+        return saved
+    names = ("scenario", "hours", "zones", "alpha", "beta", "connected")
+    return {name: visitor.settings[name] for name in names}

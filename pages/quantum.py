@@ -1,0 +1,18 @@
+"""What would this cost on a QPU, and what happened there?"""
+
+import streamlit as st
+
+from pages.parts import quantum_panels as panels
+from pages.parts.quantum_grids import small_grids
+from pages.parts.shell import open_page
+
+visitor = open_page()
+st.title("What would this cost on a quantum computer?")
+on_qpu = panels.introduction(visitor)
+left, right = st.columns(2, gap="medium")
+with left:
+    fit = panels.fit_panel(visitor)
+with right:
+    panels.run_panel(visitor, fit, on_qpu)
+small_grids(visitor)
+panels.experiment_panel(visitor, on_qpu)
