@@ -7,6 +7,7 @@ searched, for a bounded time.
 
 import time
 from collections import defaultdict
+from importlib import import_module
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,22 +32,29 @@ def find_flows(problem: Problem, labels: ArrayLike, seconds: float = 0.5) -> Flo
     `seconds` bounds the search of whole sharing. Should it run out, the flows are still allowed
     ones, but may share more than needed or leave a zone over the limit.
     """
+    return search_flows(problem, labels, seconds)[0]
+
+
+def search_flows(problem: Problem, labels: ArrayLike, seconds: float) -> tuple[Floats | None, bool]:
+    """`find_flows`, and whether it is certain that no other flows come nearer to feasible."""
     if problem.sharing == "none":
-        return None
+        return None, True
     unshared = evaluate(problem, labels)
     flows = np.zeros((len(problem.loads), len(problem.capacities)))
     borders = _borders(problem, np.asarray(labels), np.flatnonzero(unshared.cut))
-    hours = np.flatnonzero(unshared.overshoot.any(axis=1)) if borders else []
+    hours = np.flatnonzero(unshared.overshoot.any(axis=1) & bool(borders))
+    if problem.sharing == "whole" and len(hours):
+        import_module("gridsplit.model.cp_sat")  # before the clock starts
+    is_certain, end = True, time.perf_counter() + seconds
     for done, hour in enumerate(hours):
         loads = unshared.zone_loads[hour]
         if problem.sharing == "partial":
             flows[hour] = _partial_flows(loads, borders, problem.capacities)
         else:
-            flows[hour], spent = _whole_flows(
-                loads, borders, problem.capacities, seconds / (len(hours) - done)
-            )
-            seconds = max(0.0, seconds - spent)
-    return flows
+            allowed = (end - time.perf_counter()) / (len(hours) - done)
+            flows[hour], is_nearest = _whole_flows(loads, borders, problem.capacities, allowed)
+            is_certain &= is_nearest
+    return flows, is_certain
 
 
 def _borders(problem: Problem, labels: Ints, cut_edges: Ints) -> Borders:
@@ -91,9 +99,11 @@ def _partial_flows(loads: Floats, borders: Borders, capacities: Floats) -> Float
 
 def _whole_flows(
     loads: Floats, borders: Borders, capacities: Floats, seconds: float
-) -> tuple[Floats, float]:
-    """The flows, and the seconds that the search took."""
+) -> tuple[Floats, bool]:
+    """The flows, and whether they are proven to leave the least overshoot."""
     from ortools.sat.python import cp_model
+
+    from gridsplit.model.cp_sat import new_solver
 
     began = time.perf_counter()
     # Equal lines on one border are interchangeable: one integer counts them.
@@ -117,14 +127,13 @@ def _whole_flows(
     for balance, overshoot in zip(balances, overshoots, strict=True):
         model.add(balance <= overshoot)
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.catch_sigint_signal = False
-    counts = [0] * len(sent)
+    solver = new_solver(workers=1)
+    counts, outcomes = [0] * len(sent), []
     for aim in (sum(overshoots), sum(shared)):
         model.minimize(aim)
         solver.parameters.max_time_in_seconds = max(0.0, began + seconds - time.perf_counter())
-        if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        outcomes.append(solver.solve(model))
+        if outcomes[-1] not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             break
         counts = [solver.value(net) for net in sent]
         model.add(aim <= solver.value(aim))
@@ -137,4 +146,4 @@ def _whole_flows(
     for count, lines in zip(counts, bundles.values(), strict=True):
         for edge, forward in lines[: abs(count)]:
             flows[edge] = capacities[edge] * forward * np.sign(count)
-    return flows, time.perf_counter() - began
+    return flows, outcomes[0] == cp_model.OPTIMAL
