@@ -1,0 +1,61 @@
+"""The paper's comparison for any grid: solvers × zone counts × seeds, at one time limit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from gridsplit.checks import check_whole
+from gridsplit.errors import InputError, SolverError
+from gridsplit.model.problem import Problem
+from gridsplit.solvers.solve import HOST_CREDENTIALS, obstacle
+from gridsplit.solvers.task import Credentials, OptionValue, Task
+from gridsplit.studies.study import Finished, Study
+
+PAPER_ZONES = range(2, 10)
+DEFAULT_SEEDS = 3
+DEFAULT_SECONDS = 1.0
+MAX_RUNS = 1000
+
+
+class Comparison(Study):
+    """Every solver gets the same problems, the seeds from 0, and the same time."""
+
+    kind = "compare"
+
+    def __init__(
+        self,
+        problem: Problem,
+        solvers: Sequence[str],
+        zones: Sequence[int] = PAPER_ZONES,
+        seeds: int = DEFAULT_SEEDS,
+        time_limit: float = DEFAULT_SECONDS,
+        options: Mapping[str, Mapping[str, OptionValue]] | None = None,
+    ) -> None:
+        check_whole("The number of seeds", seeds, low=1)
+        if not solvers or not zones:
+            raise InputError("There is nothing to compare. Pick a solver and a number of zones.")
+        if (count := len(solvers) * len(zones) * seeds) > MAX_RUNS:
+            raise InputError(
+                f"That makes {count:,} runs, and a comparison takes {MAX_RUNS:,}. "
+                "Choose fewer solvers, zone counts or seeds."
+            )
+        problems = [replace(problem, zones=number) for number in sorted(set(zones))]
+        # Seed by seed, so that a comparison cut short still covers every solver and zone count.
+        self.tasks = [
+            Task(each, solver, time_limit, seed, (options or {}).get(solver, {}))
+            for seed in range(seeds)
+            for each in problems
+            for solver in dict.fromkeys(solvers)
+        ]
+
+    def stage(self, number: int, finished: Finished) -> list[Task]:
+        return self.tasks if number == 0 else []
+
+    def check(self, credentials: Credentials = HOST_CREDENTIALS) -> None:
+        """Raise SolverError for a solver that can take none of its runs.
+
+        One that refuses only some zone counts stays in, and those runs are shown as failed.
+        """
+        for solver in dict.fromkeys(task.solver for task in self.tasks):
+            own = [task for task in self.tasks if task.solver == solver and task.seed == 0]
+            if all(obstacle(task, credentials) for task in own):
+                raise SolverError(obstacle(own[0], credentials))

@@ -1,0 +1,43 @@
+"""How do solvers fare over P and over time? How do two partitions differ?"""
+
+import streamlit as st
+
+from gridsplit.studies.compare import Comparison
+from gridsplit.views.comparison import Standings, conditions, headline
+from pages.parts import compare_panels as panels
+from pages.parts.compare_controls import comparison_controls
+from pages.parts.display import show_text
+from pages.parts.jobs import follow
+from pages.parts.shell import open_page
+
+visitor = open_page()
+st.title("Which solver does best?", anchor=False)
+comparison_controls(visitor)
+job = visitor.job(Comparison.kind)
+with st.container():
+    follow(visitor, job)
+
+if job is None:
+    show_text(
+        f"Press Compare to give each solver the same problems on {visitor.grid.name}, and the same "
+        "time. Surplus, costs and options are those of the Partition page."
+    )
+    with st.columns(2)[0]:
+        panels.published_panel()
+else:
+    standings = Standings(job)
+    with st.container(gap=None):
+        show_text(headline(standings), size=1.1, bold=True)
+        show_text(conditions(standings), size=0.875, muted=True)
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(gap="xsmall"):
+        measure = panels.zones_panel(visitor, standings)
+    with right, st.container(gap="xsmall"):
+        zones = panels.progress_panel(visitor, standings)
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(gap="xsmall"):
+        panels.table_panel(standings, measure)
+    with right, st.container(gap="xsmall"):
+        panels.published_panel()
+    panels.runs_panel(standings)
+    panels.difference_panel(visitor, standings, zones)

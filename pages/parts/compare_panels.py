@@ -1,0 +1,138 @@
+"""The parts of the Compare page."""
+
+import math
+
+import streamlit as st
+
+from gridsplit.studies.published import PUBLISHED_NOTE
+from gridsplit.views.comparison import ACROSS_ZONE_COUNTS, Standings, run_title, setbacks
+from gridsplit.views.comparison_charts import progress_chart, zones_chart
+from gridsplit.views.comparison_tables import (
+    TABLE_KEY,
+    published_table,
+    runs_table,
+    standings_table,
+    table_html,
+)
+from gridsplit.views.difference import difference
+from gridsplit.views.entries import Entry
+from gridsplit.views.legend import map_legend
+from gridsplit.views.map import grid_map
+from gridsplit.views.solver_chart import Measure
+from pages.parts.display import as_text, show_chart, show_text
+from pages.parts.screen import screen
+from pages.parts.visitor import Visitor
+
+_MEASURES = {"excess": "Excess", "objective": "Paper's objective"}
+_SIDES = ("First partition", "Second partition")
+
+
+def zones_panel(visitor: Visitor, standings: Standings) -> Measure:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_text("By number of zones", bold=True)
+        measure: Measure = visitor.bind("compare_measure", "excess").show(
+            st.segmented_control,
+            "Measure",
+            list(_MEASURES),
+            format_func=_MEASURES.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+        )
+    chart = zones_chart(standings, measure, _chart_height())
+    show_chart(
+        chart, "by_zones", "Each solver's result by number of zones. The table has the same."
+    )
+    meaning = "Excess is the cost above an even split with no line cut. " * (measure == "excess")
+    st.caption(
+        f"{meaning}Bars span the seeds, and a hollow mark has seeds missing. "
+        + ACROSS_ZONE_COUNTS[measure]
+    )
+    return measure
+
+
+def progress_panel(visitor: Visitor, standings: Standings) -> int:
+    """Returns the number of zones that is looked at."""
+    wanted = visitor.settings.get("compare_focus") or visitor.settings["zones"]
+    zones = min(standings.zones, key=lambda count: abs(count - wanted))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_text("Best so far, over time", bold=True)
+        visitor.mirror("compare_focus", zones, lambda at: visitor.update(compare_focus=at)).show(
+            st.selectbox,
+            "Zones to look at",
+            standings.zones,
+            format_func="P = {}".format,
+            label_visibility="collapsed",
+            width=120,
+        )
+    chart = progress_chart(standings, zones, _chart_height())
+    show_chart(chart, "over_time", f"Each run's best excess against time, with {zones} zones.")
+    st.caption("One line for each seed. It starts at the run's first feasible partition.")
+    return zones
+
+
+def table_panel(standings: Standings, measure: Measure) -> None:
+    st.subheader(f"Your runs: {_MEASURES[measure].lower()}", anchor=False)
+    st.html(table_html(standings_table(standings, measure), "Your runs"))
+    st.caption(as_text("\n".join([TABLE_KEY, *setbacks(standings)])))
+
+
+def published_panel() -> None:
+    st.subheader("As published, for another grid", anchor=False)
+    st.html(table_html(published_table(), "The paper's Table II"))
+    st.caption(as_text(PUBLISHED_NOTE))
+
+
+def runs_panel(standings: Standings) -> None:
+    with st.expander("Every run"):
+        st.dataframe(runs_table(standings), hide_index=True, placeholder="none")
+
+
+def difference_panel(visitor: Visitor, standings: Standings, zones: int) -> None:
+    st.subheader("Two partitions side by side", anchor=False)
+    rows = [row for row in standings.rows if row.drawable]
+    if standings.job.active or len(rows) < 2:
+        st.caption("Shown once the comparison has ended with two partitions or more.")
+        return
+    rows.sort(key=lambda row: (row.run.task.problem.zones, _rank(row)))
+    by_key = {row.key: row for row in rows}
+    chosen = visitor.settings.get("compare_pair", {})
+    pair = [
+        by_key.get(chosen.get(side), default)
+        for side, default in zip(_SIDES, _default_pair(rows, zones), strict=True)
+    ]
+    differs = difference(*(row.result for row in pair if row.result))
+    show_text(differs.sentence)
+    width = screen().width - 30 if screen().phone else screen().width // 2 - 40
+    size = width, min(width + 40, max(360, screen().height - 260))
+    titles = {row.key: run_title(row) for row in rows}
+    sides = zip(_SIDES, st.columns(2), pair, differs.results, differs.colours, strict=True)
+    for side, column, row, result, colours in sides:
+
+        def keep(key: str, side: str = side) -> None:
+            visitor.update(compare_pair=visitor.settings.get("compare_pair", {}) | {side: key})
+
+        grid, surplus = result.problem.grid, result.problem.surplus
+        with column, st.container(gap="xsmall"):
+            visitor.mirror(side, row.key, keep).show(
+                st.selectbox, side, list(titles), format_func=titles.__getitem__
+            )
+            deck = grid_map(grid, surplus, result, colours, size=size, marked=differs.differing)
+            st.pydeck_chart(deck, height=size[1], alt=f"{side} on the map: {titles[row.key]}")
+            st.html(map_legend(grid, result, colours, ring_means="Differs"))
+            st.caption(as_text(f"{row.verdict} · {row.place}"))
+
+
+def _default_pair(rows: list[Entry], zones: int) -> tuple[Entry, Entry]:
+    """At that number of zones, the best result and the best from another solver."""
+    near = sorted(rows, key=lambda row: abs(row.run.task.problem.zones - zones))
+    first = near[0]
+    same_problem = [row for row in near if row.run.task.problem.zones == zones]
+    return first, next((row for row in same_problem if row.title != first.title), near[1])
+
+
+def _rank(row: Entry) -> tuple[float, ...]:
+    return row.result.evaluation.rank if row.result else (math.inf,)
+
+
+def _chart_height() -> int:
+    return 360 if screen().phone else min(max(screen().height - 450, 300), 560)
