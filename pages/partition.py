@@ -6,6 +6,7 @@ from pages.parts import home_panels as panels
 from pages.parts.home_actions import arrive, readiness
 from pages.parts.home_controls import controls, toolbar
 from pages.parts.home_editor import editor
+from pages.parts.home_layout import MAP_SHARE, layout_for
 from pages.parts.home_scene import current_scene
 from pages.parts.screen import screen
 from pages.parts.shell import open_page
@@ -16,22 +17,22 @@ with messages:
     arrive(visitor)
     readiness(visitor)
 scene = current_scene(visitor)
-presenting = visitor.settings.get("presenting", False) and not screen().phone
-sizes = panels.layout(presenting)
+window, presenting = screen(), visitor.settings.get("presenting", False)
+sizes = layout_for(window.width, window.height, phone=window.phone, presenting=presenting)
 
 with top:
-    toolbar(visitor, scene, presenting)
+    toolbar(visitor, scene, sizes)
 with st.container(gap=None, key="headline"):
     panels.headline(visitor, scene, sizes)
-left, right = st.columns([panels.MAP_SHARE, 1 - panels.MAP_SHARE])
+left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
 with left, st.container(gap="xsmall"):
     selected = panels.map_panel(visitor, scene, sizes)
 with right:
     with st.container():
         editor(visitor, scene, selected)
     panels.chart_panel(visitor, scene, sizes)
-if not presenting:
+if not sizes.presenting:
     panels.zone_panel(scene)
-    if not screen().phone:
+    if not sizes.phone:
         with st.sidebar:
             controls(visitor)

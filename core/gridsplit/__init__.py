@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gridsplit.errors import InputError, SolverError
     from gridsplit.grid.bundled import bundled_grid
     from gridsplit.grid.grid import Grid
-    from gridsplit.grid.read import read_grid, read_surplus
+    from gridsplit.grid.read import ReadOptions, read_grid, read_surplus
     from gridsplit.grid.surplus import Surplus, random_surplus
     from gridsplit.model.evaluate import Evaluation, evaluate
     from gridsplit.model.problem import Problem
@@ -22,6 +22,7 @@ __all__ = [
     "Grid",
     "InputError",
     "Problem",
+    "ReadOptions",
     "Result",
     "SolverError",
     "Surplus",
@@ -38,7 +39,7 @@ _HOMES = {
     "errors": ("InputError", "SolverError"),
     "grid.bundled": ("bundled_grid",),
     "grid.grid": ("Grid",),
-    "grid.read": ("read_grid", "read_surplus"),
+    "grid.read": ("ReadOptions", "read_grid", "read_surplus"),
     "grid.surplus": ("Surplus", "random_surplus"),
     "model.evaluate": ("Evaluation", "evaluate"),
     "model.problem": ("Problem",),

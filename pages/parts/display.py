@@ -1,6 +1,7 @@
 """Putting text and figures on a page. Text from users' files always stays text."""
 
 import re
+from collections.abc import Callable
 from html import escape
 from typing import Any
 from urllib.parse import urlsplit
@@ -33,6 +34,14 @@ def show_text(text: str, *, size: float = 1.0, bold: bool = False, muted: bool =
 def show_chart(figure: go.Figure, key: str, description: str, **options: Any) -> None:
     """`description` is read out by screen readers."""
     st.plotly_chart(figure, key=key, alt=description, config={"displayModeBar": False}, **options)
+
+
+def fold(title: str, fill: Callable[[], None]) -> None:
+    """An expander whose content is built, and its widgets loaded, only while it is open."""
+    section = st.expander(title, key=f"fold_{title}", on_change="rerun")
+    if section.open:
+        with section:
+            fill()
 
 
 def run_link(key: str) -> str:

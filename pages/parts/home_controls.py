@@ -1,13 +1,17 @@
 """The home page's toolbar, and its column of controls."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from gridsplit.studies.examples import EXAMPLES
 from pages.parts import problem_controls, solver_controls
+from pages.parts.display import fold
 from pages.parts.home_actions import run_example, solve
+from pages.parts.home_layout import Layout
 from pages.parts.home_scene import Scene
 from pages.parts.jobs import follow
-from pages.parts.screen import screen
+from pages.parts.tune_search import start_search
 from pages.parts.visitor import Visitor
 
 
@@ -16,34 +20,43 @@ def controls(visitor: Visitor) -> None:
     problem_controls.main_controls(visitor)
     chosen = solver_controls.solver_picker(visitor)
     solver_controls.time_limit_input(visitor)
-    with st.expander("Sharing and planner's options"):
-        problem_controls.planner_controls(visitor)
-    with st.expander("QUBO penalties, λ and K"):
-        problem_controls.qubo_controls(visitor)
-        if st.button("Search for λ", help="Tries many λ with short runs, on the Tune page."):
-            from pages.parts.tune_search import start_search
-
-            start_search(visitor.problem())
-            st.switch_page("pages/tune.py")
-    with st.expander("Solver options"):
-        visitor.bind("seed").show(
-            st.number_input, "Seed", step=1, help="Starts the solvers' random numbers."
-        )
-        solver_controls.solver_options(visitor, chosen)
-    with st.expander("D-Wave Leap"):
-        solver_controls.leap_controls(visitor)
-    with st.expander("Display"):
-        visitor.bind("paper_objective", False).show(
-            st.toggle,
-            "Chart the paper's objective",
-            help="The same ranking as excess, plus a large constant that hides the differences.",
-        )
-        visitor.bind("streets", False).show(
-            st.toggle, "Street map", help="Fetches map tiles from Carto, so it needs the internet."
-        )
+    sections: dict[str, Callable[[], None]] = {
+        "Sharing and planner's options": lambda: problem_controls.planner_controls(visitor),
+        "QUBO penalties, λ and K": lambda: _penalties(visitor),
+        "Solver options": lambda: _solver_options(visitor, chosen),
+        "D-Wave Leap": lambda: solver_controls.leap_controls(visitor),
+        "Display": lambda: _display(visitor),
+    }
+    for title, fill in sections.items():
+        fold(title, fill)
 
 
-def toolbar(visitor: Visitor, scene: Scene, presenting: bool) -> None:
+def _penalties(visitor: Visitor) -> None:
+    problem_controls.qubo_controls(visitor)
+    if st.button("Search for λ", help="Tries many λ with short runs, on the Tune page."):
+        start_search(visitor.problem())
+        st.switch_page("pages/tune.py")
+
+
+def _solver_options(visitor: Visitor, chosen: list[str]) -> None:
+    visitor.bind("seed").show(
+        st.number_input, "Seed", step=1, help="Starts the solvers' random numbers."
+    )
+    solver_controls.solver_options(visitor, chosen)
+
+
+def _display(visitor: Visitor) -> None:
+    visitor.bind("paper_objective", False).show(
+        st.toggle,
+        "Chart the paper's objective",
+        help="The same ranking as excess, plus a large constant that hides the differences.",
+    )
+    visitor.bind("streets", False).show(
+        st.toggle, "Street map", help="Fetches map tiles from Carto, so it needs the internet."
+    )
+
+
+def toolbar(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="toolbar"):
         st.button(
             "Solve",
@@ -52,17 +65,12 @@ def toolbar(visitor: Visitor, scene: Scene, presenting: bool) -> None:
             on_click=visitor.guarded(solve),
             args=(visitor,),
         )
-        if presenting or screen().phone:
-            with st.popover("Controls", icon=":material/tune:", key="controls"):
-                controls(visitor)
-        titles = {name: example.title for name, example in EXAMPLES.items()}
-        st.menu_button(
-            "Examples",
-            list(titles),
-            format_func=titles.__getitem__,
-            key="example",
-            on_click=visitor.guarded(lambda: run_example(visitor, st.session_state["example"])),
-        )
+        if sizes.presenting or sizes.phone:
+            drawer = st.popover("Controls", key="controls", on_change="rerun")
+            if drawer.open:
+                with drawer:
+                    controls(visitor)
+        _examples(visitor, as_buttons=sizes.presenting)
         visitor.bind("layer", "Zones").show(
             st.segmented_control,
             "Map layer",
@@ -70,9 +78,24 @@ def toolbar(visitor: Visitor, scene: Scene, presenting: bool) -> None:
             required=True,
             label_visibility="collapsed",
         )
-        if not screen().phone:
+        if not sizes.phone:
             visitor.bind("presenting", False).show(
                 st.toggle, "Present", help="A large map and chart."
             )
         with st.container(key="progress"):
             follow(visitor, scene.job)
+
+
+def _examples(visitor: Visitor, as_buttons: bool) -> None:
+    start = visitor.guarded(lambda name: run_example(visitor, name))
+    if as_buttons:
+        for name, example in EXAMPLES.items():
+            st.button(example.title, on_click=start, args=(name,))
+        return
+    st.menu_button(
+        "Examples",
+        list(EXAMPLES),
+        format_func=lambda name: EXAMPLES[name].title,
+        key="example",
+        on_click=lambda: start(st.session_state["example"]),
+    )

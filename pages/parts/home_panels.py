@@ -1,7 +1,6 @@
 """The home page's summary, map, chart and zone table."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 import streamlit as st
@@ -9,38 +8,19 @@ import streamlit as st
 from gridsplit.errors import InputError
 from gridsplit.runs.settings import same_problem
 from gridsplit.studies.examples import EXAMPLES
+from gridsplit.views.entries import Entry
 from gridsplit.views.legend import map_legend
 from gridsplit.views.map import grid_map
 from gridsplit.views.map_layers import SUBSTATIONS
 from gridsplit.views.margin_chart import margin_chart
 from gridsplit.views.sentences import advice, sharing_saving, summary
 from gridsplit.views.solver_chart import solver_chart
-from gridsplit.views.zone_table import zone_table
-from pages.parts.display import as_text, run_link, show_chart, show_text
+from gridsplit.views.zone_table import zone_table_html
+from pages.parts.display import as_text, fold, run_link, show_chart, show_text
 from pages.parts.home_actions import weigh_sharing
+from pages.parts.home_layout import Layout
 from pages.parts.home_scene import Scene
-from pages.parts.screen import screen
 from pages.parts.visitor import Visitor
-
-MAP_SHARE = 0.58
-_SIDEBAR, _MARGINS, _ABOVE_AND_BELOW_MAP = 300, 60, 245
-
-
-@dataclass(frozen=True)
-class Layout:
-    map_size: tuple[int, int]
-    chart_width: int
-    text_scale: float
-
-
-def layout(presenting: bool) -> Layout:
-    window = screen()
-    if window.phone:
-        return Layout((window.width - 20, 420), window.width - 30, 1.0)
-    width = window.width - _MARGINS - (0 if presenting else _SIDEBAR)
-    scale = min(1.5, max(1.15, window.width / 1300)) if presenting else 1.0
-    height = max(340, window.height - _ABOVE_AND_BELOW_MAP - int((scale - 1) * 60))
-    return Layout((int(width * MAP_SHARE), height), int(width * (1 - MAP_SHARE)) - 20, scale)
 
 
 def headline(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
@@ -158,16 +138,15 @@ def zone_panel(scene: Scene) -> None:
     if result is None:
         return
     st.subheader("Zones", anchor=False)
-    table = zone_table(result)
-    decimals = 1 if result.problem.surplus.unit else 4
-    styled = table.style.format(precision=decimals, na_rep="–").apply(
-        lambda _: [f"background-color:{colour}66" for colour in scene.colours], subset=["Zone"]
-    )
-    st.dataframe(styled, hide_index=True, alt="Size, surplus and cut lines of each zone")
+    st.html(zone_table_html(result, scene.colours))
     if len(result.problem.surplus.hours) > 1:
         st.subheader("Room below the limit, hour by hour", anchor=False)
         show_chart(margin_chart(result), "margins", "Heat map of each zone's margin in each hour")
-    if scene.entry:
-        with st.expander("Link to this run, and the solver's own report"):
-            st.code(run_link(scene.entry.key), language=None, wrap_lines=True)
-            st.json({**result.details, "versions": dict(scene.entry.run.versions)})
+    if entry := scene.entry:
+        fold("Link to this run, and the solver's own report", lambda: _report(entry))
+
+
+def _report(entry: Entry) -> None:
+    st.code(run_link(entry.key), language=None, wrap_lines=True)
+    details = entry.result.details if entry.result else {}
+    st.json({**details, "versions": dict(entry.run.versions)})

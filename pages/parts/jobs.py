@@ -15,7 +15,7 @@ from pages.parts.service import runner
 from pages.parts.visitor import Visitor
 
 _PENDING = "awaiting_consent"
-_POLL_SECONDS = 0.25
+_QUICK_POLL, _SLOW_POLL = 0.2, 1.0
 # Pause between redraws while results stream in, by the number of vertices to draw.
 _REDRAW_SECONDS = ((2_000, 0.4), (20_000, 2.5))
 
@@ -63,10 +63,10 @@ def follow(visitor: Visitor, job: Job | None) -> None:
         size = job.runs[0].task.problem.size
         pause = next((seconds for most, seconds in _REDRAW_SECONDS if size <= most), 10.0)
         has_result = any(run.result for run in job.runs)
-        _progress(visitor, job.id, _news(job), time.monotonic() + (pause if has_result else 0))
+        poll = st.fragment(_progress, run_every=_SLOW_POLL if _far_back(job) else _QUICK_POLL)
+        poll(visitor, job.id, _news(job), time.monotonic() + (pause if has_result else 0))
 
 
-@st.fragment(run_every=_POLL_SECONDS)
 def _progress(visitor: Visitor, job_id: str, drawn: Hashable, redraw_from: float) -> None:
     job = runner().job(job_id)
     # On the page's own run, stopping here would leave the rest of it undrawn.
@@ -82,11 +82,16 @@ def _progress(visitor: Visitor, job_id: str, drawn: Hashable, redraw_from: float
             st.button("Cancel", on_click=runner().cancel, args=(job_id, visitor.id))
 
 
+def _far_back(job: Job) -> bool:
+    """Quick polls from a whole room would take the cores that its solves are waiting for."""
+    return (job.place or 0) > 2
+
+
 def _news(job: Job) -> Hashable:
     """Changes whenever the page would look different."""
     if job.kind != Batch.kind:
-        return sum(not run.state.active for run in job.runs), len(job.runs)
-    return tuple(
+        return sum(not run.state.active for run in job.runs), len(job.runs), _far_back(job)
+    return _far_back(job), tuple(
         (run.state.active, run.result and (run.result.evaluation.rank, run.result.lower_bound))
         for run in job.runs
     )

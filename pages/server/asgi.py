@@ -1,5 +1,6 @@
 """The server around app.py: it starts the workers early, and gives each browser its cookie."""
 
+import logging
 import secrets
 import threading
 from collections.abc import AsyncIterator
@@ -59,6 +60,10 @@ def _warm_up_drawing() -> None:
 
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
+    # A progress poll that arrives just after its job has ended is expected, not worth a line.
+    logging.getLogger("streamlit.runtime.app_session").addFilter(
+        lambda record: "does not exist anymore" not in record.getMessage()
+    )
     jobs = runner()
     threading.Thread(target=_warm_up_drawing, daemon=True).start()
     yield

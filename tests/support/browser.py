@@ -17,6 +17,9 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
+from gridsplit.views.map import fitted_view
+from pages.parts.home_layout import layout_for
+
 # Generous, because a first run compiles kernels; tests wait for states, not for time to pass.
 PATIENCE_MS = 180_000
 CHROMIUM_FLAGS = [
@@ -61,13 +64,13 @@ def serve(folder, *flags, env=None, command=(sys.executable, "-m", "gridsplit"))
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     port = free_port()
-    flags = ["--data-dir", str(folder), "--server.port", str(port), *flags]
+    flags = ["--server.port", str(port), *flags]
     flags += ["--server.address", "127.0.0.1", "--server.headless", "true"]
     with (folder / "server.log").open("w") as log:
         process = subprocess.Popen(
             [*command, *flags],
             cwd=folder,
-            env={**os.environ, **(env or {})},
+            env={**os.environ, "GRIDSPLIT_DATA_DIR": str(folder), **(env or {})},
             stdout=log,
             stderr=subprocess.STDOUT,
         )
@@ -168,3 +171,17 @@ def colours_on_map(page, colours, least=25):
         for colour in colours
         if (np.abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=2) <= 6).sum() >= least
     ]
+
+
+def click_substation(page, grid, vertex):
+    """Click where the home page's map, fitted to a 1366×768 window, draws that vertex."""
+    box = page.get_by_test_id("stDeckGlJsonChart").bounding_box()
+    view = fitted_view(grid, layout_for(1360, 760).map_size)
+    lon, lat = grid.vertices.loc[vertex, ["lon", "lat"]]
+    north = np.degrees(np.arcsinh(np.tan(np.radians([lat, view.latitude]))))
+    scale = 512 * 2**view.zoom / 360
+    x = box["x"] + box["width"] / 2 + (lon - view.longitude) * scale
+    y = box["y"] + box["height"] / 2 - (north[0] - north[1]) * scale
+    page.mouse.move(x, y)
+    expect(page.locator(".deck-tooltip")).to_contain_text("Zone")
+    page.mouse.click(x, y)

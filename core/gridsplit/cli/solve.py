@@ -9,6 +9,7 @@ from gridsplit.cli.arguments import (
     options_from,
     problem_from,
 )
+from gridsplit.cli.out import add_out_argument, check_out, write_out
 from gridsplit.cli.running import add_run_arguments, run_study
 from gridsplit.errors import SolverError
 from gridsplit.runs.codec import plain
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="S", help="seconds (1 for native, 10 for most)")
     add("--seed", type=int, default=0, metavar="N", help="the solver's seed (0)")
     add_option_argument(parser)
+    add_out_argument(parser)
     add_run_arguments(parser)
 
 
@@ -39,7 +41,9 @@ def run(arguments: argparse.Namespace) -> int:
     task = Task(problem_from(arguments), solver.name, limit, arguments.seed, options)
     if reason := obstacle(task):
         raise SolverError(reason)
-    (finished,) = run_study(Batch([task]), arguments).runs
+    check_out(arguments, task.problem)
+    job = run_study(Batch([task]), arguments)
+    (finished,) = job.runs
     result = finished.result
     if finished.state is State.FAILED or result is None:
         raise SolverError(finished.message or "The run was cancelled before it had a result.")
@@ -47,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps(result.to_dict(), default=plain))
     else:
         print("\n\n".join(_describe(each) for each in (result, result.polished) if each))
+    write_out(arguments, job)
     return 0 if result.feasible or (result.polished and result.polished.feasible) else 1
 
 

@@ -173,6 +173,9 @@ class _Worker:
         return 0
 
     def kill(self) -> None:
+        with suppress(psutil.Error):
+            for child in psutil.Process(self._process.pid).children(True) if self.alive else []:
+                child.kill()
         self._process.kill()
         self._process.wait()
         self._orders.put(None)

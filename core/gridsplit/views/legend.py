@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
+from gridsplit.grid.bundled import OUTLINES_CREDIT
 from gridsplit.grid.grid import Grid
 from gridsplit.solvers.result import Result
 from gridsplit.views.colours import MUTED
@@ -46,7 +47,8 @@ def map_legend(
         items.append(_ring("#e21860", ring_means))
     keys = "".join(f'<span style="white-space:nowrap">{item}</span>' for item in items)
     return (
-        '<div style="display:flex;flex-wrap:wrap;gap:0 .7em;font-size:.82em;line-height:1.5">'
+        '<div class="map-legend" '
+        'style="display:flex;flex-wrap:wrap;gap:0 .7em;font-size:.82em;line-height:1.5">'
         f'{keys}</div><div style="font-size:.7em;opacity:.75;line-height:1.3">'
         f"{escape(map_credit(grid))}</div>"
     )
@@ -55,8 +57,7 @@ def map_legend(
 def map_credit(grid: Grid) -> str:
     if grid.synthetic:
         return "Synthetic grid: a drawing, not a place."
-    outlines = "" if "Natural Earth" in grid.credit else "Outlines: Natural Earth."
-    return f"{grid.credit} {outlines}".strip()
+    return " · ".join(filter(None, [grid.credit, OUTLINES_CREDIT]))
 
 
 def _key(style: str, text: str) -> str:

@@ -73,7 +73,7 @@ def sharing_saving(shared: Result, alone: Result) -> str:
     """What sharing gains, from two feasible results for otherwise equal problems."""
     with_it, without = shared.evaluation, alone.evaluation
     if with_it.cost >= without.cost:
-        return f"Sharing saved nothing in these runs: the excess without it is {figure(without.excess)}."
+        return f"Sharing saved nothing here: without it the excess is {figure(without.excess)}."
     return (
         f"Sharing saves {figure(without.cost - with_it.cost)}: the excess falls from "
         f"{figure(without.excess)} to {figure(with_it.excess)}, and the lines between zones go "

@@ -1,5 +1,8 @@
 """One row per zone."""
 
+from collections.abc import Sequence
+from html import escape
+
 import numpy as np
 import pandas as pd
 
@@ -35,3 +38,29 @@ def zone_table(result: Result) -> pd.DataFrame:
     table["Cut lines"] = np.bincount(cut_ends, minlength=problem.zones)
     table["Connected pieces"] = zone_pieces(problem, labels)
     return table
+
+
+def zone_table_html(result: Result, colours: Sequence[str]) -> str:
+    """The same table with each zone's colour. Far lighter in a browser than a data grid."""
+    table = zone_table(result)
+    decimals = 1 if result.problem.surplus.unit else 4
+    style = "padding:.3em .7em;text-align:right;border-bottom:1px solid #8a94a055"
+
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return "–" if np.isnan(value) else f"{value:,.{decimals}f}"
+        return escape(str(value))
+
+    head = "".join(f'<th scope="col" style="{style}">{escape(name)}</th>' for name in table)
+    rows = "".join(
+        f'<tr><th scope="row" style="{style};white-space:nowrap">'
+        f'<span style="color:{colour}">●</span> {zone}</th>'
+        + "".join(f'<td style="{style}">{cell(value)}</td>' for value in values)
+        + "</tr>"
+        for (zone, *values), colour in zip(table.itertuples(index=False), colours, strict=True)
+    )
+    return (
+        '<div style="overflow:auto;max-height:34em"><table class="zones" style="width:100%;'
+        f'border-collapse:collapse;font-variant-numeric:tabular-nums"><thead><tr>{head}</tr></thead>'
+        f"<tbody>{rows}</tbody></table></div>"
+    )

@@ -1,0 +1,75 @@
+"""Instruments for timing the dashboard: in the page, on the wire, and in the process table."""
+
+import socket
+import threading
+import time
+from contextlib import suppress
+
+import psutil
+
+# Notes when WebGL draws one instance per substation: that call is the map's dots.
+IN_PAGE = """
+window.dotsDrawn = [];
+const draw = WebGL2RenderingContext.prototype.drawArraysInstanced;
+WebGL2RenderingContext.prototype.drawArraysInstanced = function (mode, first, count, instances) {
+  if (instances === %d) dotsDrawn.push(performance.now());
+  return draw.call(this, mode, first, count, instances);
+};
+window.solveButton = () =>
+  [...document.querySelectorAll("button")].find((b) => /(^|\\s)Solve$/.test(b.innerText));
+window.whenShown = (test) => new Promise((resolve) => {
+  const watcher = new MutationObserver(() => {
+    if (test()) { watcher.disconnect(); resolve(performance.now()); }
+  });
+  watcher.observe(document.body, { childList: true, subtree: true, characterData: true });
+});
+window.textOf = (selector) => document.querySelector(selector)?.textContent ?? "";
+"""
+
+
+class Wiretap:
+    """A loopback relay that notes when the browser first spoke and the server last did."""
+
+    def __init__(self, url):
+        self._target = ("127.0.0.1", int(url.rpartition(":")[2]))
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
+        self.reset()
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def reset(self):
+        self._asked = self._answered = None
+
+    @property
+    def seconds(self):
+        return self._answered - self._asked
+
+    def close(self):
+        self._listener.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                browser, server = self._listener.accept()[0], socket.create_connection(self._target)
+                for end in (browser, server):
+                    end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                for route in ((browser, server, True), (server, browser, False)):
+                    threading.Thread(target=self._pass_on, args=route, daemon=True).start()
+
+    def _pass_on(self, source, sink, from_browser):
+        with suppress(OSError), sink:
+            while data := source.recv(1 << 20):
+                # Shorter frames are the connection's own pings.
+                if len(data) > 16 and from_browser:
+                    self._asked = self._asked or time.perf_counter()
+                elif len(data) > 16:
+                    self._answered = time.perf_counter()
+                sink.sendall(data)
+
+
+def footprint(pid):
+    """(MB in memory, processes, open files) of a server and its workers."""
+    server = psutil.Process(pid)
+    family = [server, *server.children(recursive=True)]
+    megabytes = sum(process.memory_info().rss for process in family) / 1e6
+    return megabytes, len(family), sum(process.num_fds() for process in family)

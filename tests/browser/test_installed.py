@@ -1,0 +1,64 @@
+"""The package as users install it, run outside the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import sysconfig
+import venv
+import zipfile
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import serve
+from tests.support.problems import ROOT
+
+# Dependencies are borrowed from this environment, so that nothing is downloaded.
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
+
+
+def build(source, folder):
+    command = [sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", folder, source]
+    subprocess.run(command, check=True)
+    return next(folder.glob("*.whl"))
+
+
+def names_in(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        return set(archive.namelist())
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    return build(ROOT, tmp_path_factory.mktemp("wheel"))
+
+
+def test_the_wheel_installs_one_top_level_name(wheel):
+    assert {name.split("/")[0].split("-")[0] for name in names_in(wheel)} == {"gridsplit"}
+
+
+@pytest.mark.skipif(not os.environ.get("CI"), reason="needs a clone with nothing uncommitted")
+def test_a_git_url_gives_the_same_files(wheel, tmp_path):
+    assert names_in(build(f"git+{ROOT.as_uri()}", tmp_path)) == names_in(wheel)
+
+
+def test_the_wheel_solves_and_serves_without_writing_to_itself(wheel, visit, tmp_path):
+    home = tmp_path / "venv"
+    venv.create(home)
+    packages = next(home.glob("**/site-packages"))
+    scripts = home / ("Scripts" if os.name == "nt" else "bin")
+    install = [sys.executable, "-m", "pip", "--python", scripts / "python", "install"]
+    subprocess.run([*install, *OFFLINE, wheel], check=True)
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    installed = set(packages.rglob("*"))
+
+    where = [scripts / "python", "-c", "import gridsplit.paths as p; print(p.DATA)"]
+    assert str(packages) in subprocess.check_output(where, cwd=tmp_path, text=True)
+    solved = subprocess.check_output([scripts / "gridsplit", "solve", "--json"], cwd=tmp_path)
+    assert json.loads(solved)["feasible"]
+    with serve(tmp_path / "server", command=[scripts / "gridsplit"]) as server:
+        page = visit(server.url)
+        expect(page.get_by_text("splits into 6 zones")).to_be_visible()
+        expect(page.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
+    assert set(packages.rglob("*")) == installed

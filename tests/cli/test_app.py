@@ -1,0 +1,42 @@
+"""What `gridsplit` hands to Streamlit. No server is started."""
+
+import json
+import os
+
+import pytest
+
+from gridsplit.cli.main import main
+
+
+@pytest.fixture
+def launch(monkeypatch):
+    class HandedOver(Exception):
+        pass
+
+    def hand_over(_, command, environment):
+        raise HandedOver(command, environment)
+
+    def run(*words):
+        with pytest.raises(HandedOver) as caught:
+            main(list(words))
+        command, environment = caught.value.args
+        return command, environment, json.loads(environment["GRIDSPLIT_HOSTING"])
+
+    monkeypatch.setattr(os, "execve", hand_over)
+    return run
+
+
+def test_by_default_it_is_private(launch):
+    command, environment, hosting = launch("--server.port", "9000")
+    assert command[-2:] == ["--server.port", "9000"]
+    assert environment["STREAMLIT_SERVER_ADDRESS"] == "localhost"
+    assert environment["STREAMLIT_BROWSER_GATHER_USAGE_STATS"] == "False"
+    assert not hosting["workshop"]
+
+
+@pytest.mark.parametrize("flags", [["--workshop"], ["--server.address=0.0.0.0"]])
+def test_serving_the_network_makes_everyone_a_visitor(launch, capsys, flags):
+    _, environment, hosting = launch(*flags, "--server.port", "9000")
+    assert environment["STREAMLIT_SERVER_ADDRESS"] == "0.0.0.0"
+    assert hosting["workshop"] and hosting["leap_budget"] == 0
+    assert f"localhost:9000/?host={hosting['host_key']}" in capsys.readouterr().out

@@ -1,0 +1,81 @@
+"""Against a real Dask scheduler and two workers on loopback."""
+
+import subprocess
+import sys
+
+import pytest
+
+from gridsplit import InputError, Problem, bundled_grid, random_surplus
+from gridsplit.runs.cluster import ClusterPool
+from gridsplit.runs.records import State
+from gridsplit.runs.runner import Runner
+from gridsplit.runs.store import Store
+from gridsplit.solvers.task import Task
+from gridsplit.studies.batch import Batch
+from tests.support.browser import free_port
+from tests.support.jobs import eventually
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder, port = tmp_path_factory.mktemp("dask"), free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+    def start(*words):
+        with (folder / "log").open("a") as log:
+            command = [sys.executable, "-m", "dask", *words, *local]
+            return subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
+
+    processes = [start("scheduler", "--port", str(port))]
+    processes += [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    try:
+        eventually(lambda: (folder / "log").read_text().count("Registered to") == 2)
+        runner = Runner(Store(None), ClusterPool(address))
+        yield runner, processes[1:]
+        runner.close()
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def germany(zones=6):
+    grid = bundled_grid()
+    return Problem(grid, random_surplus(grid.size), zones=zones)
+
+
+def test_progress_and_cancel(cluster):
+    runner, _ = cluster
+    job = runner.submit(Batch([Task(germany(), time_limit=3600)]))
+    assert "Dask worker" in eventually(lambda: runner.job(job).runs[0].result).runs_on
+    runner.cancel(job)
+    assert runner.wait(job, 60)
+    (run,) = runner.job(job).runs
+    assert run.state is State.CANCELLED and run.result.labels is not None
+
+
+def test_killing_a_worker_mid_sweep_loses_and_doubles_nothing(cluster):
+    runner, workers = cluster
+    assert runner.pool.cores == 2
+    job = runner.submit(Batch([Task(germany(zones), time_limit=1.5) for zones in range(2, 10)]))
+
+    def both_busy():
+        return (
+            sum(run.state is State.RUNNING and bool(run.started) for run in runner.job(job).runs)
+            == 2
+        )
+
+    eventually(both_busy)
+    workers[0].kill()
+    assert runner.wait(job, 180)
+    runs = runner.job(job).runs
+    assert [run.state for run in runs] == [State.DONE] * 8
+    assert [run.result.problem.zones for run in runs] == list(range(2, 10))
+    assert all(run.result.feasible and "Dask worker" in run.result.runs_on for run in runs)
+    assert sum(row.job_id == job for row in runner.store.summaries("host")) == 8
+
+
+def test_a_wrong_address_is_named():
+    with pytest.raises(InputError, match="No Dask scheduler answers at nonsense://127"):
+        ClusterPool("nonsense://127.0.0.1:1")

@@ -1,0 +1,133 @@
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gridsplit import InputError, Problem, bundled_grid, random_surplus
+from gridsplit.runs import schema
+from gridsplit.runs.codec import encode_result, encode_task
+from gridsplit.runs.records import Job, Run, State
+from gridsplit.runs.settings import DEFAULTS, problem_of, same_problem, settings_for
+from gridsplit.runs.store import Store, Workspace
+from gridsplit.solvers.task import Task
+from tests.support.jobs import example_result
+from tests.support.problems import random_problem, worked_example
+
+STORED = Path(__file__).parent / "stored"
+
+
+def keep(store, owner="a", result=None, **limit):
+    result = result or example_result()
+    run = Run(Task(result.problem, options={"work": 3}), state=State.DONE, result=result)
+    job = Job(owner, "solve", ())
+    store.add_runs(job, [run], **limit)
+    return job.id, run
+
+
+def test_a_run_reopens_whole_in_another_process(tmp_path):
+    problem = random_problem(1, size=4, hours=2, density=1, sharing="partial", pins={"1": 1})
+    raw = example_result(problem, flows=np.full((2, 6), 0.05), trace=((0.1, 4.0),), lower_bound=1.0)
+    job_id, run = keep(Store(tmp_path / "s"), result=replace(raw, polished=raw, details={"x": 1}))
+    (opened,) = Store(tmp_path / "s").job(job_id).runs
+    assert encode_task(opened.task) == encode_task(run.task)
+    assert encode_result(opened.result) == encode_result(run.result)
+    assert same_problem(opened.task.problem, problem)
+    pd.testing.assert_frame_equal(opened.task.problem.grid.vertices, problem.grid.vertices)
+    pd.testing.assert_frame_equal(opened.task.problem.grid.edges, problem.grid.edges)
+
+
+def test_only_the_owner_lists_renames_and_deletes():
+    store = Store(None)
+    job_id, run = keep(store)
+    name = "'); DROP TABLE runs; --"
+    assert store.summaries("b") == []
+    assert not store.rename("b", run.id, "theirs") and store.delete("b", [run.id]) == 0
+    assert store.rename("a", run.id, name)
+    assert store.job(store.job_of(run.id)).runs[0].name == store.summaries("a")[0].name == name
+    assert store.delete("a", [run.id]) == 1
+    assert store.job(job_id) is None and store.stored_bytes("a") == 0
+
+
+def test_deleting_a_run_keeps_a_grid_that_is_still_in_use(tmp_path):
+    store, result = Store(tmp_path / "s"), example_result()
+    _, run = keep(store, result=result)
+    store.save_workspace("b", Workspace({"zones": 3}, result.problem.grid))
+    store.delete("a", [run.id])
+    workspace = Store(tmp_path / "s").workspace("b")
+    assert workspace.grid.ids == ["0", "1", "2", "3"] and workspace.settings == {"zones": 3}
+
+
+def test_the_byte_limit_refuses_and_changes_nothing():
+    store = Store(None)
+    keep(store)
+    used = store.stored_bytes("a")
+    with pytest.raises(InputError, match="Delete some runs"):
+        keep(store, byte_limit=used + 10)
+    with pytest.raises(InputError, match="smaller grid"):
+        store.save_workspace("a", Workspace({}, bundled_grid()), byte_limit=used + 10)
+    assert store.stored_bytes("a") == used and len(store.summaries("a")) == 1
+
+
+def test_a_living_process_keeps_its_unfinished_runs(tmp_path):
+    job = Job("a", "solve", ())
+    Store(tmp_path / "s").add_runs(job, [Run(Task(worked_example()))])
+    assert Store(tmp_path / "s").job(job.id).runs[0].state is State.QUEUED
+
+
+@pytest.mark.parametrize("upgrade", [[], [["ALTER TABLE runs ADD COLUMN colour TEXT"]]])
+def test_a_version_1_store_opens(tmp_path, upgrade):
+    path = shutil.copy(STORED / "version-1.sqlite", tmp_path / "runs.sqlite")
+    with closing(schema.connect(path, [*schema.MIGRATIONS, *upgrade])) as db:
+        assert db.execute("PRAGMA user_version").fetchone()[0] == len(
+            schema.MIGRATIONS + tuple(upgrade)
+        )
+        # Put back, so that today's code reads what the step has carried over.
+        db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
+    store = Store(path)
+    done, unfinished = store.job(store.summaries("host")[0].job_id).runs
+    assert (done.name, done.task.seed, done.task.problem.capacity) == ("Sharing", 7, 0.75)
+    assert done.result.feasible and done.result.evaluation.cost == 9
+    assert done.result.flows.tolist() == [[0, 0.75, 0]]
+    assert unfinished.state is State.INTERRUPTED
+    workspace = store.workspace("host")
+    assert same_problem(
+        problem_of(DEFAULTS | workspace.settings, workspace.grid), done.task.problem
+    )
+
+
+def test_a_failed_upgrade_leaves_the_old_version(tmp_path):
+    path = shutil.copy(STORED / "version-1.sqlite", tmp_path / "runs.sqlite")
+    with pytest.raises(InputError):
+        schema.connect(path, [*schema.MIGRATIONS, ["DELETE FROM runs", "NOT SQL"]])
+    assert len(Store(path).summaries("host")) == 2
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [("PRAGMA user_version = 99", "newer gridsplit"), ("PRAGMA application_id = 1", "not a grid")],
+)
+def test_a_newer_or_foreign_store_is_refused_untouched(tmp_path, statement, message):
+    path = shutil.copy(STORED / "version-1.sqlite", tmp_path / "runs.sqlite")
+    with closing(sqlite3.connect(path)) as db:
+        db.execute(statement)
+    before = path.read_bytes()
+    with pytest.raises(InputError, match=message):
+        Store(path)
+    assert path.read_bytes() == before
+
+
+def test_controls_are_restored_from_a_run():
+    grid = bundled_grid()
+    for problem in (
+        Problem(grid, random_surplus(grid.size, 5), zones=4, lambda_oh=300),
+        Problem(grid, grid.scenarios["available"].at([3, 9]), threshold=900, sharing="whole"),
+        worked_example(),
+    ):
+        settings, restored = settings_for([Task(problem, "tabu", 3, seed=2)])
+        assert same_problem(problem_of(DEFAULTS | settings, restored), problem)
+        assert (settings["solvers"], settings["time_limit"], settings["seed"]) == (["tabu"], 3, 2)
