@@ -1,0 +1,97 @@
+"""`gridsplit runs`: list stored runs, export them, or import a study file."""
+
+import argparse
+import json
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+
+from gridsplit.cli.arguments import note
+from gridsplit.cli.out import add_out_argument, check_out, write_out
+from gridsplit.cli.places import apply_data_dir
+from gridsplit.errors import InputError
+from gridsplit.grid.files.limits import FILE_BYTES
+from gridsplit.runs.records import HOST, Job, RunSummary
+from gridsplit.runs.store import Store
+from gridsplit.runs.study_file import read_study
+from gridsplit.views.run_list import gather_runs, list_table, listing, one_by_one
+from gridsplit.words import count_of, figure
+
+_SHORT_ID = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    one_of = parser.add_mutually_exclusive_group().add_argument
+    one_of("ids", nargs="*", default=[], metavar="ID", help="runs or studies, by their ids' starts")
+    one_of("--import", dest="study", metavar="FILE", help="add the runs in a study file")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_out_argument(parser)
+    add_store_argument(parser)
+
+
+def add_store_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data-dir", metavar="FOLDER", help="the folder of the store of runs")
+
+
+def open_store(arguments: argparse.Namespace) -> closing[Store]:
+    apply_data_dir(arguments)
+    return closing(Store.in_user_folder())
+
+
+def run(arguments: argparse.Namespace) -> int:
+    check_out(arguments)
+    with open_store(arguments) as store:
+        ids = arguments.ids if arguments.study is None else [_import(store, Path(arguments.study))]
+        if arguments.out and not ids:
+            raise InputError("Name the run or study to export. `gridsplit runs` lists their ids.")
+        stored = store.summaries(HOST)
+        chosen = list(dict.fromkeys(run for start in ids for run in _find(stored, start)))
+        print(_as_json(chosen or stored) if arguments.json else _as_text(chosen, stored))
+        if arguments.out and not write_out(arguments, gather_runs(chosen, store.job)):
+            return 2
+    return 0
+
+
+def _import(store: Store, path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path.") from error
+    runs, kind = read_study(path.name, data)
+    job = Job(HOST, kind, ())
+    store.add_runs(job, runs)
+    note(f"Imported {count_of(len(runs), 'run')} from {path.name}, and judged each again.")
+    return job.id
+
+
+def _find(stored: Sequence[RunSummary], start: str) -> list[RunSummary]:
+    matches = {key for run in stored for key in (run.id, run.job_id) if key.startswith(start)}
+    if not matches:
+        raise InputError(f"No id starts with '{start}'. `gridsplit runs` lists the ids.")
+    if len(matches) > 1:
+        raise InputError(f"{len(matches)} ids start with '{start}'. Give more of the id.")
+    return [run for run in stored if matches & {run.id, run.job_id}]
+
+
+def _as_json(runs: Sequence[RunSummary]) -> str:
+    records = [
+        asdict(run)
+        | {"created": datetime.fromtimestamp(run.created, UTC).isoformat("T", "seconds")}
+        for run in runs
+    ]
+    return json.dumps({"runs": records})
+
+
+def _as_text(chosen: Sequence[RunSummary], stored: Sequence[RunSummary]) -> str:
+    lines = one_by_one(chosen) if chosen else listing(stored)
+    if not lines:
+        return "No runs are stored yet."
+    table = list_table(lines).drop(columns="Seconds")
+    table.insert(0, "Id", [line.key[:_SHORT_ID] for line in lines])
+    table["When"] = [f"{datetime.fromtimestamp(line.runs[0].created):%F %R}" for line in lines]
+    text: str = table.to_string(index=False, na_rep="", float_format=figure)
+    # Names from a study file must not be able to steer the terminal.
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)

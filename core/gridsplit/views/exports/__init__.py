@@ -1,0 +1,1 @@
+"""Results as files. Each function returns bytes; `formats.FORMATS` lists them all."""

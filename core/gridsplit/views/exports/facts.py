@@ -1,0 +1,58 @@
+"""A problem's and a run's parameters in words, for the report and the workbook."""
+
+from gridsplit.model.problem import Problem
+from gridsplit.views.contests import (
+    LAMBDAS,
+    grid_words,
+    lambda_in_use,
+    option_words,
+    options_text,
+    surplus_words,
+)
+from gridsplit.views.entries import Entry
+from gridsplit.words import count_of, figure
+
+
+def problem_facts(problem: Problem) -> dict[str, str]:
+    surplus = problem.surplus
+    lines = count_of(len(problem.grid.pairs), "line")
+    facts = {
+        "Grid": grid_words(problem),
+        "Size": f"{count_of(problem.size, 'substation')}, {lines}",
+        "Surplus": surplus_words(problem),
+        "Note on the surplus": surplus.note,
+        "Hours": ", ".join(surplus.hours) if len(surplus.hours) > 1 else "",
+        "Zones, P": str(problem.zones),
+        "Surplus limit, k": f"{problem.threshold:.10g} {surplus.unit}".strip(),
+        "Cost of zone size, α": f"{problem.alpha:.10g}",
+        "Cost of a line between zones, β": f"{problem.beta:.10g}",
+        "Further rules": "; ".join(option_words(problem)) or "none",
+    }
+    return _without_blanks(facts)
+
+
+def run_facts(entry: Entry) -> dict[str, str]:
+    run, result = entry.run, entry.result
+    facts = {"Result": entry.title, "Outcome": entry.verdict}
+    if result:
+        facts |= {"Solver": result.solver, "Ran on": result.runs_on}
+        claim = result.details.get("claimed_lower_bound")
+        if isinstance(claim, int | float):
+            facts["Lower bound"] = f"{figure(claim)}, as claimed by the study file; not proven here"
+    if result is None or result.seconds > 0:
+        taken = f"{result.seconds:.2f} s" if result else "unknown"
+        facts["Time"] = f"{taken}, with a limit of {run.task.time_limit:g} s"
+        facts["Seed"] = str(run.task.seed)
+    lambdas = {title: lambda_in_use(entry, name) for name, title in LAMBDAS.items()}
+    used = [f"{title} = {value:.10g}" for title, value in lambdas.items() if value is not None]
+    facts |= {
+        "QUBO penalties": ", ".join(used) or "none used or reported",
+        "QUBO slack bits, K": str(run.task.problem.slack_bits),
+        "Solver options": options_text(run),
+        "Versions": ", ".join(f"{name} {number}" for name, number in run.versions.items()),
+    }
+    return _without_blanks(facts)
+
+
+def _without_blanks(facts: dict[str, str]) -> dict[str, str]:
+    return {name: text for name, text in facts.items() if text}

@@ -1,0 +1,170 @@
+"""The one table of formats, from which the download buttons and `--out` are both built."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from gridsplit.errors import InputError
+from gridsplit.model.problem import Problem
+from gridsplit.runs import study_file
+from gridsplit.views.exports.models import cqm_refusal, qubo_refusal
+from gridsplit.views.exports.subject import NO_PARTITION, Subject
+
+
+def _needs_partition(subject: Subject) -> str | None:
+    return None if subject.entry.drawable else NO_PARTITION
+
+
+def _needs_every_bus(subject: Subject) -> str | None:
+    if subject.entry.drawable and subject.labels.min() < 0:
+        return (
+            "A busmap needs one zone for every substation, and this result leaves some without. "
+            "Export another result, or this one as plain CSV."
+        )
+    return _needs_partition(subject)
+
+
+def _needs_sharing(problem: Problem) -> str | None:
+    return "Flows exist only with sharing. Switch it on." if problem.sharing == "none" else None
+
+
+def _fits_a_study_file(subject: Subject) -> str | None:
+    return study_file.study_too_large(subject.job.runs)
+
+
+def _no_objection(_: object) -> None:
+    return None
+
+
+def study(subject: Subject) -> bytes:
+    return study_file.write_study(subject.job)
+
+
+@dataclass(frozen=True)
+class Format:
+    """`writer` is named as text, so that a page or a solve imports only the libraries it uses.
+
+    `refuses_problem` can be asked before solving, and `refuses_result` only after.
+    """
+
+    suffix: str
+    title: str
+    purpose: str
+    mime: str
+    writer: str
+    refuses_result: Callable[[Subject], str | None] = _needs_partition
+    refuses_problem: Callable[[Problem], str | None] = _no_objection
+
+    def applies_to(self, problem: Problem) -> bool:
+        """False if there is nothing of this kind to export, so that a page need not offer it."""
+        return self.refuses_problem is not _needs_sharing or problem.sharing != "none"
+
+    def refusal(self, subject: Subject) -> str | None:
+        """Why this file cannot be made; None if it can. Quick, and builds nothing."""
+        return self.refuses_problem(subject.problem) or self.refuses_result(subject)
+
+    def build(self, subject: Subject) -> bytes:
+        if reason := self.refusal(subject):
+            raise InputError(reason)
+        module, _, function = self.writer.partition(":")
+        data: bytes = getattr(import_module(f"{__package__}.{module}"), function)(subject)
+        return data
+
+    def file_name(self, subject: Subject) -> str:
+        words = re.findall(r"[a-z0-9]+", subject.problem.grid.name.lower())
+        stem = "-".join(words)[:40].strip("-") or "grid"
+        is_mixed = len(subject.contests) > 1 and self.suffix in (".xlsx", study_file.SUFFIX)
+        return stem + ("-runs" if is_mixed else f"-{subject.problem.zones}-zones") + self.suffix
+
+
+_BINARY = "application/octet-stream"
+FORMATS = (
+    Format(
+        ".html",
+        "Report (HTML)",
+        "Map, chart, tables and parameters on one page, to send or print. It needs no network.",
+        "text/html",
+        "report:report",
+        _no_objection,
+    ),
+    Format(
+        ".xlsx",
+        "Comparison (Excel)",
+        "An Excel workbook of all these runs, with this result's zones.",
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        "workbook:workbook",
+        _no_objection,
+    ),
+    Format(
+        ".csv", "Assignment (CSV)", "Each substation's zone.", "text/csv", "tables:assignment_csv"
+    ),
+    Format(
+        ".busmap.csv",
+        "PyPSA busmap",
+        "Each bus's zone, for clustering a PyPSA network.",
+        "text/csv",
+        "tables:busmap_csv",
+        _needs_every_bus,
+    ),
+    Format(
+        ".flows.csv",
+        "Flows (CSV)",
+        "The surplus that each line carries between zones, hour by hour.",
+        "text/csv",
+        "tables:flows_csv",
+        refuses_problem=_needs_sharing,
+    ),
+    Format(
+        ".geojson",
+        "GeoJSON",
+        "Substations, cut lines, zone areas and any flows, for web maps.",
+        "application/geo+json",
+        "layers:geojson",
+    ),
+    Format(
+        ".gpkg",
+        "GeoPackage",
+        "Substations, cut lines, zone areas and any flows, as layers for a GIS.",
+        "application/geopackage+sqlite3",
+        "layers:geopackage",
+    ),
+    Format(
+        ".bqm",
+        "QUBO",
+        "The problem with its penalties, for dimod's BinaryQuadraticModel.from_file.",
+        _BINARY,
+        "models:qubo_file",
+        _no_objection,
+        qubo_refusal,
+    ),
+    Format(
+        ".cqm",
+        "CQM",
+        "The problem with its constraints, for dimod's ConstrainedQuadraticModel.from_file.",
+        _BINARY,
+        "models:cqm_file",
+        _no_objection,
+        cqm_refusal,
+    ),
+    Format(
+        study_file.SUFFIX,
+        "Study file",
+        "All these runs with their grid and surplus, for another gridsplit to open.",
+        _BINARY,
+        "formats:study",
+        _fits_a_study_file,
+    ),
+)
+
+
+def format_of(file_name: str) -> Format:
+    """By the longest ending that fits. A bare "busmap.csv" counts as ".busmap.csv"."""
+    name = f".{file_name.lower()}"
+    fitting = [each for each in FORMATS if name.endswith(each.suffix) and "." in file_name]
+    if not fitting:
+        raise InputError(
+            f"The name {file_name} does not say which format to write. End it with one of: "
+            f"{', '.join(each.suffix for each in FORMATS)}."
+        )
+    return max(fitting, key=lambda each: len(each.suffix))

@@ -1,0 +1,119 @@
+"""What is exported, and what a file says about where it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridsplit.arrays import Ints
+from gridsplit.errors import InputError
+from gridsplit.model.problem import Problem
+from gridsplit.runs.codec import problem_parameters
+from gridsplit.runs.records import Job
+from gridsplit.runs.scoring import zone_names
+from gridsplit.solvers.result import Result
+from gridsplit.views.contests import Contest, contests, grid_words, surplus_words
+from gridsplit.views.entries import Entry
+from gridsplit.views.zone_table import zone_table
+
+NO_PARTITION = "This run ended without a partition, so it has no zones to export."
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A job's runs, and the one result among them for formats that hold only one.
+
+    That is the entry with this `key`, or else the best result for the first problem. `colours`
+    are its zones' colours on the screen, if it is on one.
+    """
+
+    job: Job
+    key: str | None = None
+    colours: Sequence[str] = ()
+
+    @cached_property
+    def contests(self) -> list[Contest]:
+        return contests(self.job.runs)
+
+    @cached_property
+    def contest(self) -> Contest:
+        holds_key = (c for c in self.contests if any(row.key == self.key for row in c.rows))
+        return next(holds_key, self.contests[0])
+
+    @cached_property
+    def entry(self) -> Entry:
+        return next((row for row in self.contest.rows if row.key == self.key), self.contest.rows[0])
+
+    @property
+    def problem(self) -> Problem:
+        return self.entry.run.task.problem
+
+    @property
+    def result(self) -> Result:
+        if self.entry.result is None:
+            raise InputError(NO_PARTITION)
+        return self.entry.result
+
+    @property
+    def labels(self) -> Ints:
+        if self.result.labels is None:
+            raise InputError(NO_PARTITION)
+        return self.result.labels
+
+
+def zone_numbers(labels: Ints) -> Any:
+    """Zones from 1, and missing for a substation in no zone or in several."""
+    return pd.arrays.IntegerArray(labels + 1, np.asarray(labels < 0))
+
+
+def flow_table(result: Result) -> pd.DataFrame:
+    """One row per line and hour that carries surplus, from its sending end."""
+    table = pd.DataFrame(result.flow_records(), columns=["hour", "from", "to", "amount"])
+    zone = result.assignment
+    return table.astype({"hour": "str", "from": "str", "to": "str", "amount": float}).assign(
+        unit=result.problem.surplus.unit,
+        from_zone=pd.array([zone.get(vertex) for vertex in table["from"]], dtype="Int64"),
+        to_zone=pd.array([zone.get(vertex) for vertex in table["to"]], dtype="Int64"),
+    )
+
+
+def named_zone_table(result: Result) -> pd.DataFrame:
+    table = zone_table(result)
+    if names := zone_names(result):
+        table.insert(1, "Name", names)
+    return table
+
+
+def provenance(subject: Subject) -> dict[str, Any]:
+    """For programs: the figures of `gridsplit solve --json`, the parameters and the sources."""
+    problem, task = subject.problem, subject.entry.run.task
+    left_out = ("assignment", "flows", "details", "polished")
+    figures = {key: value for key, value in subject.result.to_dict().items() if key not in left_out}
+    return figures | {
+        "name": subject.entry.title,
+        "grid": grid_words(problem),
+        "surplus": surplus_words(problem),
+        "surplus_unit": problem.surplus.unit,
+        "surplus_note": problem.surplus.note,
+        "synthetic": synthetic_parts(problem),
+        "credit": problem.grid.credit,
+        "parameters": problem_parameters(problem),
+        "seed": task.seed,
+        "time_limit": task.time_limit,
+        "options": dict(task.options),
+        "written_by": written_by(),
+    }
+
+
+def synthetic_parts(problem: Problem) -> str:
+    """One of "no", "grid", "surplus" and "grid and surplus"."""
+    parts = {"grid": problem.grid.synthetic, "surplus": problem.surplus.synthetic}
+    return " and ".join(name for name, is_synthetic in parts.items() if is_synthetic) or "no"
+
+
+def written_by() -> str:
+    return f"gridsplit {version('gridsplit')}"

@@ -1,0 +1,56 @@
+"""The assignment, the busmap and the flows as CSV."""
+
+import csv
+import re
+
+import pandas as pd
+
+from gridsplit.views.exports.subject import Subject, flow_table, synthetic_parts, zone_numbers
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?", re.ASCII)
+
+
+def assignment_csv(subject: Subject) -> bytes:
+    vertices = subject.problem.grid.vertices
+    table = pd.DataFrame(
+        {"v_id": vertices["v_id"], "zone": zone_numbers(subject.labels), "name": vertices["name"]}
+    )
+    return _for_people(table, subject)
+
+
+def flows_csv(subject: Subject) -> bytes:
+    return _for_people(flow_table(subject.result), subject)
+
+
+def busmap_csv(subject: Subject) -> bytes:
+    """Two columns and no more, so that pandas squeezes them into the series that PyPSA takes."""
+    table = pd.DataFrame({"name": subject.problem.grid.ids, "busmap": subject.labels + 1})
+    return _csv(table).encode()
+
+
+def _for_people(table: pd.DataFrame, subject: Subject) -> bytes:
+    """CSV has no place for remarks, so each row says where it came from."""
+    result = subject.result
+    table = table.assign(
+        solver=result.solver,
+        runs_on=result.runs_on,
+        feasible="yes" if result.feasible else "no",
+        synthetic=synthetic_parts(subject.problem),
+        credit=subject.problem.grid.credit,
+    )
+    # Without the mark, Excel reads UTF-8 as the local code page.
+    return _csv(table).encode("utf-8-sig")
+
+
+def _csv(table: pd.DataFrame) -> str:
+    texts = {name: table[name].map(_inert) for name in table if table[name].dtype == "str"}
+    quoted: str = table.assign(**texts).to_csv(
+        index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\r\n"
+    )
+    return quoted
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet runs "=…" even from inside quotes, but not after an apostrophe."""
+    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text

@@ -1,0 +1,60 @@
+"""Download buttons for every format. A file is built only when its button is clicked."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from gridsplit.runs.records import Job, Run, State
+from gridsplit.solvers.result import Result
+from gridsplit.solvers.task import Task
+from gridsplit.views.exports.formats import FORMATS, Format
+from gridsplit.views.exports.subject import Subject
+from pages.parts.display import as_text
+
+# A large QUBO takes 1 GB to build, so a roomful of clicks must not all be served at once.
+_building = threading.Semaphore(2)
+
+
+def download_menu(
+    job: Job, entry_key: str, shown: Result | None = None, colours: Sequence[str] = ()
+) -> None:
+    """A popover for one of the job's results.
+
+    If `shown` has other zones than that entry, they are the user's edit, and are exported instead.
+    """
+    subject = Subject(job, entry_key, colours)
+    own = subject.entry.result
+    if shown and own and shown.labels is not own.labels:
+        edit = Run(Task(shown.problem, shown.solver), state=State.DONE, result=shown)
+        subject = Subject(replace(job, runs=(*job.runs, edit)), edit.id, colours)
+    with st.popover("Download", icon=":material/download:"), st.container(width=380):
+        st.caption(as_text(f"{subject.entry.title}, at P = {subject.problem.zones}"))
+        download_buttons(subject, "menu")
+
+
+def download_buttons(subject: Subject, key: str) -> None:
+    """A format that cannot hold the result is greyed out, with the reason below."""
+    offered = [each for each in FORMATS if each.applies_to(subject.problem)]
+    refusals = {each: each.refusal(subject) for each in offered}
+    with st.container(horizontal=True, gap="xsmall"):
+        for each, refusal in refusals.items():
+            st.download_button(
+                each.title,
+                partial(_build, each, subject),
+                file_name=each.file_name(subject),
+                mime=each.mime,
+                key=f"download_{key}_{each.suffix}",
+                help=each.purpose,
+                on_click="ignore",
+                disabled=refusal is not None,
+            )
+    for reason in dict.fromkeys(filter(None, refusals.values())):
+        st.caption(as_text(reason))
+
+
+def _build(chosen: Format, subject: Subject) -> bytes:
+    with _building:
+        return chosen.build(subject)

@@ -1,0 +1,168 @@
+"""What can be done with the ticked runs: compare, name, reopen, repeat, download, delete."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from gridsplit.errors import InputError, SolverError
+from gridsplit.runs.records import RunSummary
+from gridsplit.solvers.registry import all_solvers
+from gridsplit.solvers.solve import obstacle
+from gridsplit.studies.batch import Batch
+from gridsplit.views.colours import ACCENT, MUTED
+from gridsplit.views.contests import Contest, comparison_table, contests, leaders, problem_words
+from gridsplit.views.difference import difference
+from gridsplit.views.entries import Entry
+from gridsplit.views.exports.subject import Subject
+from gridsplit.views.legend import map_legend
+from gridsplit.views.map import grid_map
+from gridsplit.views.run_list import gather_runs
+from gridsplit.views.solver_chart import solver_chart
+from gridsplit.words import count_of
+from pages.parts.display import as_text, run_link, show_chart, show_error, show_text
+from pages.parts.jobs import launch
+from pages.parts.runs_downloads import download_buttons
+from pages.parts.screen import screen
+from pages.parts.service import runner
+from pages.parts.visitor import Visitor
+
+_HOME = "pages/partition.py"
+_COLUMNS = ("Problem", "P", "Result", "Best", "Excess", "Outcome", "Ran on", "Seconds", "Cut lines")
+
+
+def selection_panel(visitor: Visitor, chosen: Sequence[RunSummary]) -> None:
+    job = gather_runs(chosen, runner().job)
+    found = contests(job.runs)
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(gap="xsmall"):
+        contest = _choose_contest(found)
+        chart = st.container()
+    with right:
+        entry = _choose_entry(contest)
+        _actions(visitor, entry, chosen)
+        show_text("Download", bold=True)
+        download_buttons(Subject(job, entry.key), "runs")
+    with chart:
+        results_chart(leaders(contest.rows, entry), "runs_chart", entry.key)
+    rows = [row for each in found for row in each.rows]
+    if len(rows) > 1:
+        st.subheader("The ticked runs", anchor=False)
+        table = comparison_table(found)[list(_COLUMNS[len(found) == 1 :])].round(2)
+        st.dataframe(table, hide_index=True, placeholder="–", alt="The ticked runs, best first")
+    if len(rows) == 2:
+        _side_by_side(rows)
+
+
+def results_chart(rows: Sequence[Entry], key: str, shown: str) -> None:
+    width = screen().width - 30 if screen().phone else screen().width // 2 - 50
+    figure = solver_chart(rows, width=width, font_size=14)
+    # There is no map beside the chart here, so only the bar is marked.
+    figure.update_traces(
+        marker_color=[ACCENT if r.key == shown else MUTED for r in rows if r.feasible]
+    )
+    show_chart(figure, key, "Bar chart of each result's excess")
+
+
+def open_button(visitor: Visitor, key: str, widget: str) -> None:
+    if st.button("Open on the map", key=widget, type="primary", icon=":material/map:"):
+        visitor.open_run(key)
+        st.switch_page(_HOME, query_params={"run": key})
+
+
+def _choose_contest(found: Sequence[Contest]) -> Contest:
+    contest = found[0]
+    if len(found) > 1:
+        titles = [f"Problem {each.number}: {problem_words(each.problem)}" for each in found]
+        label = f"These runs are on {len(found)} different problems, and are ranked within each"
+        contest = found[titles.index(st.selectbox(label, titles))]
+    show_text(problem_words(contest.problem), size=0.9, muted=True)
+    return contest
+
+
+def _choose_entry(contest: Contest) -> Entry:
+    rows = {row.key: row for row in contest.rows}
+    if len(rows) == 1:
+        return contest.rows[0]
+    label = "The result to open, name or download"
+    return rows[st.selectbox(label, list(rows), format_func=lambda key: rows[key].title)]
+
+
+def _actions(visitor: Visitor, entry: Entry, chosen: Sequence[RunSummary]) -> None:
+    run = entry.run
+    repeatable = run.task.solver in (solver.name for solver in all_solvers())
+    with st.container(horizontal=True, gap="xsmall"):
+        open_button(visitor, entry.key, "open_ticked")
+        repeat = st.button(
+            "Repeat",
+            icon=":material/replay:",
+            disabled=not repeatable,
+            help="Solves it again with the same grid, parameters and seed."
+            if repeatable
+            else "No solver of this gridsplit made it, so none can repeat it.",
+        )
+        _delete_button(visitor, chosen)
+    if repeat:
+        _repeat(visitor, entry)
+
+    def rename(name: str) -> None:
+        runner().store.rename(visitor.id, run.id, name.strip())
+
+    name = next(each.name for each in chosen if each.id == run.id)
+    with st.container(gap="xsmall"):
+        visitor.mirror(f"name_{run.id}", name, rename).show(
+            st.text_input, "Name", max_chars=200, placeholder="Give this run a name"
+        )
+        st.code(run_link(entry.key), language=None, wrap_lines=True)
+        st.caption("Anyone who can reach this server and has the link can see the run.")
+
+
+def _repeat(visitor: Visitor, entry: Entry) -> None:
+    task = entry.run.task
+    try:
+        if reason := obstacle(task, visitor.credentials):
+            raise SolverError(reason)
+        visitor.adopt([task])
+        visitor.update(example=None)
+        launch(visitor, Batch([task]))
+    except (InputError, SolverError) as error:
+        show_error(error)
+    else:
+        st.switch_page(_HOME)
+
+
+def _delete_button(visitor: Visitor, chosen: Sequence[RunSummary]) -> None:
+    ids = [run.id for run in chosen]
+
+    def delete() -> None:
+        if kept := len(ids) - runner().store.delete(visitor.id, ids):
+            raise InputError(
+                f"{count_of(kept, 'run')} could not be deleted while the job is under way. "
+                "Cancel it, or wait for it to end."
+            )
+
+    # A new key closes the popover once its runs are gone.
+    with st.popover("Delete", icon=":material/delete:", key=f"delete_{hash(tuple(ids))}"):
+        st.caption("This cannot be undone, and the links stop working.")
+        st.button(f"Delete {count_of(len(ids), 'run')} for good", on_click=visitor.guarded(delete))
+
+
+def _side_by_side(rows: Sequence[Entry]) -> None:
+    results = [row.result for row in rows if row.result and row.drawable]
+    if len(results) < 2 or results[0].problem.grid.ids != results[1].problem.grid.ids:
+        return
+    # Off at first, since two maps are slow to draw at every tick.
+    if not st.toggle("Show both on maps", key="runs_maps"):
+        return
+    differs = difference(*results)
+    show_text(differs.sentence)
+    size = (screen().width - 30 if screen().phone else screen().width // 2 - 40), 460
+    for place, column in enumerate(st.columns(2)):
+        result, colours, title = differs.results[place], differs.colours[place], rows[place].title
+        problem = result.problem
+        deck = grid_map(
+            problem.grid, problem.surplus, result, colours, size=size, marked=differs.differing
+        )
+        with column, st.container(gap="xsmall"):
+            st.caption(as_text(f"{title} · P = {problem.zones} · {rows[place].place}"))
+            st.pydeck_chart(deck, height=size[1], key=f"side_{place}", alt=f"Map of {title}")
+            st.html(map_legend(problem.grid, result, colours, ring_means="Differs"))

@@ -1,0 +1,21 @@
+"""What did we try, and how do I take it with me?"""
+
+import streamlit as st
+
+from pages.parts.runs_import import import_panel
+from pages.parts.runs_list import list_panel
+from pages.parts.runs_scoring import scoring_panel
+from pages.parts.runs_selection import selection_panel
+from pages.parts.shell import open_page
+
+visitor = open_page()
+st.title("Runs", anchor=False)
+stored, scoring, importing = st.tabs(["Your runs", "Score other zones", "Open a study file"])
+# These two may add runs, so they go before the list.
+with scoring:
+    scoring_panel(visitor)
+with importing:
+    import_panel(visitor)
+with stored:
+    if chosen := list_panel(visitor):
+        selection_panel(visitor, chosen)
