@@ -55,10 +55,21 @@ def test_its_zip_is_the_same(folder, tmp_path):
     )
 
 
-def test_a_time_series_cut_short_is_refused(folder, tmp_path):
+@pytest.mark.parametrize("series", [";town\n0;10,0\n1;30,0\n", "town,works,\n10,5,0\n30,5,1\n"])
+def test_a_time_series_saved_by_a_spreadsheet(folder, tmp_path, series):
     copy = shutil.copytree(folder, tmp_path / "n")
-    (copy / "loads-p_set.csv").write_text(",town\n0,10\n")
-    with pytest.raises(InputError, match=r"loads-p_set\.csv has 1 row"):
+    (copy / "loads-p_set.csv").write_text(series)
+    assert read_grid(copy).scenarios["available"].values[:, 1].tolist() == [30, 10]
+
+
+@pytest.mark.parametrize(
+    ("series", "message"),
+    [(",town\n0,10\n", "has 1 row"), (",city\n0,1\n1,2\n", "none of its columns")],
+)
+def test_a_time_series_that_does_not_fit_is_refused(folder, tmp_path, series, message):
+    copy = shutil.copytree(folder, tmp_path / "n")
+    (copy / "loads-p_set.csv").write_text(series)
+    with pytest.raises(InputError, match=message):
         read_grid(copy)
 
 

@@ -105,6 +105,7 @@ def test_an_assignment_or_busmap(header):
     [
         (table("zone", "1212"), r"no zone for 1 substation \('5'\)"),
         (table("zone", [1, "", 1, 2, 2]), r"row 3 \(empty\): the zone is missing"),
+        (table("zone", ["North", "north", 1, 1, 1]), "rows 2 .* and 3 .*one zone or two"),
         (table("surplus", "12345"), "Call them v_id and zone"),
     ],
 )

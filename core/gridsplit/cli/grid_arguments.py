@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from gridsplit.checks import check_choice
 from gridsplit.errors import InputError
 from gridsplit.grid.files.columns import ROLES
-from gridsplit.grid.files.options import MissingSurplusError, ReadOptions
+from gridsplit.grid.files.options import MissingSurplusError, ReadOptions, settings_for
 from gridsplit.words import count_of
 
 if TYPE_CHECKING:
@@ -16,13 +16,6 @@ if TYPE_CHECKING:
     from gridsplit.grid.surplus import Surplus
 
 RANDOM = "random"
-# The reader's messages serve the dashboard too, so they name a setting and not its flag.
-_FLAGS = {
-    "map the columns": "--column",
-    "encoding": "--encoding",
-    "Set the decimal mark": "--decimal",
-    "set their coordinate system": "--crs",
-}
 
 
 def add_grid_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +59,7 @@ def load_inputs(args: argparse.Namespace) -> tuple["Grid", "Surplus"]:
     except MissingSurplusError as error:
         raise InputError(f"{error} (See --missing-as-zero.)") from error
     except InputError as error:
-        flags = [flag for advice, flag in _FLAGS.items() if advice in str(error)]
+        flags = [f"--{setting}" for setting in settings_for(str(error))]
         raise InputError(f"{error} (See {' and '.join(flags)}.)" if flags else error) from error
     if args.hours is not None:
         surplus = surplus.at(_parse_hours(args.hours, len(surplus.hours)))

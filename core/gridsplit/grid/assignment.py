@@ -9,7 +9,7 @@ import numpy as np
 from gridsplit.arrays import Ints
 from gridsplit.errors import InputError
 from gridsplit.grid.files.formats import open_tables
-from gridsplit.grid.files.ids import id_columns, read_ids
+from gridsplit.grid.files.ids import folded, id_columns, read_ids
 from gridsplit.grid.files.kinds import check_chosen_columns
 from gridsplit.grid.files.sources import Source, gather
 from gridsplit.grid.files.surplus_table import rows_of_vertices
@@ -52,6 +52,7 @@ def read_named_assignment(source: Source, grid: Grid, options: ReadOptions = DET
     table.refuse(blank, zone_column, "the zone is missing. Give every substation a zone.")
     zones = [cells[row] for row in rows]
     names = sorted(set(zones), key=_natural_order)
+    _refuse_lookalikes(table, zone_column, cells, names)
     return Assignment(_labels(zones, names), names, tuple(table.notes))
 
 
@@ -83,6 +84,14 @@ def _find_columns(tables: list[Table]) -> tuple[Table, int, int]:
         f"{table.name}: cannot tell which columns hold the ids and the zones. Its columns are "
         f"{some_of(list(map(quoted, table.header)))}. Call them v_id and zone."
     )
+
+
+def _refuse_lookalikes(table: Table, column: int, cells: list[str], names: list[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(folded(name), name)) != name:
+            place = table.place_of([cells.index(other), cells.index(name)], column)
+            raise InputError(f"{place}: one zone or two? Spell them alike, or clearly apart.")
 
 
 def _labels(zones: list[str], names: list[str]) -> Ints:

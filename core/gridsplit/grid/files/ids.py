@@ -1,6 +1,7 @@
 """Read ids, and find them again after a spreadsheet has changed their spelling."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
@@ -88,6 +89,11 @@ class IdIndex:
         return self._by_value
 
 
+def folded(name: str) -> str:
+    """A name without the differences that typing it twice brings."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
 def _value(name: str) -> str:
     # An apostrophe is how exports keep a spreadsheet from running "=…" as a formula.
     name = name.removeprefix("'")
@@ -95,4 +101,4 @@ def _value(name: str) -> str:
         return name.lstrip("0") or "0"
     if _NUMBER.fullmatch(name) and (number := Decimal(name.replace(",", "."))) == int(number):
         return str(int(number))
-    return name
+    return folded(name)

@@ -81,6 +81,8 @@ def _lacking(suspects: Sequence[Table], roles: Sequence[str]) -> str:
     if not suspects:
         return ""
     closest = max(suspects, key=lambda table: len(table.roles.keys() & roles))
+    if closest.shapes is not None and "lon" in roles and geometry.dimension(closest) is None:
+        return f"No feature of {closest.name} has a readable geometry. Export the layer again."
     missing = [f"'{role}'" for role in roles if role not in closest.roles]
     return (
         f"{closest.name} has no column for {listed(missing)}. "

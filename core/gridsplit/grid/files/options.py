@@ -7,6 +7,13 @@ from gridsplit.checks import check_choice
 from gridsplit.errors import InputError
 from gridsplit.grid.files.columns import ROLES
 
+_ADVICE = {
+    "map the columns": "column",
+    "set its encoding": "encoding",
+    "Set the decimal mark": "decimal",
+    "set their coordinate system": "crs",
+}
+
 
 class MissingSurplusError(InputError):
     """Some substations have no surplus; `missing_as_zero` would get past this."""
@@ -39,3 +46,8 @@ class ReadOptions:
             raise InputError(
                 f"'{self.encoding}' is not a text encoding. Use a name such as cp1250 or gbk."
             ) from error
+
+
+def settings_for(message: str) -> list[str]:
+    """The settings that an error's message advises, which each interface offers in its own way."""
+    return [setting for advice, setting in _ADVICE.items() if advice in message]

@@ -27,6 +27,7 @@ _UNUSED = re.compile(
     r"(storage_units|stores|shunt_impedances|processes)(-.+)?|carriers|shapes|sub_networks|"
     r"line_types|transformer_types|global_constraints|investment_periods|scenarios|meta|crs"
 )
+_TIME_COLUMNS = ("period", "timestep", "snapshot")
 _RENEWABLE = re.compile(r"wind|solar|\bpv\b|\bror\b|run.of.river|geothermal", re.IGNORECASE)
 
 
@@ -104,7 +105,9 @@ def _static(table: Table, attribute: str, default: float) -> Floats:
     column = table.named(attribute)
     if column is None:
         return np.full(len(table.rows), float(default))
-    return np.nan_to_num(_numbers(table, column, attribute), nan=default)
+    values = _numbers(table, column, attribute)
+    table.remark(np.isnan(values), column, f"no value, so PyPSA's default of {default:g} is used.")
+    return np.nan_to_num(values, nan=default)
 
 
 def _hourly(
@@ -122,13 +125,18 @@ def _hourly(
         )
     rows = {name: row for row, name in enumerate(table.cells(table.named("name") or 0))}
     strangers = []
-    for column, name in list(enumerate(series.header))[1:]:
+    for column, name in enumerate(series.header):
         if name in rows:
             numbers = _numbers(series, column, attribute)
             series.refuse(np.isnan(numbers), column, "the value is missing. Fill it in.")
             values[:, rows[name]] = numbers
-        elif name:
+        elif name and column and name not in _TIME_COLUMNS:
             strangers.append(quoted(name))
+    if strangers and attribute not in series.used.values():
+        raise InputError(
+            f"{series.name}: none of its columns ({some_of(strangers)}) is a name in {table.name}. "
+            "Spell the names alike in both."
+        )
     if strangers:
         series.notes.append(
             f"{series.name}: not in {table.name}, so left out: {some_of(strangers)}."
@@ -141,7 +149,7 @@ def _hours(tables: Mapping[str, Table]) -> tuple[str, ...]:
     if not series:
         return ("0",)
     table = tables.get("snapshots", series[0])
-    named = [table.named(name) for name in ("period", "timestep", "snapshot")]
+    named = [table.named(name) for name in _TIME_COLUMNS]
     columns = [column for column in named if column is not None] or [0]
     table.used |= dict.fromkeys(columns, "hour")
     labels = [" ".join(cells) for cells in zip(*map(table.cells, columns), strict=True)]

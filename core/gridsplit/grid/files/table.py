@@ -161,8 +161,10 @@ def find_header(
         known = len(set(match_columns(row, chosen).values()))
         starts_with_id = filled[place] > 1 and key_of(row[0]) in KNOWN_KEYS["id"]
         # pandas leaves the header of its index empty.
-        full = filled[place] + (not row[0]) >= usual > 1
-        return (known if known > 1 else 0, starts_with_id, full, agreeing * (usual > 1), usual)
+        unnamed = "" in row and (filled[place] > 1 or not row[0])
+        full = filled[place] + unnamed >= usual > 1
+        agreement = agreeing * (usual > 1)
+        return (known if known > 1 else 0, starts_with_id, full, agreement, -place, usual)
 
     best = max(range(len(rows)), key=sureness)
     return best, sureness(best)

@@ -1,0 +1,112 @@
+"""The grid and surplus in use, and what the reader did to get them."""
+
+from html import escape
+
+import streamlit as st
+
+from gridsplit.grid.bundled import bundled_grid
+from gridsplit.grid.files.table import some_of
+from gridsplit.grid.grid import Grid
+from gridsplit.grid.read import TableReport
+from gridsplit.grid.surplus import Surplus
+from gridsplit.views.legend import map_legend
+from gridsplit.views.map import grid_map
+from gridsplit.words import count_of, figure
+from pages.parts.data_files import table_reports
+from pages.parts.data_selection import use_whole
+from pages.parts.display import show_text, show_warning
+from pages.parts.screen import screen
+from pages.parts.visitor import Visitor
+
+_PREVIEW_ROWS = 100
+_TABLE_STYLE = """<style>
+.as-read { max-height: 20rem; overflow: auto; font-size: .9rem; }
+.as-read table { border-collapse: collapse; width: 100%; }
+.as-read th, .as-read td {
+  text-align: left; white-space: nowrap; padding: .15rem .5rem; border-bottom: 1px solid #8884;
+}
+</style>"""
+
+
+def report_panel(visitor: Visitor) -> None:
+    grid, surplus = visitor.grid, visitor.surplus()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_text(f"In use: {grid.name}", size=1.2, bold=True)
+        _ways_back(visitor)
+    facts, picture = st.columns([0.45, 0.55])
+    with facts, st.container(key="data_facts"):
+        _facts(grid, surplus)
+    with picture, st.container(gap="xsmall"):
+        _map(grid, surplus)
+    with st.container():
+        if reports := table_reports(visitor):
+            with st.expander("How each column was read"):
+                _columns(reports)
+    with st.expander("The substations as read"):
+        _preview(grid, surplus)
+
+
+def _ways_back(visitor: Visitor) -> None:
+    source, back = visitor.source_grid, visitor.guarded(use_whole)
+    if visitor.grid is not source:
+        st.button("Back to the whole grid", on_click=back, args=(visitor, source))
+    if source.credit != bundled_grid().credit:
+        st.button("Back to the bundled grid", on_click=back, args=(visitor, bundled_grid()))
+
+
+def _facts(grid: Grid, surplus: Surplus) -> None:
+    with st.container(horizontal=True, gap="medium"):
+        st.metric("Substations", f"{grid.size:,}", width="content")
+        st.metric("Lines", f"{len(grid.edges):,}", width="content")
+        st.metric("Islands", f"{grid.components.max():,}", width="content")
+    notes = list(grid.notes)
+    if apart := int((grid.components > 0).sum()):
+        notes.append(f"The islands, off the main grid, hold {count_of(apart, 'substation')}.")
+    if grid.synthetic:
+        notes.append("A synthetic grid: its map is a drawing, not places.")
+    losses = [note for note in notes if note.startswith(("Dropped", "Skipped"))]
+    items = "".join(f"<li>{escape(note)}</li>" for note in notes if note not in losses)
+    st.html(f'<ul style="margin:0;padding-left:1rem;overflow-wrap:anywhere">{items}</ul>')
+    if losses:
+        show_warning("\n".join(losses))
+
+    values, unit = surplus.values, f" {surplus.unit}".rstrip()
+    scenario_hours = f" ({some_of(surplus.hours, most=3)})" if surplus.hours != ("0",) else ""
+    with st.container(gap=None):
+        show_text(surplus.label + scenario_hours, bold=True)
+        show_text(
+            f"From {figure(values.min())} to {figure(values.max())}{unit}, "
+            f"with a mean of {figure(values.mean())}{unit}. {surplus.note}"
+        )
+
+
+def _map(grid: Grid, surplus: Surplus) -> None:
+    width = screen().width - 30 if screen().phone else int(0.29 * screen().width)
+    size = (width, min(int(1.05 * width), 620))
+    st.pydeck_chart(
+        grid_map(grid, surplus, size=size, show_surplus=True),
+        height=size[1],
+        key=f"data_map_{hash((grid.name, grid.size, grid.ids[0]))}",
+        alt="Map of the grid in use, with each substation's surplus or deficit.",
+    )
+    st.html(map_legend(grid, show_surplus=True))
+
+
+def _columns(reports: list[TableReport]) -> None:
+    for report in reports:
+        used = [f"{column} → {role}" for column, role in report.used]
+        with st.container(gap=None):
+            show_text(f"{report.name}: {report.holds}, {count_of(report.rows, 'row')}", bold=True)
+            if used:
+                show_text(f"Read: {some_of(used, most=16)}.")
+            if report.unused:
+                show_text(f"Not used: {some_of(report.unused, most=16)}.", muted=True)
+
+
+def _preview(grid: Grid, surplus: Surplus) -> None:
+    table = grid.vertices.assign(surplus=surplus.values[0]).head(_PREVIEW_ROWS)
+    # Not st.dataframe, whose download button would hand users' text to a spreadsheet unguarded.
+    cells = table.to_html(index=False, border=0, escape=True, float_format="{:.6g}".format)
+    st.html(f'{_TABLE_STYLE}<div class="as-read" tabindex="0">{cells}</div>')
+    if grid.size > _PREVIEW_ROWS:
+        st.caption(f"The first {_PREVIEW_ROWS:,} of {grid.size:,}.")
