@@ -12,7 +12,7 @@ on_qpu = panels.introduction(visitor)
 left, right = st.columns(2, gap="medium")
 with left:
     fit = panels.fit_panel(visitor)
+    small_grids(visitor)
 with right:
     panels.run_panel(visitor, fit, on_qpu)
-small_grids(visitor)
 panels.experiment_panel(visitor, on_qpu)

@@ -19,18 +19,20 @@ _TWO_ZONES = {"zones": 2, "connected": False}
 def small_grids(visitor: Visitor) -> None:
     source = visitor.source_grid
     st.subheader("Try a grid that fits", anchor=False)
-    st.caption("It becomes the grid to solve on every page, in two zones.")
-    left, right = st.columns(2, gap="medium")
-    with left, st.container(horizontal=True, vertical_alignment="bottom"):
+    st.caption(
+        "Two cliques are two tight groups with one line between them. Either choice becomes the "
+        "grid to solve on every page, in two zones."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         clique = visitor.bind("clique_size", 8).show(
             st.number_input, "Substations per clique", step=1, width=180
         )
         st.button(
             "Use two cliques", on_click=visitor.guarded(lambda: _use_cliques(visitor, clique))
         )
-    with right, st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         size = visitor.bind("region_size", 20).show(
-            st.number_input, "Substations", step=1, width=130
+            st.number_input, "Substations in the region", step=1, width=180
         )
         centres = _hubs(source)
         centre = st.selectbox(
@@ -60,15 +62,15 @@ def _use_cliques(visitor: Visitor, size: int) -> None:
     before = _before(visitor)
     visitor.use_grid(two_cliques(size), visitor.source_grid, scenario="paper")
     paper = {name: DEFAULTS[name] for name in ("threshold", "alpha", "beta")}
-    visitor.update(**_TWO_ZONES, **paper, **{_BEFORE: before})
+    visitor.update(**_TWO_ZONES, **paper, **{_BEFORE: [visitor.grid.name, before]})
 
 
 def _use_region(visitor: Visitor, size: int, centre: int, name: str) -> None:
     source, before = visitor.source_grid, _before(visitor)
     grid = source.subgrid(region(source, size, centre), f"Region around {name}")
     visitor.use_grid(grid, source, before["scenario"])
-    settings = _TWO_ZONES | {"zones": min(2, size), "hours": before["hours"][:1], _BEFORE: before}
-    visitor.update(**settings)
+    settings = _TWO_ZONES | {"zones": min(2, size), "hours": before["hours"][:1]}
+    visitor.update(**settings, **{_BEFORE: [grid.name, before]})
     visitor.reset_threshold()
 
 
@@ -81,8 +83,8 @@ def _go_back(visitor: Visitor) -> None:
 
 def _before(visitor: Visitor) -> dict[str, Any]:
     """The settings that a small grid replaces, as they were on the grid that it replaced."""
-    saved: dict[str, Any] | None = visitor.settings.get(_BEFORE)
-    if saved and visitor.grid is not visitor.source_grid:
-        return saved
+    small_grid, saved = visitor.settings.get(_BEFORE, (None, {}))
+    if visitor.grid.name == small_grid:
+        return dict(saved)
     names = ("scenario", "hours", "zones", "alpha", "beta", "connected")
     return {name: visitor.settings[name] for name in names}

@@ -81,13 +81,12 @@ def run_panel(visitor: Visitor, fit: QpuFit | None, on_qpu: bool) -> None:
         task = chip_task(visitor.problem(), fit, on_qpu, visitor.settings["seed"])
         _launch(visitor, Batch([task]))
 
-    st.subheader("What happened on the chip?", anchor=False)
+    st.subheader("What happens in a run?", anchor=False)
     whole = fit is not None and fit.verdict == "fits"
     st.button(
         f"Solve it {'whole' if whole else 'in pieces'} on {_place(on_qpu)}",
         type="primary",
         on_click=visitor.guarded(start),
-        help="The result also goes on the Partition page's map.",
     )
     job = visitor.job(Batch.kind)
     with st.container():
@@ -98,16 +97,22 @@ def run_panel(visitor: Visitor, fit: QpuFit | None, on_qpu: bool) -> None:
             show_error(run.message)
     if not (on_chip := [run for run in runs if chip_words.used_a_chip(run)]):
         st.caption("After a run on a QPU or the emulation, its qubits and chains appear here.")
+        return
     for run in on_chip:
         if run.result:
             _chain_report(run, run.result)
+    st.caption(
+        "A read is one try. Excess is the cost above an even split, so lower is better. "
+        "The Partition page shows the result on the map."
+    )
 
 
 def experiment_panel(visitor: Visitor, on_qpu: bool) -> None:
     st.subheader("The paper's experiment: how does the cost grow?", anchor=False)
     st.caption(
         "Two synthetic cliques, groups in which every substation is joined to every other, share "
-        "one line. The best split is known: cut that line. Each size gets 500 reads."
+        "one line. The best split is known: cut that line. Each size gets up to 500 reads. "
+        "Embedding is laying the QUBO out on the chip."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         largest = visitor.bind("largest_clique", 25).show(

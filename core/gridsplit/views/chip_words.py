@@ -13,6 +13,12 @@ from gridsplit.words import count_of, figure, listed
 FOUND = "Found the best split"
 # A rule of thumb for when to warn that analogue noise matters.
 _QPU_PRECISION = 100
+_CLIQUE_DETAILS = {
+    "Embedding, s": "embedding_seconds",
+    "Qubits": "qubits",
+    "Longest chain": "longest_chain",
+    "Reads": "reads",
+}
 _VERDICTS = {"fits": "Fits", "unknown": "Needs a search", "too large": "Too large"}
 
 
@@ -21,8 +27,7 @@ def used_a_chip(run: Run) -> bool:
 
 
 def fit_sentence(fit: QpuFit) -> str:
-    best = min(fit.chips, key=lambda each: each.qubits or float("inf"))
-    if best.qubits:
+    if best := next((each for each in fit.chips if each.qubits), None):
         return (
             f"Yes. It takes {best.qubits:,} of the {best.chip.qubits:,} qubits on a "
             f"{best.chip.title} chip."
@@ -41,8 +46,9 @@ def fit_sentence(fit: QpuFit) -> str:
 
 
 def precision_sentence(fit: QpuFit) -> str:
+    times = figure(float(f"{fit.precision:.2g}"))
     sentence = (
-        f"The largest coefficient is {figure(round(fit.precision, 1))} times what moving one "
+        f"The largest coefficient is about {times} times what moving one "
         "substation typically costs."
     )
     if fit.precision > _QPU_PRECISION:
@@ -71,7 +77,7 @@ def run_sentence(result: Result) -> str:
         start = "a rough split" if details["start_feasible"] else "a split that broke a rule,"
         outcome = (
             f"It started from {start} with an excess of {figure(details['start_excess'])}. "
-            f"{count_of(details['steps'], 'sampled step')} gained "
+            f"Sampling {count_of(details['steps'], 'small piece')} took off "
             f"{figure(details['sampled_gain'])}, ending at {excess}."
         )
     else:
@@ -91,17 +97,17 @@ def clique_sentence(runs: Sequence[Run]) -> str:
 
 def clique_table(runs: Sequence[Run]) -> pd.DataFrame:
     """One row per ended run. A run that sampled nothing has only its size and the reason."""
-    columns = ["Clique size", "Outcome", "Seconds", "Embedding, s", "Qubits", "Longest chain"]
+    columns = ["Clique size", "Outcome", "Seconds", *_CLIQUE_DETAILS]
     rows = []
     for run in runs:
         size = run.task.problem.size // 2
         if run.state.active:
             continue
         if run.result is None or not used_a_chip(run):
-            rows.append([size, run.message or run.state.capitalize(), None, None, None, None])
+            rows.append([size, run.message or run.state.capitalize(), *[None] * len(columns[2:])])
             continue
         details = run.result.details
-        figures = [details[key] for key in ("embedding_seconds", "qubits", "longest_chain")]
+        figures = [details[key] for key in _CLIQUE_DETAILS.values()]
         rows.append([size, _outcome(run.result), run.result.seconds, *figures])
     return pd.DataFrame(rows, columns=columns)
 

@@ -19,6 +19,7 @@ class Device(ABC):
 
     name: str
     graph: networkx.Graph
+    is_remote = False
 
     @abstractmethod
     def anneal(

@@ -4,8 +4,9 @@ A chip joins each qubit to only 15 or 20 others, so a variable becomes a chain o
 zone every variable is coupled to every other, which is a clique.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain as flatten
+from itertools import islice, takewhile
 
 import networkx
 import numpy as np
@@ -16,6 +17,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from gridsplit.model.qubo_layout import Layout
 
 Chains = list[list[int]]
+Neighbours = Mapping[int, Iterable[int]]
 
 
 def clique_chains(graph: networkx.Graph, count: int) -> Chains | None:
@@ -30,7 +32,7 @@ def ready_chains(
     """A chain per variable, from whichever construction takes fewer qubits; None if none fits."""
     options = [clique_chains(graph, layout.variables)]
     if layout.zones == 2 and not layout.shared_edges and not in_a_hurry():
-        options.append(_clique_per_zone(graph, layout))
+        options.append(_clique_per_zone(graph, layout, in_a_hurry))
     return min(filter(None, options), key=qubit_count, default=None)
 
 
@@ -38,20 +40,20 @@ def qubit_count(chains: Chains) -> int:
     return sum(map(len, chains))
 
 
-def _clique_per_zone(graph: networkx.Graph, layout: Layout) -> Chains | None:
+def _clique_per_zone(
+    graph: networkx.Graph, layout: Layout, in_a_hurry: Callable[[], bool]
+) -> Chains | None:
     """Two cliques side by side. Between them only each vertex's own two chains must touch."""
     count = layout.vertices + layout.slack_bits
-    if not (left := clique_chains(graph, count)):
+    if not (left := clique_chains(graph, count)) or in_a_hurry():
         return None
-    rest = networkx.restricted_view(graph, set(flatten(*left)), [])
+    used, rest = set(flatten(*left)), networkx.Graph(**graph.graph)
+    rest.add_edges_from(filter(used.isdisjoint, graph.edges))
     if not (right := clique_chains(rest, count)):
         return None
-    pairs = []
-    for pair in _joined_pairs(graph, left, right):
-        pairs.append(pair)
-        if len(pairs) == layout.vertices:
-            break
-    else:
+    joined_pairs = _joined_pairs(dict(graph.adjacency()), left, right)
+    pairs = list(islice(takewhile(lambda _: not in_a_hurry(), joined_pairs), layout.vertices))
+    if len(pairs) < layout.vertices:
         return None
     chains: Chains = [[] for _ in range(layout.variables)]
     for zone, (side, joined) in enumerate(zip((left, right), np.transpose(pairs), strict=True)):
@@ -62,7 +64,7 @@ def _clique_per_zone(graph: networkx.Graph, layout: Layout) -> Chains | None:
     return chains
 
 
-def _joined_pairs(graph: networkx.Graph, left: Chains, right: Chains) -> Iterator[tuple[int, int]]:
+def _joined_pairs(graph: Neighbours, left: Chains, right: Chains) -> Iterator[tuple[int, int]]:
     """Pairs of chains that touch: first those that already do, then ones lengthened to meet."""
     owner = {qubit: number for number, chain in enumerate(right) for qubit in chain}
     touching = np.zeros((len(left), len(right)), dtype=np.bool_)
@@ -87,7 +89,7 @@ def _joined_pairs(graph: networkx.Graph, left: Chains, right: Chains) -> Iterato
 
 
 def _free_path(
-    graph: networkx.Graph, chain: list[int], goals: dict[int, int], used: set[int]
+    graph: Neighbours, chain: list[int], goals: dict[int, int], used: set[int]
 ) -> list[int]:
     """The shortest way from a chain over unused qubits, ending on a goal; empty if none."""
     paths: dict[int, list[int]] = {qubit: [] for qubit in chain}

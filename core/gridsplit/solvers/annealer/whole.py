@@ -12,6 +12,9 @@ from gridsplit.solvers.annealer.layouts import Chains, ready_chains
 from gridsplit.solvers.annealer.search import search_chains
 from gridsplit.solvers.attempt import Attempt
 
+# A QUBO this small is sampled once even if the time is up: it takes a tenth of a second.
+_QUICK_COUPLERS = 2_000
+
 
 def solve_whole(attempt: Attempt, device: Device) -> None:
     problem = attempt.problem
@@ -29,6 +32,8 @@ def solve_whole(attempt: Attempt, device: Device) -> None:
             "Allow more time, use fewer zones, substations or slack bits, or use the hybrid solver."
         )
     attempt.details["embedding_seconds"] = attempt.elapsed() - began
+    if not (device.is_remote or attempt.remaining() or qubo.num_interactions <= _QUICK_COUPLERS):
+        return
     attempt.status("Sampling")
     sampler = ChainedSampler(device, chains, attempt.options["chain_strength"])
     for bits in sampler.sample(qubo, attempt.options["reads"]):
@@ -39,7 +44,9 @@ def solve_whole(attempt: Attempt, device: Device) -> None:
 
 
 def _embed(attempt: Attempt, device: Device, qubo: dimod.BinaryQuadraticModel) -> Chains | None:
-    chains = ready_chains(device.graph, Layout.of(attempt.problem), attempt.should_stop)
+    # A QPU's quote promised a ready layout, however long connecting has taken.
+    in_a_hurry = attempt.cancelled if device.is_remote else attempt.should_stop
+    chains = ready_chains(device.graph, Layout.of(attempt.problem), in_a_hurry)
     if chains or attempt.should_stop():
         return chains
     attempt.status("Searching for a way to fit the QUBO on the chip")

@@ -21,7 +21,8 @@ def descend(attempt: Attempt, device: Device, steps: int | None) -> None:
     problem, details = attempt.problem, attempt.details
     chains = step_chains(problem, attempt.options["variables"], device.graph, device.name)
     sampler = ChainedSampler(device, chains)
-    labels = rough_partition(problem, lambda: attempt.cancelled() or _half_gone(attempt))
+    hurry_from = attempt.elapsed() + max(attempt.remaining() / 2, 0.2)
+    labels = rough_partition(problem, lambda: attempt.cancelled() or attempt.elapsed() > hurry_from)
     best = start = evaluate(problem, labels)
     details.update(
         start_excess=start.excess,
@@ -35,8 +36,9 @@ def descend(attempt: Attempt, device: Device, steps: int | None) -> None:
         return
     attempt.status("Sampling small QUBOs from the zone borders")
     rng = np.random.default_rng(attempt.seed)
-    for _ in count() if steps is None else range(steps):
-        if attempt.should_stop():
+    for number in count() if steps is None else range(steps):
+        # One step is always taken, so that a result is never the start alone.
+        if attempt.should_stop() if number else attempt.cancelled():
             return
         if not (moves := border_moves(problem, labels, len(chains), rng)):
             continue
@@ -64,7 +66,3 @@ def step_chains(problem: Problem, variables: int, graph: networkx.Graph, chip: s
         f"No embedding was found for steps of {variables} variables (chip: {chip}), so nothing "
         "was sampled or charged. Use fewer variables per step."
     )
-
-
-def _half_gone(attempt: Attempt) -> bool:
-    return attempt.elapsed() > max(attempt.time_limit / 2, 0.3)

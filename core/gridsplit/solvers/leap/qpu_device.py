@@ -16,6 +16,8 @@ _MARGIN = 1.1
 
 
 class QpuDevice(Device):
+    is_remote = True
+
     def __init__(self, sampler: Any, attempt: Attempt, annealing_time: float) -> None:
         self.name = sampler.solver.name
         self.graph = sampler.to_networkx_graph()
