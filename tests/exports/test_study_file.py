@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gridsplit import InputError
+from gridsplit import InputError, Problem, random_surplus
+from gridsplit.grid.generated import grid_like
+from gridsplit.grid.synthetic import two_cliques
 from gridsplit.runs import codec, study_file
 from gridsplit.runs.records import Job, State
 from gridsplit.runs.store import Store
@@ -55,6 +57,20 @@ def test_the_stored_version_1_file_opens(encoding):
     assert shared.result.flow_records()[0]["amount"] == pytest.approx(0.7)
     assert exact.result.polished.evaluation.cost == 10
     assert (failed.state, failed.message) == (State.FAILED, "No token. (imported)")
+
+
+def test_whole_numbers_may_have_a_point():
+    text = json.dumps(json.loads(STORED.read_bytes(), parse_int=float))
+    (run, *_), _ = read_study("a", text.encode())
+    assert '"zones": 2.0' in text and run.result.evaluation.cost == 9
+
+
+@pytest.mark.parametrize("make", [two_cliques, grid_like])
+def test_a_synthetic_grid_stays_labelled(make):
+    grid = make(30)
+    problem = Problem(grid, random_surplus(grid.size), zones=2)
+    (run,), _ = reread(finished(problem, [0] * grid.size))
+    assert b'"grid and surplus"' in export(".csv", run)
 
 
 def test_an_import_says_so_and_its_bound_is_only_a_claim():

@@ -11,6 +11,7 @@ from gridsplit.cli.arguments import (
     options_from,
     problem_from,
 )
+from gridsplit.cli.out import add_out_argument, check_out, write_out
 from gridsplit.cli.running import add_run_arguments, run_study
 from gridsplit.errors import InputError, SolverError
 from gridsplit.runs.codec import plain
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, default=DEFAULT_SECONDS, metavar="S", help="for each run (1)")
     add("--measure", choices=list(MEASURE_TITLES), default="excess", help="in the table (excess)")
     add_option_argument(parser)
+    add_out_argument(parser)
     add_run_arguments(parser)
 
 
@@ -46,6 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         options_from(arguments, solvers),
     )
     study.check()
+    check_out(arguments, study.stage(0, [])[0].problem)
     job = run_study(study, arguments)
     if all(each.state is State.FAILED for each in job.runs):
         raise SolverError(job.runs[0].message)
@@ -54,6 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps({"runs": [_record(each) for each in job.runs]}, default=plain))
     else:
         print(_as_text(standings, arguments.measure))
+    write_out(arguments, job)
     return 0 if any(row.feasible for row in standings.rows) else 1
 
 

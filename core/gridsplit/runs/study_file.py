@@ -150,9 +150,9 @@ def _parsed(name: str, data: bytes) -> codec.Json:
             f"{name} is not a gridsplit study file. Give a {SUFFIX} file as gridsplit saved it, "
             "and not in a zip."
         )
-    given = study.get("version")
-    if type(given) is not int or given < 1:
-        raise _damaged(name, "version", "it should be a whole number from 1")
+    given: Any = study.get("version")
+    if type(given) not in (int, float) or not given >= 1:
+        raise _damaged(name, "version", "it should be a number from 1")
     if given > VERSION:
         raise InputError(
             f"{name} was written by a newer gridsplit (study version {given}; this one reads up "

@@ -14,7 +14,9 @@ from gridsplit.grid.files.limits import VERTICES
 _FIRST_FAULT = Field(fail_fast=True)
 Line = Annotated[str, Field(max_length=2_000)]
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
-Position = Annotated[int, Field(ge=0, le=VERTICES)]
+# JSON has one kind of number, and some tools write 12 as 12.0.
+Whole = Annotated[int, Field(strict=False)]
+Position = Annotated[Whole, Field(ge=0, le=VERTICES)]
 Texts = Annotated[list[str], _FIRST_FAULT]
 Lines = Annotated[list[Line], _FIRST_FAULT]
 Positions = Annotated[list[Position], _FIRST_FAULT]
@@ -87,11 +89,11 @@ class _Grid(_Part):
 
 
 class _Parameters(_Part):
-    zones: int
+    zones: Whole
     alpha: float
     beta: float
     threshold: float
-    slack_bits: int
+    slack_bits: Whole
     lambda_oh: float | None
     lambda_bc: float | None
     lambda_aux: float | None
@@ -106,7 +108,7 @@ class _Task(_Part):
     parameters: _Parameters
     solver: Annotated[str, Field(min_length=1, max_length=200)]
     time_limit: float
-    seed: int
+    seed: Whole
     options: Annotated[dict[Line, bool | int | float | Line | None], Field(max_length=100)]
 
 
@@ -114,7 +116,7 @@ class _Outcome(_Part):
     solver: Annotated[str, Field(min_length=1, max_length=200)]
     runs_on: Line
     seconds: Annotated[float, Field(ge=0, le=LARGEST)]
-    labels: Annotated[list[Annotated[int, Field(ge=-2, le=VERTICES)]], _FIRST_FAULT] | None
+    labels: Annotated[list[Annotated[Whole, Field(ge=-2, le=VERTICES)]], _FIRST_FAULT] | None
     flows: Rows | None
     lower_bound: float | None
     trace: Annotated[list[Annotated[list[float], Field(min_length=2, max_length=2)]], _FIRST_FAULT]
