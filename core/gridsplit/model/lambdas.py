@@ -66,9 +66,9 @@ def default_lambdas(problem: Problem) -> Lambdas:
     balance = 0.0
     if step := typical_step(problem):
         room = -balance_scale(problem) * float(problem.loads[0].sum()) / problem.zones
-        stiffness = max(0.7 * step / max(room, step / 2), 3 * caution)
-        balance = stiffness * unit / step**2
-    auxiliary = max(1.5, 3 * caution) * unit
+        longest_step = max(step, balance_scale(problem) * float(problem.capacities.max(initial=0)))
+        balance = unit * max(0.7 / (step * max(room, step / 2)), 3 * caution / longest_step**2)
+    auxiliary = max(2.0, 3 * caution) * unit
     return Lambdas(round_up(one_hot, digits), round_up(balance, 2), round_up(auxiliary, 2))
 
 

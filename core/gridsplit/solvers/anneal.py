@@ -53,7 +53,7 @@ class Anneal(QuboSolver):
         while left > 0:
             annealer.anneal(min(longest, left))
             left -= longest
-            if attempt.should_stop():
+            if attempt.cancelled() or attempt.remaining() <= annealer.call_seconds:
                 return
 
 
@@ -63,8 +63,8 @@ class _Annealer:
         self._model = build_qubo(attempt.problem).change_vartype("SPIN", inplace=True)
         self._hot, self._cold = temperatures(attempt.problem)
         variables, couplers = self._model.shape
-        self._call_seconds = _CALL_SECONDS_PER_COUPLER * couplers
-        self._leg_seconds = max(_LEG_SECONDS, 3 * self._call_seconds)
+        self.call_seconds = _CALL_SECONDS_PER_COUPLER * couplers
+        self._leg_seconds = max(_LEG_SECONDS, 3 * self.call_seconds)
         self._sweep_seconds = (
             _SWEEP_SECONDS_PER_BIT * variables + _SWEEP_SECONDS_PER_COUPLER * couplers
         )
@@ -75,8 +75,8 @@ class _Annealer:
         attempt = self._attempt
         attempt.details["anneals"] += 1
         spins = 2 * random_start(attempt.problem, self._rng) - 1
-        reserve = _SETTLING_SHARE * attempt.remaining() + self._call_seconds
-        if attempt.remaining() < 3 * self._call_seconds:
+        reserve = _SETTLING_SHARE * attempt.remaining() + self.call_seconds
+        if attempt.remaining() < 3 * self.call_seconds:
             reserve = 0.0
         heat, done = self._hot, 0
         while True:
@@ -97,7 +97,7 @@ class _Annealer:
     def _next_leg(self, sweeps_left: int, seconds_left: float) -> tuple[int, float]:
         """The leg's sweeps, and its share of the cooling that is left."""
         if self._is_timed:
-            seconds = max(seconds_left - self._call_seconds / 2, 0.005)
+            seconds = max(seconds_left - self.call_seconds / 2, 0.005)
             sweeps_left = min(sweeps_left, int(seconds / self._sweep_seconds) + 1)
         legs = math.ceil(sweeps_left * self._sweep_seconds / self._leg_seconds)
         return math.ceil(sweeps_left / legs), 1 / legs

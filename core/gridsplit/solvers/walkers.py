@@ -9,7 +9,7 @@ import pandas as pd
 from gridsplit.arrays import Floats, Ints
 from gridsplit.grid.grid import build_grid
 from gridsplit.grid.surplus import Surplus
-from gridsplit.model.decode import decode
+from gridsplit.model.decode import best_sample, decode
 from gridsplit.model.problem import TOLERANCE, Problem
 from gridsplit.model.qubo_layout import Layout, balance_scale, top_step
 from gridsplit.model.qubo_terms import Terms, qubo_terms
@@ -85,7 +85,11 @@ class Walkers:
         if self._record.objective[0] < self._offered:
             self._offered = self._record.objective[0]
             attempt.offer(*decode(self._problem, self._record.bits))
-        attempt.offer(*decode(self._problem, self.states.bits[self.energies.argmin()]))
+        if self._problem.sharing == "whole":
+            # False auxiliary bits can fool both the record and the energy.
+            attempt.offer(*best_sample(self._problem, self.states.bits))
+        else:
+            attempt.offer(*decode(self._problem, self.states.bits[self.energies.argmin()]))
 
 
 def compile_sweeps(status: Callable[[str], None]) -> None:

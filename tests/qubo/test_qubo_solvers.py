@@ -1,0 +1,178 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gridsplit import Problem, SolverError, Surplus, bundled_grid, solve
+from gridsplit.grid.synthetic import two_cliques
+from gridsplit.model.lambdas import lambda_details
+from gridsplit.model.qubo_terms import qubo_terms
+from gridsplit.model.threshold import starting_threshold
+from gridsplit.solvers.attempt import Listener
+from gridsplit.solvers.solve import obstacle, run_task
+from gridsplit.solvers.substochastic import deaths_and_births
+from gridsplit.solvers.task import Task
+from gridsplit.solvers.tempering import exchange
+from gridsplit.solvers.walkers import Walkers
+from tests.support.problems import (
+    PATH,
+    best_known,
+    needs_shared,
+    random_problem,
+    shared_problem,
+    small_grid,
+    worked_example,
+)
+from tests.support.qubo import SMALL_WORK, all_bits
+
+GERMAN_WORK = {
+    "anneal": {"sweeps": 6000},
+    "tabu": {"windows": 100},
+    "tempering": {"sweeps": 2000},
+    "substochastic": {"sweeps": 2000},
+}
+every_solver = pytest.mark.parametrize("solver", SMALL_WORK)
+
+
+def run(problem, solver, work=SMALL_WORK, seed=0):
+    return solve(problem, solver, time_limit=3600, seed=seed, **work[solver])
+
+
+@every_solver
+@pytest.mark.parametrize("size", [3, 5, 12])
+def test_two_cliques_are_told_apart(solver, size):
+    grid = two_cliques(size)
+    result = run(Problem(grid, grid.scenarios["paper"], zones=2), solver)
+    assert result.feasible
+    assert result.evaluation.excess == 10
+
+
+@every_solver
+@pytest.mark.parametrize(
+    ("options", "cost"),
+    [
+        ({}, 10),
+        ({"sharing": "whole", "capacity": 0.75}, 9),
+        ({"sharing": "whole", "capacity": 0.5}, 10),
+        ({"pins": {"0": 1, "2": 1}}, 11),
+        ({"zones": 1}, 16),
+    ],
+    ids=str,
+)
+def test_worked_examples(solver, options, cost):
+    result = run(worked_example(**options), solver)
+    assert result.feasible
+    assert result.evaluation.cost == cost
+
+
+@every_solver
+def test_the_cheap_line_is_the_one_that_is_cut(solver):
+    grid = small_grid(4, PATH, length_km=[1, 50, 50])
+    problem = Problem(grid, Surplus([0.5] * 4), zones=2, line_weight="length")
+    assert run(problem, solver).evaluation.cut.tolist() == [True, False, False]
+
+
+@every_solver
+def test_a_problem_with_no_lines_and_no_costs(solver):
+    problem = Problem(small_grid(3, []), Surplus([0.9, 0.1, 0.2]), zones=3, alpha=0, beta=0)
+    assert run(problem, solver).feasible
+
+
+@needs_shared
+@every_solver
+@pytest.mark.parametrize("zones", [2, 9])
+def test_germany_is_feasible_with_default_lambdas(solver, zones):
+    problem = shared_problem("de", zones)
+    result = run(problem, solver, GERMAN_WORK)
+    assert result.feasible
+    # Zones dealt at random cut a share 1 − 1/P of the lines.
+    at_random = problem.edge_costs.sum() * (1 - 1 / zones)
+    assert best_known("de", zones) / 2 < result.evaluation.excess < at_random / 3
+    assert result.details.items() >= lambda_details(problem).items()
+
+
+@every_solver
+def test_default_lambdas_suit_surplus_in_megawatts(solver):
+    grid = bundled_grid()
+    surplus = grid.scenarios["renewables"].at([12])
+    problem = Problem(grid, surplus, zones=3, threshold=starting_threshold(grid, surplus, 3))
+    assert run(problem, solver, GERMAN_WORK).feasible
+
+
+@pytest.mark.parametrize("solver", ["anneal", "tempering", "substochastic"])
+def test_a_broken_sample_is_shown_as_it_is(solver):
+    result = run(random_problem(0, size=30, density=0.1, lambda_oh=1), solver)
+    assert "in no zone" in result.violations[0]
+
+
+@every_solver
+def test_fixed_work_repeats_for_a_seed(solver):
+    problem = random_problem(1, size=60, zones=5, density=0.05)
+    little = {solver: {name: count // 10 for name, count in SMALL_WORK[solver].items()}}
+    first, again, other = (run(problem, solver, little, seed).labels for seed in (1, 1, 2))
+    assert first.tolist() == again.tolist() != other.tolist()
+
+
+@every_solver
+def test_cancelling_ends_an_hour_long_run_with_its_best_so_far(solver):
+    class Impatient(Listener):
+        heard = False
+
+        def improved(self, result):
+            self.heard = True
+
+        def cancelled(self):
+            return self.heard
+
+    result = run_task(Task(random_problem(0, size=40), solver, time_limit=3600), Impatient())
+    assert result.labels is not None
+
+
+@needs_shared
+def test_what_is_too_large_is_refused_before_the_run():
+    europe = shared_problem("eu", 9)
+    with pytest.raises(SolverError, match=r"too large to build.*tempering"):
+        solve(europe, "anneal")
+    assert obstacle(Task(europe, "tempering", 10)) is None
+    assert "fewer zones" in obstacle(Task(replace(europe, zones=200), "tempering", 10))
+    assert "Raise the time limit" in obstacle(Task(shared_problem("de", 40), "anneal", 0.1))
+
+
+def test_the_kernel_keeps_the_qubos_own_energy():
+    problem = random_problem(2, zones=3, sharing="whole", line_weight="length", pins={"1": 2})
+    walkers = Walkers(problem, 3, np.random.default_rng(0))
+    walkers.sweep(np.array([1.0, 10.0, 1000.0]), 200)
+    exact = [qubo_terms(problem).energy(bits) for bits in walkers.states.bits]
+    assert walkers.energies == pytest.approx(exact)
+
+
+def test_the_kernel_samples_the_boltzmann_distribution():
+    problem, heat = worked_example(slack_bits=1, lambda_oh=6, lambda_bc=1), 2.0
+    terms = qubo_terms(problem)
+    energies = np.array([terms.energy(bits) for bits in all_bits(10)])
+    weights = np.exp(-energies / heat)
+    walkers, seen = Walkers(problem, 20, np.random.default_rng(0)), []
+    for _ in range(1000):
+        walkers.sweep(np.full(20, heat), 3)
+        seen.append(walkers.energies.mean())
+    assert np.mean(seen) == pytest.approx(energies @ weights / weights.sum(), abs=0.1)
+
+
+def test_replicas_trade_at_the_metropolis_rate():
+    rng, ladder, lower = np.random.default_rng(0), np.array([1.0, 2.0]), np.array([0])
+    on_rung = np.array([0, 1])
+    assert exchange(on_rung, lower, ladder, np.array([5.0, 3.0]), rng) == 1
+    assert on_rung.tolist() == [1, 0]
+    uphill = [exchange(np.arange(2), lower, ladder, np.array([3.0, 5.0]), rng) for _ in range(3000)]
+    assert np.mean(uphill) == pytest.approx(np.exp(-1), abs=0.03)
+
+
+def test_walkers_leave_offspring_by_their_weight():
+    rng, weights = np.random.default_rng(0), np.array([2.5, 1.0, 0.4, 0.1])
+    offspring = np.zeros(4)
+    for _ in range(2000):
+        family = np.arange(4)
+        dead, parents = deaths_and_births(-np.log(weights), rng)
+        family[dead] = parents
+        offspring += np.bincount(family, minlength=4)
+    assert offspring / 2000 == pytest.approx(weights, abs=0.04)
