@@ -71,7 +71,7 @@ class Tabu(QuboSolver):
             idle = 0
             while idle < 2 + problem.size * problem.zones // 8:
                 window = pick_window(problem, layout, bits, rng, _WINDOW_VERTICES)
-                start = window.shaken(bits, rng) if rng.random() < _SHAKEN_SHARE else bits
+                start = window.shaken(problem, bits, rng) if rng.random() < _SHAKEN_SHARE else bits
                 trial, trial_energy = _search(terms, start, window.variables, rng)
                 attempt.offer(*decode(problem, trial))
                 attempt.details["windows"] += 1

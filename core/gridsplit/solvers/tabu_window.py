@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridsplit.arrays import Bools, Ints
-from gridsplit.model.decode import Bits, decode
+from gridsplit.model.decode import Bits, decode, encode
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo_layout import Layout
 
@@ -17,13 +17,21 @@ class Window:
     """`member` has the v bits of two zones for some vertices, nearest to the centre first."""
 
     member: Ints
+    receives: Ints
     variables: Ints
 
-    def shaken(self, bits: Bits, rng: np.random.Generator) -> Bits:
-        """A copy in which a few vertices at the centre have changed sides."""
+    def shaken(self, problem: Problem, bits: Bits, rng: np.random.Generator) -> Bits:
+        """A copy in which a few vertices at the centre have changed sides.
+
+        With sharing, some flows change too. Each takes several flips, so the window's auxiliary
+        and slack bits are set to match.
+        """
         centre = self.member[:, : rng.integers(1, 2 + self.member.shape[1] // 3)]
         copy = bits.copy()
         copy[centre] = bits[centre[::-1]]
+        if len(self.receives):
+            copy[rng.choice(self.receives, rng.integers(len(self.receives) // 2 + 1))] ^= 1
+            copy[self.variables] = encode(problem, *decode(problem, copy))[self.variables]
         return copy
 
 
@@ -50,11 +58,12 @@ def pick_window(
     seeds = np.concatenate([centre, *others])
     vertices = _grow(problem, seeds, inside, size // 3 if layout.shared_edges else size)
     member = layout.member[np.ix_(zones, vertices)]
-    blocks = [member, layout.slack[zones]]
+    receives = products = np.empty(0, dtype=np.int64)
     if layout.shared_edges:
         edges = rng.permutation(np.flatnonzero(np.isin(pairs, vertices).any(axis=1)))
-        blocks += _flow_bits(layout, zones, edges[:_SHARED_EDGES], ends)
-    return Window(member, np.concatenate([block.ravel() for block in blocks]))
+        receives, products = _flow_bits(layout, zones, edges[:_SHARED_EDGES], ends)
+    blocks = member, layout.slack[zones], receives, products
+    return Window(member, receives, np.concatenate([block.ravel() for block in blocks]))
 
 
 def _grow(problem: Problem, seeds: Ints, allowed: Bools, size: int) -> list[int]:
@@ -72,10 +81,10 @@ def _grow(problem: Problem, seeds: Ints, allowed: Bools, size: int) -> list[int]
     return list(chosen)
 
 
-def _flow_bits(layout: Layout, zones: Ints, edges: Ints, ends: Ints) -> list[Ints]:
+def _flow_bits(layout: Layout, zones: Ints, edges: Ints, ends: Ints) -> tuple[Ints, Ints]:
     """The f, a, y and z of these edges, among the window's zones and those of their own ends."""
     zone = np.arange(layout.zones)[:, None]
     involved = np.isin(zone, zones) | (zone == ends[edges, 0]) | (zone == ends[edges, 1])
     p, q, _ = layout.zone_pairs
     products = layout.products[:, :, edges]
-    return [layout.receives[:, edges][involved], products[:, involved[p] & involved[q]]]
+    return layout.receives[:, edges][involved], products[:, involved[p] & involved[q]].ravel()

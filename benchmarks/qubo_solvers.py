@@ -1,0 +1,116 @@
+"""The local QUBO solvers on Germany, their timekeeping, and the time to build the QUBO."""
+
+import argparse
+import time
+from collections.abc import Callable
+
+import dimod
+import numpy as np
+
+from benchmarks.report import DOCUMENT, publish, table, verdict
+from gridsplit import Problem, Result, solve
+from gridsplit.model.lambdas import lambdas
+from gridsplit.model.qubo import build_qubo
+from gridsplit.model.qubo_layout import Layout, balance_scale, top_step
+from gridsplit.words import figure, listed
+from tests.support.problems import SHARED, best_known, shared_problem
+
+SOLVERS = ("anneal", "tabu", "tempering", "substochastic")
+ZONES = (2, 3, 6, 9)
+SHORT_LIMITS = (0.1, 1.0)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=10, help="other than 10, only prints")
+    seconds = parser.parse_args().seconds
+    if not SHARED.is_dir():
+        parser.error("needs the reference grids in ../shared")
+    problems = {zones: shared_problem("de", zones) for zones in ZONES}
+    results = {
+        solver: [solve(each, solver, time_limit=seconds, polish=True) for each in problems.values()]
+        for solver in SOLVERS
+    }
+    parts = [quality(results, seconds), timekeeping(results, seconds), building(problems[9])]
+    publish(
+        "qubo-solvers",
+        "The QUBO solvers",
+        "\n\n".join(parts),
+        "python -m benchmarks.qubo_solvers",
+        libraries=("dimod", "dwave-samplers", "numba"),
+        document=DOCUMENT if seconds == 10 else None,
+    )
+
+
+def quality(results: dict[str, list[Result]], seconds: float) -> str:
+    def excess(result: Result | None) -> str:
+        if result and result.feasible:
+            return figure(result.evaluation.excess)
+        return f"infeasible: {listed(result.violations)}" if result else "none"
+
+    rows = [["Best known", *(str(best_known("de", zones)) for zones in ZONES)]]
+    for solver, runs in results.items():
+        rows.append([f"`{solver}`", *(f"{excess(run)} ({excess(run.polished)})" for run in runs)])
+    return (
+        f"Excess of the raw result on `de`, and in brackets after the polish: default λ, "
+        f"{seconds:g} s on one core, one run with seed 0.\n\n"
+        + table(["Solver", *(f"P = {zones}" for zones in ZONES)], rows)
+    )
+
+
+def timekeeping(results: dict[str, list[Result]], seconds: float) -> str:
+    limits, rows = (*SHORT_LIMITS, seconds), []
+    for solver, runs in results.items():
+        taken = [solve(runs[-1].problem, solver, time_limit=each).seconds for each in SHORT_LIMITS]
+        taken.append(max(run.seconds for run in runs))
+        kept = all(used <= 1.1 * limit + 0.5 for used, limit in zip(taken, limits, strict=True))
+        rows.append([f"`{solver}`", *(f"{used:.2f}" for used in taken), verdict(kept)])
+    header = ["Solver", *(f"Limit {limit:g} s" for limit in limits), "Within 10% + 0.5 s"]
+    return (
+        "Seconds taken, building the QUBO included: at P = 9 for the short limits, and the "
+        "slowest of the runs above for the last.\n\n" + table(header, rows)
+    )
+
+
+def building(problem: Problem) -> str:
+    ways: dict[str, Callable[[Problem], dimod.BinaryQuadraticModel]] = {
+        "`build_qubo`": build_qubo,
+        "dimod's `add_linear_equality_constraint`": build_with_dimod,
+    }
+    rows, energies = [], []
+    for name, build in ways.items():
+        times = []
+        for _ in range(3):
+            began = time.perf_counter()
+            model = build(problem)
+            times.append(time.perf_counter() - began)
+        bits = np.random.default_rng(0).integers(0, 2, model.num_variables)
+        energies.append(model.energy(dict(enumerate(bits))))
+        rows.append([name, f"{model.num_interactions:,}", f"{np.median(times):.2f}"])
+    np.testing.assert_allclose(*energies)
+    return (
+        "Building the QUBO at P = 9 (target: under 1 s), as the median of three. Both ways give "
+        "the same energy on random bits.\n\n" + table(["Built by", "Couplers", "Seconds"], rows)
+    )
+
+
+def build_with_dimod(problem: Problem) -> dimod.BinaryQuadraticModel:
+    """The same model from dimod's own compiled helper for squared sums."""
+    layout, penalty = Layout.of(problem), lambdas(problem)
+    model = dimod.BinaryQuadraticModel(layout.variables, dimod.BINARY)
+    steps = (balance_scale(problem) * problem.loads[0]).tolist()
+    steps += [-(2.0**place) for place in range(layout.slack_bits)]
+    for member, slack in zip(layout.member.tolist(), layout.slack.tolist(), strict=True):
+        model.add_linear_equality_constraint([(v, 1) for v in member], problem.alpha, 0)
+        balance = list(zip(member + slack, steps, strict=True))
+        model.add_linear_equality_constraint(balance, penalty.balance, top_step(problem))
+        lines = problem.grid.pairs.tolist()
+        model.add_quadratic_from((member[u], member[v], -problem.beta) for u, v in lines)
+        model.offset += problem.beta * len(lines)
+    for choices in layout.member.T.tolist():
+        model.add_linear_equality_constraint([(v, 1) for v in choices], penalty.one_hot, -1)
+    return model
+
+
+if __name__ == "__main__":
+    main()
