@@ -7,9 +7,9 @@ compiles nor runs the code for sharing and connected zones.
 import math
 from typing import NamedTuple
 
-from gridsplit.arrays import Bools
-from gridsplit.model.problem import TOLERANCE
+from gridsplit.arrays import Bools, Ints
 from gridsplit.solvers.native.base_kernels import (
+    LIMIT,
     Dice,
     Flood,
     Flows,
@@ -38,9 +38,9 @@ from gridsplit.solvers.native.sharing_kernels import (
     shift_with_flows,
 )
 
-# Inside the judge's tolerance, to leave room for drift in the running totals.
-LIMIT = TOLERANCE / 2
 _SHORTEST_SWEEP = 16
+_LOOSE_JUMPS = 0.6
+_CLUSTER_MOVES = 0.8
 
 
 class Schedule(NamedTuple):
@@ -49,8 +49,7 @@ class Schedule(NamedTuple):
     The temperature goes from `hot` to `cold` and the weight of zone size from `soft` to `firm`;
     partitions are still compared at the true `alpha`. After each sweep a price is multiplied by
     `rise` if its zone is over the limit and by `fall` if not, within `cheapest` and `dearest`.
-    `jumps`, `clusters` and `swaps` are the shares of moves that go to any zone, that take
-    followers along, and that send something back.
+    `jumps` is the share of moves that go to any zone, and `swaps` the share that send nodes back.
     """
 
     sweeps: int
@@ -64,7 +63,6 @@ class Schedule(NamedTuple):
     cheapest: float
     dearest: float
     jumps: float
-    clusters: float
     swaps: float
 
 
@@ -73,6 +71,7 @@ class Workspace(NamedTuple):
 
     border: NodeSet
     changed: NodeSet
+    loose: Ints
     best: Indices
     moved: Indices
     dice: Dice
@@ -112,18 +111,20 @@ def anneal(
             target = -1
             if border.count[0] == 0 or uniform(dice) < plan.jumps:
                 node = below(dice, len(labels))
+                if len(space.loose) > 0 and uniform(dice) < _LOOSE_JUMPS:
+                    node = space.loose[below(dice, len(space.loose))]
             else:
                 node = int(border.members[below(dice, border.count[0])])
                 target = zone_next_to(graph, labels, node, dice)
             source = int(labels[node])
             if target < 0:
                 target = below(dice, len(zones.sizes))
-                if flood is not None and graph.tied[node] and zones.tied[target] > 0:
+                if flood is not None and graph.main[node] and zones.main[target] > 0:
                     continue
             if target == source or graph.pins[node] >= 0:
                 continue
 
-            limit = LARGEST_CLUSTER if uniform(dice) < plan.clusters else 1
+            limit = LARGEST_CLUSTER if uniform(dice) < _CLUSTER_MOVES else 1
             sent, cut_rise = relabel_cluster(graph, labels, node, target, limit, moved, 0, dice)
             count = sent
             if border.count[0] > 0 and uniform(dice) < plan.swaps:
@@ -150,11 +151,11 @@ def anneal(
             accepted = rise <= 0 or (
                 rise < hopeless and uniform(dice) < math.exp(-rise / temperature)
             )
-            if flood is not None and accepted and graph.tied[node]:
+            if flood is not None and accepted and graph.main[node]:
                 accepted = stays_whole(graph, labels, moved, count, source, flood)
                 if accepted:
-                    zones.tied[source] -= count
-                    zones.tied[target] += count
+                    zones.main[source] -= count
+                    zones.main[target] += count
             if not accepted:
                 for index in range(count - 1, -1, -1):
                     labels[moved[index]] = source if index < sent else target
@@ -183,7 +184,7 @@ def _take_stock(
     for node in range(len(zones.labels)):
         zone = zones.labels[node]
         zones.sizes[zone] += graph.sizes[node]
-        zones.tied[zone] += graph.tied[node]
+        zones.main[zone] += graph.main[node]
         for hour in range(graph.loads.shape[1]):
             zones.balances[zone, hour] += graph.loads[node, hour]
         if flows is not None:

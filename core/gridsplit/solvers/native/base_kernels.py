@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 
 import gridsplit.solvers.jit  # noqa: F401  (chooses the cache folder)
 from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.model.problem import TOLERANCE
+
+# Inside the judge's tolerance, to leave room for drift in the running totals.
+LIMIT = TOLERANCE / 2
 
 # Unsigned, so that Numba indexes with them without testing for a negative position.
 Indices = NDArray[np.uint32]
@@ -35,7 +39,7 @@ class Graph(NamedTuple):
 
     Node n's links lie at starts[n]:starts[n + 1] in `neighbours`, `costs` and `capacities`, so
     each edge appears twice. `loads` has shape (nodes, hours), `pins` is −1 for a free node, and
-    `tied` marks the nodes that must stay connected to the rest of their zone.
+    `main` marks the nodes of the main grid, as against its islands.
     """
 
     starts: Indices
@@ -45,21 +49,21 @@ class Graph(NamedTuple):
     sizes: Floats
     loads: Floats
     pins: Ints
-    tied: Bools
+    main: Bools
 
 
 class Zones(NamedTuple):
     """A partition and its running totals.
 
     `balances` is load plus inflow and `prices` is the penalty per unit above the limit, both of
-    shape (zones, hours). `tied` counts each zone's tied nodes.
+    shape (zones, hours). `main` counts each zone's nodes on the main grid.
     """
 
     labels: Indices
     sizes: Floats
     balances: Floats
     prices: Floats
-    tied: Ints
+    main: Ints
 
 
 class NodeSet(NamedTuple):

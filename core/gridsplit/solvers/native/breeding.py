@@ -1,17 +1,19 @@
 """New partitions: from nothing, from one parent, or from two."""
 
-import math
-
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.native.base_kernels import Graph
-from gridsplit.solvers.native.candidate import Candidate, judged
+from gridsplit.solvers.native.candidate import Candidate, judged, no_flows
 from gridsplit.solvers.native.graph import graph_of, owners, subgraph
-from gridsplit.solvers.native.multilevel import Pass, Style, T
+from gridsplit.solvers.native.multilevel import Pass
 from gridsplit.solvers.native.repair import merge_until_feasible
 from gridsplit.solvers.native.routes import join_pins
+from gridsplit.solvers.native.style import Style, draw_style
+
+_REGION_SHARE = 0.7
+_LARGEST_REGION = 5
 
 
 class Breeder:
@@ -26,34 +28,28 @@ class Breeder:
         # A flow is positive towards an edge's end v.
         self._inward = self._owners == problem.grid.pairs[self._edges, 1]
 
-    def fresh(self, rng: np.random.Generator, effort: float) -> Candidate:
+    def fresh(self, rng: np.random.Generator, shares: bool, effort: float = 1.0) -> Candidate:
         seeds = self._seeds(self._graph, rng)
-        return self._whole_grid(seeds, seeds, _style(rng, effort, fresh=True), rng)
+        style = draw_style(rng, len(seeds), fresh=True, shares=shares, effort=effort)
+        return self._whole_grid(seeds, seeds, style, rng)
 
     def child(
-        self, parent: Candidate, mate: Candidate, rng: np.random.Generator, effort: float
+        self, parent: Candidate, mate: Candidate, rng: np.random.Generator, shares: bool
     ) -> Candidate:
         """Rework the parent. Clusters never span a line that the mate cuts, so it can be copied."""
         zones = self._problem.zones
         kinds = parent.labels * zones + mate.labels
-        if zones > 2 and parent.evaluation.feasible and rng.random() < T["region"]:
-            for _ in range(T["steps"]):
-                kinds = parent.labels * zones + mate.labels
-                other = self._region(parent, kinds, rng, effort)
-                if other.rank <= parent.rank or T["steps"] == 1:
-                    parent = other
-            return parent
-        return self._whole_grid(parent.labels, kinds, _style(rng, effort, fresh=False), rng)
+        if zones > 2 and parent.evaluation.feasible and rng.random() < _REGION_SHARE:
+            return self._region(parent, kinds, rng, shares)
+        style = draw_style(rng, len(kinds), fresh=False, shares=shares)
+        return self._whole_grid(parent.labels, kinds, style, rng)
 
     def _whole_grid(
         self, start: Ints, kinds: Ints, style: Style, rng: np.random.Generator
     ) -> Candidate:
         problem = self._problem
         outcome = Pass(problem, problem.zones, style, rng, self.stop).run(self._graph, start, kinds)
-        flows = None
-        if outcome.inflows is not None:
-            flows = np.zeros((len(problem.loads), len(problem.grid.pairs)))
-            flows[:, self._edges[self._inward]] = outcome.inflows[self._inward].T
+        flows = self._with_inflows(None, outcome.inflows, np.ones_like(self._inward))
         candidate = judged(problem, outcome.labels, flows)
         return candidate if candidate.evaluation.feasible else self._merged(candidate)
 
@@ -65,7 +61,7 @@ class Breeder:
         return min(candidate, judged(problem, labels, flows), key=lambda each: each.rank)
 
     def _region(
-        self, parent: Candidate, kinds: Ints, rng: np.random.Generator, effort: float
+        self, parent: Candidate, kinds: Ints, rng: np.random.Generator, shares: bool
     ) -> Candidate:
         """Redraw a few neighbouring zones alone, so that a gain there is not lost elsewhere."""
         zones = self._neighbouring_zones(parent, rng)
@@ -73,26 +69,22 @@ class Breeder:
         local[zones] = np.arange(len(zones))
         inside = local[parent.labels] >= 0
         graph = self._graph._replace(pins=local[self._graph.pins])
-        flows = None if parent.flows is None else parent.flows.copy()
-        if flows is not None:
-            near, far = inside[self._owners], inside[graph.neighbours]
-            graph = graph._replace(loads=self._loads_with(flows, near & ~far))
+        near, far = inside[self._owners], inside[graph.neighbours]
+        if parent.flows is not None:
+            graph = graph._replace(loads=self._loads_with(parent.flows, near & ~far))
         graph = subgraph(graph, inside)
 
-        fresh = rng.random() < T["fresh"]
+        fresh = rng.random() < 0.5
         start, kinds = local[parent.labels[inside]], kinds[inside]
         if fresh:
             start = kinds = self._seeds(graph, rng)
-        style = _style(rng, effort, fresh)
+        style = draw_style(rng, len(start), fresh, shares)
         outcome = Pass(self._problem, len(zones), style, rng, self.stop).run(graph, start, kinds)
         if not outcome.feasible:
             return parent
         labels = parent.labels.copy()
         labels[inside] = zones[outcome.labels]
-        if flows is not None and outcome.inflows is not None:
-            links = np.flatnonzero(near & far)
-            inward = self._inward[links]
-            flows[:, self._edges[links[inward]]] = outcome.inflows[inward].T
+        flows = self._with_inflows(parent.flows, outcome.inflows, near & far)
         return judged(self._problem, labels, flows)
 
     def _neighbouring_zones(self, parent: Candidate, rng: np.random.Generator) -> Ints:
@@ -100,7 +92,7 @@ class Breeder:
         ends = parent.labels[self._problem.grid.pairs[parent.evaluation.cut]]
         chosen = np.zeros(count, dtype=np.bool_)
         chosen[parent.labels[rng.integers(len(parent.labels))]] = True
-        for _ in range(rng.integers(1, min(count - 1, T["rmax"]))):
+        for _ in range(rng.integers(1, min(count - 1, _LARGEST_REGION))):
             within = chosen[ends]
             options = ends[within[:, ::-1] & ~within]
             if len(options) == 0 or rng.random() < 0.05:
@@ -115,17 +107,16 @@ class Breeder:
         np.add.at(loads, self._owners[links], inflows.T)
         return loads
 
+    def _with_inflows(
+        self, flows: Floats | None, inflows: Floats | None, links: Bools
+    ) -> Floats | None:
+        """The flows, with those on these links replaced. None stands for all zero."""
+        if flows is None and inflows is None:
+            return None
+        flows = no_flows(self._problem) if flows is None else flows.copy()
+        edges = self._edges[links & self._inward]
+        flows[:, edges] = 0.0 if inflows is None else inflows[self._inward[links]].T
+        return flows
+
     def _seeds(self, graph: Graph, rng: np.random.Generator) -> Ints:
         return join_pins(graph, rng) if self._problem.connected else graph.pins
-
-
-def _style(rng: np.random.Generator, effort: float, fresh: bool) -> Style:
-    def between(low: float, high: float) -> float:
-        return low * math.pow(high / low, rng.random())
-
-    return Style(
-        sweeps=math.ceil(T["sweeps"] * effort),
-        heat=between(0.6, 1.5) if fresh else between(T["h0"], T["h1"]),
-        stiffness=between(T["s0"], T["s1"]),
-        grain=between(T["n0"], T["n1"]),
-    )

@@ -1,6 +1,7 @@
 """A partition, its flows and the judge's verdict on them."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from gridsplit.model.problem import Problem
 from gridsplit.solvers.native.trim_kernels import trim
 
 
-class Candidate(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Candidate:
     labels: Ints
     flows: Floats | None
     evaluation: Evaluation
 
-    @property
+    @cached_property
     def rank(self) -> tuple[int, float, float]:
         return self.evaluation.rank
 
@@ -29,17 +31,23 @@ def judged(problem: Problem, labels: Ints, flows: Floats | None = None) -> Candi
     return Candidate(labels, flows, evaluate(problem, labels, flows))
 
 
+def no_flows(problem: Problem) -> Floats:
+    return np.zeros((len(problem.loads), len(problem.grid.pairs)))
+
+
 def with_needed_flows(problem: Problem, candidate: Candidate) -> Candidate:
     """The search shares all that it can, to make room for moves. A user wants what is needed."""
-    if candidate.flows is None:
+    if problem.sharing == "none":
         return candidate
+    flows = no_flows(problem)
+    if candidate.flows is None:
+        return replace(candidate, flows=flows)
     edges = np.flatnonzero(candidate.evaluation.cut)
     ends = candidate.labels[problem.grid.pairs[edges]]
     order = np.lexsort((ends.max(axis=1), ends.min(axis=1)))
     edges, ends = edges[order], ends[order]
     low, high = ends.min(axis=1), ends.max(axis=1)
     sign = np.where(ends[:, 0] == low, 1.0, -1.0)
-    flows = np.zeros_like(candidate.flows)
     for hour, balances in enumerate(candidate.balances):
         carried = candidate.flows[hour, edges] * sign
         trim(low, high, carried, balances, problem.sharing == "whole")

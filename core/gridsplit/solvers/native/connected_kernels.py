@@ -12,7 +12,7 @@ def stays_whole(
     One search starts from each of them, and searches merge when they meet. The answer is no as
     soon as one runs dry, so the work follows the smallest piece rather than the zone.
     """
-    queue, groups, waiting = flood
+    queue, groups, waiting = flood.queue, flood.groups, flood.waiting
     tail = 0
     for index in range(count):
         for link in range(graph.starts[moved[index]], graph.starts[moved[index] + 1]):
@@ -36,7 +36,9 @@ def stays_whole(
                 waiting[group] += 1
                 queue[tail] = other
                 tail += 1
-            elif (met := _leader(flood, other)) != group:
+                continue
+            met = _leader(flood, other)
+            if met != group:
                 groups[met] = group
                 waiting[group] += waiting[met]
                 apart -= 1

@@ -10,7 +10,6 @@ from gridsplit.solvers.native.graph_kernels import cluster, contract
 
 def graph_of(problem: Problem) -> Graph:
     starts, neighbours, edges = problem.grid.adjacency
-    tied = problem.grid.components == 0 if problem.connected else np.zeros(problem.size, np.bool_)
     return Graph(
         starts=starts.astype(np.uint32),
         neighbours=neighbours.astype(np.uint32),
@@ -19,7 +18,7 @@ def graph_of(problem: Problem) -> Graph:
         sizes=np.ones(problem.size),
         loads=np.array(problem.loads.T, order="C"),
         pins=problem.pinned.copy(),
-        tied=tied,
+        main=problem.grid.components == 0,
     )
 
 
@@ -34,6 +33,13 @@ def twins(graph: Graph) -> Indices:
     twin = np.empty(len(far), dtype=np.uint32)
     twin[np.argsort(near * count + far)] = np.argsort(far * count + near)
     return twin
+
+
+def loose_nodes(graph: Graph) -> Ints:
+    """Nodes that are cheap to give to a distant zone: islands and the ends of spurs, half each."""
+    islands = np.flatnonzero(~graph.main)
+    ends = np.flatnonzero(graph.starts[1:] - graph.starts[:-1] == 1)
+    return np.concatenate([ends, islands.repeat(1 + len(ends) // max(len(islands), 1))])
 
 
 def coarsen(

@@ -26,7 +26,7 @@ def cluster(
                 rating = graph.costs[link] * (1.0 + uniform(dice)) / size
                 if rating > best:
                     partner, best = other, rating
-        if graph.starts[node] == graph.starts[node + 1] and not graph.tied[node]:
+        if graph.starts[node] == graph.starts[node + 1] and not graph.main[node]:
             # Whole islands pair up too, or a grid with many of them would never get small.
             fits = island >= 0 and graph.sizes[island] + graph.sizes[node] <= largest
             if fits and kinds[island] == kinds[node]:
@@ -67,7 +67,7 @@ def contract(graph: Graph, groups: Ints, count: int, coarse: Graph, scratch: Int
         node = first[group]
         while node >= 0:
             coarse.sizes[group] += graph.sizes[node]
-            coarse.tied[group] = graph.tied[node]
+            coarse.main[group] = graph.main[node]
             if graph.pins[node] >= 0:
                 coarse.pins[group] = graph.pins[node]
             for hour in range(graph.loads.shape[1]):

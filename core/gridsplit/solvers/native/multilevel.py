@@ -1,7 +1,6 @@
 """One pass of the search: coarsen the graph, then anneal each level on the way back."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,43 +9,19 @@ from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.native.anneal_kernels import Schedule, Workspace, anneal
 from gridsplit.solvers.native.base_kernels import Flood, Flows, Graph, Indices, NodeSet, Zones
-from gridsplit.solvers.native.graph import coarsen, twins
+from gridsplit.solvers.native.graph import coarsen, loose_nodes, twins
 from gridsplit.solvers.native.graph_kernels import grow
 from gridsplit.solvers.native.move_kernels import LARGEST_CLUSTER
+from gridsplit.solvers.native.style import Style
 
-T = dict(
-    rise=1.2,
-    fall=0.93,
-    cheap=0.1,
-    dear=4.0,
-    jumps=0.03,
-    clusters=0.8,
-    swaps=0.2,
-    cold=0.12,
-    mid=0.35,
-    p0=0.7,
-    top=2.0,
-    ccold=0.2,
-    sweeps=60,
-    h0=0.25,
-    h1=0.8,
-    s0=0.02,
-    s1=0.3,
-    n0=4,
-    n1=30,
-    pop=1.0,
-    cross=0.5,
-    region=0.5,
-    fresh=0.5,
-    stall=20,
-    fine=1.0,
-    rmax=5,
-    steps=1,
-    found=1,
-    fe=1.0,
-)
-
-
+# Temperatures, in mean link costs: where levels below the top start, and where all levels end.
+_REHEAT = 0.35
+_COARSE_COLD = 0.2
+_FINE_COLD = 0.12
+# The highest price of surplus, in mean link costs per mean load. Coarse levels can leave a zone a
+# little over the limit, since finer ones mend that more cheaply.
+_COARSE_DEAREST = 4.0
+_FINE_DEAREST = 400.0
 _RESCUE_SWEEPS = (30, 90, 270)
 
 
@@ -55,25 +30,11 @@ class StoppedError(Exception):
 
 
 class Outcome(NamedTuple):
-    """`inflows` is per link and hour, and None without sharing."""
+    """`inflows` is per link and hour, and None if the pass shared nothing."""
 
     labels: Ints
     inflows: Floats | None
     feasible: bool
-
-
-@dataclass(frozen=True)
-class Style:
-    """The settings of one pass. Passes draw their own, so no grid depends on one choice.
-
-    `heat` is the first temperature, in mean link costs. `stiffness` is what an imbalance of one
-    mean node costs, in the same unit. `grain` is the number of nodes per zone at the top level.
-    """
-
-    sweeps: int
-    heat: float
-    stiffness: float
-    grain: float
 
 
 class Pass:
@@ -106,20 +67,18 @@ class Pass:
             graph, start, kinds = coarse, start[member], kinds[member]
 
         labels = self._filled(graph, start)
-        heat, sweeps = self._style.heat, int(self._style.sweeps * T["top"])
+        heat, sweeps = self._style.heat, 2 * self._style.sweeps
         for finer, groups in reversed(levels):
             plan = self._schedule(graph, heat, sweeps, finest=False)
             self._anneal(graph, labels, plan, self._no_flows(graph, whole=False))
             graph, labels = finer, labels[groups]
-            heat, sweeps = min(heat, T["mid"]), self._style.sweeps
-        return self._finish(
-            graph, labels, self._schedule(graph, heat, int(sweeps * T["fine"]), finest=True)
-        )
+            heat, sweeps = min(heat, _REHEAT), self._style.sweeps
+        return self._finish(graph, labels, self._schedule(graph, heat, sweeps, finest=True))
 
     def _filled(self, graph: Graph, start: Ints) -> Indices:
         labels = start.copy()
         if labels.min() < 0:
-            main = graph.tied if graph.tied.any() else np.ones(len(labels), dtype=np.bool_)
+            main = graph.main if graph.main.any() else ~graph.main
             unseeded = np.ones(self._zones, dtype=np.bool_)
             unseeded[labels[main & (labels >= 0)]] = False
             free = self._rng.permutation(np.flatnonzero(main & (labels < 0)))[: unseeded.sum()]
@@ -134,23 +93,22 @@ class Pass:
         size = float(graph.sizes.sum()) / nodes
         price = unit / (float(np.abs(graph.loads).sum()) / graph.loads.size or 1.0)
         if not self._prices[0, 0]:
-            self._prices[:] = T["p0"] * price
+            self._prices[:] = 2 * self._style.cheapest * price
         soft = min(alpha, self._style.stiffness * unit / size**2)
-        simple = self._problem.sharing == "none" and not self._problem.connected
+        simple = not self._style.shares and not self._problem.connected
         return Schedule(
             sweeps=sweeps,
             hot=heat * unit,
-            cold=min(heat, T["cold"] if finest else T["ccold"]) * unit,
+            cold=min(heat, _FINE_COLD if finest else _COARSE_COLD) * unit,
             soft=soft,
-            firm=min(alpha, 2 * unit) if finest else soft,
+            firm=max(soft, min(alpha, 2 * unit)) if finest else soft,
             alpha=alpha,
-            rise=T["rise"],
-            fall=T["fall"],
-            cheapest=T["cheap"] * price,
-            dearest=T["dear"] * price * (100 if finest else 1),
-            jumps=T["jumps"],
-            clusters=T["clusters"],
-            swaps=T["swaps"] if simple else 0.0,
+            rise=self._style.rise,
+            fall=self._style.rise**-0.4,
+            cheapest=self._style.cheapest * price,
+            dearest=(_FINE_DEAREST if finest else _COARSE_DEAREST) * price,
+            jumps=0.15,
+            swaps=0.2 if simple else 0.0,
         )
 
     def _finish(self, graph: Graph, labels: Indices, plan: Schedule) -> Outcome:
@@ -158,7 +116,7 @@ class Pass:
         flows = self._no_flows(graph, whole=self._problem.sharing == "whole")
         best = self._anneal(graph, labels, plan, flows)
         rescue = plan._replace(
-            hot=plan.cold, soft=plan.firm, fall=1.0, jumps=0.2, swaps=plan.swaps and 0.7
+            hot=plan.cold, soft=plan.firm, rise=1.3, fall=1.0, jumps=0.2, swaps=plan.swaps and 0.7
         )
         for sweeps in _RESCUE_SWEEPS:
             if best is None:
@@ -169,7 +127,7 @@ class Pass:
         return Outcome(best.astype(np.int64), flows and flows.best, feasible=True)
 
     def _no_flows(self, graph: Graph, whole: bool) -> Flows | None:
-        if self._problem.sharing == "none":
+        if not self._style.shares:
             return None
         shape = (len(graph.costs), graph.loads.shape[1])
         return Flows(np.zeros(shape), np.zeros(shape), twins(graph), whole)
@@ -184,11 +142,17 @@ class Pass:
             sizes=np.zeros(self._zones),
             balances=np.zeros(self._prices.shape),
             prices=self._prices,
-            tied=np.zeros(self._zones, dtype=np.int64),
+            main=np.zeros(self._zones, dtype=np.int64),
         )
         moved = np.empty(2 * LARGEST_CLUSTER, dtype=np.uint32)
         space = Workspace(
-            _empty_set(nodes), _empty_set(nodes), labels.copy(), moved, self._dice, self._stop
+            _empty_set(nodes),
+            _empty_set(nodes),
+            loose_nodes(graph),
+            labels.copy(),
+            moved,
+            self._dice,
+            self._stop,
         )
         flood = None
         if self._problem.connected:

@@ -6,28 +6,30 @@ from gridsplit.solvers.native.candidate import Candidate
 
 
 class Population:
-    """`idle` counts the candidates offered since the best member last improved."""
+    """Members are sorted best first. `idle` counts candidates since the best one improved."""
 
     def __init__(self) -> None:
         self.members: list[Candidate] = []
         self.idle = 0
 
-    def add(self, candidate: Candidate, capacity: int) -> None:
-        """A newcomer ousts the most similar member that is no better, so no family takes over."""
-        members, rank = self.members, candidate.rank
+    def add(self, candidate: Candidate, capacity: int, spacing: float) -> None:
+        """Admit a candidate, unless a better member is its near relative; worse ones leave.
+
+        Partitions are near when they differ in few cut lines: at most `spacing` times as many as
+        the candidate cuts. Otherwise variants of one early leader would crowd out the rest.
+        """
+        members, rank, cut = self.members, candidate.rank, candidate.evaluation.cut
         self.idle = 0 if not members or rank < members[0].rank else self.idle + 1
-        cut = candidate.evaluation.cut
-        distances = [np.count_nonzero(cut != member.evaluation.cut) for member in members]
-        worse = [index for index, member in enumerate(members) if member.rank >= rank]
-        if 0 in distances:
-            if (twin := distances.index(0)) in worse:
-                members[twin] = candidate
-        elif len(members) < capacity:
-            members.append(candidate)
-        elif worse:
-            members[min(worse, key=distances.__getitem__)] = candidate
-        members.sort(key=lambda member: member.rank)
-        del members[capacity:]
+        if len(members) >= capacity and members[capacity - 1].rank < rank:
+            return
+        reach = spacing * candidate.evaluation.cut_edges
+        others = []
+        for member in members:
+            if np.count_nonzero(cut != member.evaluation.cut) > reach:
+                others.append(member)
+            elif member.rank < rank:
+                return
+        self.members = sorted([candidate, *others], key=lambda member: member.rank)[:capacity]
 
     def pick(self, rng: np.random.Generator) -> Candidate:
         """The better of two members drawn at random."""

@@ -13,9 +13,9 @@ def join_pins(graph: Graph, rng: np.random.Generator) -> Ints:
     this one finds its way blocked and leaves a pin unjoined.
     """
     labels = graph.pins.copy()
-    pins_per_zone = np.bincount(labels[graph.tied & (labels >= 0)])
+    pins_per_zone = np.bincount(labels[graph.main & (labels >= 0)])
     for zone in rng.permutation(np.flatnonzero(pins_per_zone > 1)):
-        first, *others = rng.permutation(np.flatnonzero(graph.tied & (labels == zone)))
+        first, *others = rng.permutation(np.flatnonzero(graph.main & (labels == zone)))
         previous = _paths_from(graph, int(first), np.isin(labels, (-1, zone)), rng)
         for node in others:
             while (node := previous[node]) >= 0 and labels[node] != zone:

@@ -30,7 +30,7 @@ _GRACE_SECONDS = 0.25
 
 def prepare(problem: Problem, status: Callable[[str], None]) -> None:
     """Load or compile the kernels that this problem's options need, and no others."""
-    size = 100
+    size = 200
     vertices = pd.DataFrame({"v_id": range(size), "lon": 0.0, "lat": 0.0})
     grid = build_grid("", vertices, pd.DataFrame({"u": range(size - 1), "v": range(1, size)}))
     path = Problem(
@@ -42,8 +42,12 @@ def prepare(problem: Problem, status: Callable[[str], None]) -> None:
         connected=problem.connected,
         pins={"0": 0, "1": 0} if problem.pins else {},
     )
-    rng = np.random.default_rng(0)
-    warm(lambda: with_needed_flows(path, Breeder(path).fresh(rng, effort=0.1)), status)
+
+    def exercise() -> None:
+        for shares in {False, problem.sharing != "none"}:
+            with_needed_flows(path, Breeder(path).fresh(np.random.default_rng(0), shares, 0.1))
+
+    warm(exercise, status)
 
 
 def search(
@@ -63,7 +67,7 @@ def search(
     """
     began = time.perf_counter()
     breeder = Breeder(problem)
-    evolution = Evolution(breeder, seed)
+    evolution = Evolution(breeder, seed, sharing=problem.sharing != "none")
     leader = _Leader(problem, on_improved)
     threads = min(threads, _MOST_THREADS)
     pending: list[Future[Candidate]] = []
@@ -95,7 +99,7 @@ def search(
 
 
 class _Leader:
-    """The best partition so far. It starts as the last resort, which is announced only if it wins."""
+    """The best partition so far. At first it is the last resort, announced only if it wins."""
 
     def __init__(self, problem: Problem, on_improved: OnImproved | None) -> None:
         self.has_rivals = False

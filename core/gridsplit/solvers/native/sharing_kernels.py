@@ -1,6 +1,7 @@
 """Flows as part of the search's state: they follow moves, and are adjusted line by line."""
 
 from gridsplit.solvers.native.base_kernels import (
+    LIMIT,
     Dice,
     Flows,
     Graph,
@@ -15,6 +16,8 @@ from gridsplit.solvers.native.base_kernels import (
 
 # How often a whole flow that gains nothing is taken up; two such steps may gain together.
 _NEEDLESS_FLOWS = 0.2
+_UPHILL_STEPS = 0.7
+_ROUNDS = 4
 
 
 @step
@@ -57,35 +60,53 @@ def shift_with_flows(
 def adjust_flows(
     graph: Graph, zones: Zones, flows: Flows, border: NodeSet, changed: NodeSet, dice: Dice
 ) -> None:
-    """Revisit the flow on every cut line.
+    """Revisit the flow on every cut line, several times in an hour that stays over the limit."""
+    for index in range(border.count[0]):
+        include(changed, border.members[index])
+    for hour in range(zones.balances.shape[1]):
+        for _ in range(_ROUNDS):
+            _adjust_hour(graph, zones, flows, border, hour, dice)
+            highest = 0.0
+            for zone in range(len(zones.sizes)):
+                highest = max(highest, zones.balances[zone, hour])
+            if highest <= LIMIT:
+                break
 
-    A partial flow evens out its two zones. Repeated, that minimises the highest balance, and so
-    finds feasible flows if there are any. A whole flow takes a random value that costs no more.
+
+@step
+def _adjust_hour(
+    graph: Graph, zones: Zones, flows: Flows, border: NodeSet, hour: int, dice: Dice
+) -> None:
+    """A partial flow evens out its two zones. Repeated, that minimises the highest balance, and so
+    finds feasible flows if there are any.
+
+    Whole flows are a subset-sum problem, so they walk at random: downhill, sometimes level, and
+    now and then uphill where a zone is over the limit anyway.
     """
     balances, prices = zones.balances, zones.prices
     for index in range(border.count[0]):
         node = border.members[index]
         here = zones.labels[node]
-        include(changed, node)
         for link in range(graph.starts[node], graph.starts[node + 1]):
             there = zones.labels[graph.neighbours[link]]
             if there == here:
                 continue
-            capacity = graph.capacities[link]
-            for hour in range(balances.shape[1]):
-                old = flows.inflows[link, hour]
-                near, far = balances[here, hour], balances[there, hour]
-                if flows.whole:
-                    new = (below(dice, 3) - 1) * capacity
-                    rise = prices[here, hour] * (max(near + new - old, 0.0) - max(near, 0.0))
-                    rise += prices[there, hour] * (max(far - new + old, 0.0) - max(far, 0.0))
-                    if rise > 0 or (rise == 0 and new != 0 and uniform(dice) > _NEEDLESS_FLOWS):
+            old = flows.inflows[link, hour]
+            near, far = balances[here, hour], balances[there, hour]
+            if flows.whole:
+                new = (below(dice, 3) - 1) * graph.capacities[link]
+                rise = prices[here, hour] * (max(near + new - old, 0.0) - max(near, 0.0))
+                rise += prices[there, hour] * (max(far - new + old, 0.0) - max(far, 0.0))
+                if rise > 0:
+                    if max(near, far) <= LIMIT or uniform(dice) * border.count[0] > _UPHILL_STEPS:
                         continue
-                else:
-                    new = _nearest_flow(old + (far - near) / 2, capacity, flows.whole)
-                _set_flow(flows, link, hour, new)
-                balances[here, hour] += new - old
-                balances[there, hour] -= new - old
+                elif rise == 0 and new != 0 and uniform(dice) > _NEEDLESS_FLOWS:
+                    continue
+            else:
+                new = _nearest_flow(old + (far - near) / 2, graph.capacities[link], flows.whole)
+            _set_flow(flows, link, hour, new)
+            balances[here, hour] += new - old
+            balances[there, hour] -= new - old
 
 
 @step
