@@ -70,7 +70,7 @@ def _facts(grid: Grid, surplus: Surplus) -> None:
     if losses:
         show_warning("\n".join(losses))
 
-    values, unit = surplus.values, f" {surplus.unit}".rstrip()
+    values, unit = surplus.values.round(4) + 0.0, f" {surplus.unit}".rstrip()
     scenario_hours = f" ({some_of(surplus.hours, most=3)})" if surplus.hours != ("0",) else ""
     with st.container(gap=None):
         show_text(surplus.label + scenario_hours, bold=True)

@@ -14,7 +14,7 @@ from gridsplit.grid.files.options import settings_for
 from gridsplit.grid.read import MissingSurplusError, ReadOptions, Upload, list_columns
 from pages.parts.display import show_error
 
-_MAIN_ROLES = ("id", "surplus", "lon", "lat", "from", "to")
+_MAIN_ROLES = ("id", "surplus", "zone", "lon", "lat", "from", "to")
 _DECIMALS = {"": "Detect", ".": "Point: 1.5", ",": "Comma: 1,5"}
 
 
@@ -52,11 +52,12 @@ class UploadForm:
                     on_click=self._submit,
                     args=(True,),
                 )
-        st.checkbox(
-            "The surplus values are in MW",
-            key=self._name("in_mw"),
-            help="Then k is in MW too, and sharing can use the lines' ratings.",
-        )
+        if "surplus" in self.roles:
+            st.checkbox(
+                "The surplus values are in MW",
+                key=self._name("in_mw"),
+                help="Then k is in MW too, and sharing can use the lines' ratings.",
+            )
         if st.toggle("Map columns and set the format", key=self._name("mapping")):
             self._column_fields([role for role in _MAIN_ROLES if role in self.roles])
             self._format_fields()

@@ -119,3 +119,9 @@ def test_zones_by_operator():
     assert (labels.tolist(), names) == ([0, 0, 1, 2, 1], ["TenneT", "Amprion", "No operator given"])
     with pytest.raises(InputError, match="names no operators"):
         zones_by_operator(read([row[:3] for row in VERTICES]))
+
+
+def test_ids_guarded_against_formulas_are_found_again():
+    grid = read("v_id,lon,lat\n=A,5,50\n=a,6,50\n", "from,to\n=A,=a\n")
+    assignment = read_named_assignment(upload("z.csv", "v_id,zone\n'=a,1\n'=A,2\n"), grid)
+    assert (assignment.labels.tolist(), assignment.notes) == ([1, 0], ())

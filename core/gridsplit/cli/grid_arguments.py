@@ -104,6 +104,8 @@ def _load_surplus(args: argparse.Namespace, options: ReadOptions, grid: "Grid") 
 
     if args.surplus:
         return read_surplus(args.surplus, grid, options)
+    if "surplus" in options.columns and not grid.scenarios:
+        raise InputError(f"There is no column '{options.columns['surplus']}' to use as surplus.")
     scenario = args.scenario
     if scenario is None:
         own = (args.vertices or args.links or args.grid) and args.surplus_seed is None

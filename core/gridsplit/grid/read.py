@@ -1,5 +1,6 @@
 """The one reader: a grid, or its surplus, from files. docs/formats.md lists what it takes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -73,7 +74,7 @@ def read_grid_with_report(
     substations.crs = substations.crs or pypsa_folder.declared_crs(found.pypsa)
     vertices = read_vertices(substations, found.links)
     links, link_notes = read_links(found.links, vertices)
-    grid = build_grid(files[0].inside or substations.stem, vertices, links)
+    grid = build_grid(files[0].inside or _grid_name(substations), vertices, links)
     scenarios = _scenarios(found, grid.ids)
 
     read = [substations, *found.links, *found.surplus, *found.pypsa.values()]
@@ -118,6 +119,11 @@ def _open(files: Sequence[File], options: ReadOptions) -> tuple[list[Table], lis
         return open_tables(files, options)
     # A solved network's results can be far larger than the network.
     return open_tables(files, options, lambda file: not pypsa_folder.is_unused(file.stem))
+
+
+def _grid_name(substations: Table) -> str:
+    name = re.sub(r"(?i)[ _-]?(vertices|buses|nodes|substations)", "", substations.stem)
+    return name.strip(" _-") or "Your grid"
 
 
 def _scenarios(found: Sorted, ids: Sequence[str]) -> dict[str, Surplus]:

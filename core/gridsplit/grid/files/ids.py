@@ -64,11 +64,16 @@ class IdIndex:
 
     def __init__(self, ids: Sequence[str]) -> None:
         self._exact = {name: place for place, name in enumerate(ids)}
+        # An apostrophe is how exports keep a spreadsheet from running "=…" as a formula.
+        guarded = {
+            f"'{name}": place for name, place in self._exact.items() if not name[:1].isalnum()
+        }
+        self._spellings = guarded | self._exact
         self._by_value: dict[str, int] | None = None
 
     def find(self, table: Table, column: int, ids: Sequence[str]) -> Ints:
         """Each id's position among the vertices, or -1."""
-        places = np.array([self._exact.get(name, -1) for name in ids], dtype=np.int64)
+        places = np.array([self._spellings.get(name, -1) for name in ids], dtype=np.int64)
         unknown = places < 0
         if unknown.any():
             by_value = self._values()
@@ -95,7 +100,6 @@ def folded(name: str) -> str:
 
 
 def _value(name: str) -> str:
-    # An apostrophe is how exports keep a spreadsheet from running "=…" as a formula.
     name = name.removeprefix("'")
     if name.isascii() and name.isdigit():
         return name.lstrip("0") or "0"

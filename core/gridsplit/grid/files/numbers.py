@@ -5,12 +5,14 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import chain, islice
 
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats
 from gridsplit.grid.files.table import StoredNumber, Table
 
+_CELLS_CONSULTED = 2000
 _BLANKS = frozenset(("", "-", "nan", "na", "n/a", "#n/a", "null", "none"))
 # 1,234 and 1.234: a decimal fraction, or thousands?
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -78,7 +80,8 @@ def _decimal_mark(table: Table, column: int, doubtful: list[bool]) -> str:
         return table.options.decimal
     cells = table.cells(column)
     written = {cell[-4] for cell, unsure in zip(cells, doubtful, strict=True) if unsure}
-    marks = _marks_in(cells) or _marks_in(cell.strip() for row in table.rows[:200] for cell in row)
+    others = islice(chain.from_iterable(table.rows), _CELLS_CONSULTED)
+    marks = _marks_in(cells) or _marks_in(map(str.strip, others) if table.separator else others)
     # Only a semicolon between cells suggests a country where a point groups thousands.
     if not marks and written == {"."} and table.separator != ";":
         marks = {"."}

@@ -52,8 +52,8 @@ def read_surplus_table(table: Table, ids: Sequence[str]) -> Surplus:
     rows = rows_of_vertices(table, id_column, ids)
     unused = [
         quoted(table.title(place))
-        for place in range(len(table.header))
-        if place != id_column and place not in columns and any(table.cells(place))
+        for place in sorted(set(range(len(table.header))) - {id_column, *columns})
+        if any(table.cells(place))
     ]
     if unused:
         table.notes.append(f"{table.name}: not read as surplus: {some_of(unused)}.")
