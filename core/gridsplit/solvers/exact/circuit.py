@@ -16,9 +16,9 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.model.problem import Problem
 
 MAX_WIDTH = 14
-# Multiplications in one pass, which cannot be interrupted: about a tenth of a second.
-MAX_WORK = 100_000_000
-MAX_CELLS = 6_000_000
+# Multiplications in one pass, which cannot be interrupted: under a tenth of a second.
+MAX_WORK = 60_000_000
+MAX_CELLS = 4_000_000
 
 # Rows 0 and 1 are given: the empty set, and one vertex. Both belong to step 0.
 NOTHING, ONE_VERTEX = 0, 1
@@ -111,7 +111,7 @@ def build_circuit(
     lines: list[dict[int, float]] = [{} for _ in range(problem.size)]
     for (u, v), cost in zip(problem.grid.pairs.tolist(), problem.edge_costs.tolist(), strict=True):
         lines[u][v] = lines[v][u] = cost
-    order = _elimination_order([set(neighbours) for neighbours in lines])
+    order = _elimination_order([set(neighbours) for neighbours in lines], should_stop)
     if order is None:
         return None
     turn = {vertex: position for position, vertex in enumerate(order)}
@@ -127,7 +127,9 @@ def build_circuit(
     return builder.finish()
 
 
-def _elimination_order(neighbours: list[set[int]]) -> list[int] | None:
+def _elimination_order(
+    neighbours: list[set[int]], should_stop: Callable[[], bool]
+) -> list[int] | None:
     """Greedily, the vertex whose neighbours lack the fewest lines among them."""
 
     def urgency(vertex: int) -> tuple[bool, int, int]:
@@ -143,7 +145,7 @@ def _elimination_order(neighbours: list[set[int]]) -> list[int] | None:
         too_wide, _, vertex = entry = heapq.heappop(queue)
         if current.get(vertex) != entry:
             continue
-        if too_wide:
+        if too_wide or should_stop():
             return None
         order.append(vertex)
         del current[vertex]

@@ -1,10 +1,8 @@
 """Compiled passes over a circuit. `weights` holds each arc's cost less its vertex's price."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.arrays import Floats
 from gridsplit.solvers.exact.circuit import Circuit
 from gridsplit.solvers.jit import inline, kernel
 
@@ -73,67 +71,3 @@ def chances(circuit: Circuit, odds: Floats, table: Floats, final: Floats, vertic
                 if circuit.vertex[arc] >= 0:
                     chance[circuit.vertex[arc]] += through * base
     return chance
-
-
-class Walk(NamedTuple):
-    """Where a listing stands, per step, so that it can be taken up again."""
-
-    row: Ints
-    size: Ints
-    arc: Ints
-    split: Ints  # how much of the size comes from the arc's left row; −1 before the first try
-    slack: Floats
-    at: Ints  # one number: the step being decided
-
-
-def start_walk(circuit: Circuit, size: int, slack: float) -> Walk:
-    """A listing of the sets of this size whose weight is within `slack` of their lowest."""
-    last = int(circuit.step[-1])
-    rows, sizes, arcs, splits = np.zeros((4, last + 1), dtype=np.int64)
-    rows[last], sizes[last], splits[last] = len(circuit.step) - 1, size, -1
-    arcs[last] = circuit.arcs[-2]
-    return Walk(rows, sizes, arcs, splits, np.full(last + 1, slack), np.array([last], np.int64))
-
-
-@kernel
-def list_sets(circuit: Circuit, weights: Floats, table: Floats, walk: Walk, found: Bools) -> int:
-    """Fill rows of `found` with the walk's next sets, and count them. Fewer than fit ends it.
-
-    `table` is from `cheapest`, so every choice is priced exactly and none is a dead end.
-    """
-    step, count = walk.at[0], 0
-    while step < len(walk.row) and count < len(found):
-        if step == 0:
-            found[count] = False
-            for arc in walk.arc[1:]:
-                if circuit.vertex[arc] >= 0:
-                    found[count, circuit.vertex[arc]] = True
-            count += 1
-            step = 1
-        elif _choose_next(circuit, weights, table, walk, step):
-            step -= 1
-            walk.arc[step], walk.split[step] = circuit.arcs[walk.row[step]], -1
-        else:
-            step += 1
-    walk.at[0] = step
-    return count
-
-
-@inline
-def _choose_next(circuit: Circuit, weights: Floats, table: Floats, walk: Walk, step: int) -> bool:
-    """Move a step to its next arc and split within the slack, and hand them to the steps below."""
-    cells, row, size = circuit.cells, walk.row[step], walk.size[step]
-    lowest, first = table[cells[row] + size], walk.split[step] + 1
-    for arc in range(walk.arc[step], circuit.arcs[row + 1]):
-        left, right = circuit.left[arc], circuit.right[arc]
-        first = max(first, size + 1 - (cells[right + 1] - cells[right]))
-        for split in range(first, min(size + 1, cells[left + 1] - cells[left])):
-            weight = table[cells[left] + split] + weights[arc] + table[cells[right] + size - split]
-            if weight - lowest <= walk.slack[step]:
-                walk.arc[step], walk.split[step] = arc, split
-                walk.slack[step - 1] = walk.slack[step] - (weight - lowest)
-                walk.row[circuit.step[left]], walk.size[circuit.step[left]] = left, split
-                walk.row[circuit.step[right]], walk.size[circuit.step[right]] = right, size - split
-                return True
-        first = 0
-    return False

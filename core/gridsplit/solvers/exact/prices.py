@@ -16,7 +16,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import logsumexp
 
 from gridsplit.arrays import Floats
 from gridsplit.model.problem import Problem
@@ -40,8 +39,6 @@ class Pricing:
 
     circuit: Circuit
     prices: Floats
-    weights: Floats
-    table: Floats
     lowest: float
     regrets: Floats
     bound: float
@@ -53,8 +50,7 @@ class _EnoughError(Exception):
 
 
 def price(problem: Problem, circuit: Circuit, prices: Floats) -> Pricing:
-    weights = _weights(circuit, prices)
-    table = cheapest(circuit, weights)
+    table = cheapest(circuit, arc_weights(circuit, prices))
     by_size = table[circuit.cells[-2] :] + _size_costs(problem, circuit)
     lowest = float(by_size.min())
     larger = problem.size % problem.zones
@@ -62,7 +58,7 @@ def price(problem: Problem, circuit: Circuit, prices: Floats) -> Pricing:
     bound = float(prices.sum()) + problem.zones * lowest - constant
     added_up = float(np.abs(prices).sum() + problem.edge_costs.sum()) + problem.floor
     error = 1e-12 * problem.zones * added_up
-    return Pricing(circuit, prices, weights, table, lowest, by_size - lowest, bound, error)
+    return Pricing(circuit, prices, lowest, by_size - lowest, bound, error)
 
 
 def raise_prices(gap: Gap, circuit: Circuit, share: float) -> Pricing:
@@ -102,9 +98,9 @@ def _soft_optimum(
         nonlocal best
         if should_stop():
             raise _EnoughError
-        odds = np.exp(-_weights(circuit, scaled * temperature) / temperature)
+        odds = np.exp(-arc_weights(circuit, scaled * temperature) / temperature)
         table = total_odds(circuit, odds)
-        log_total = logsumexp(np.log(table[circuit.cells[-2] :]) + size_odds)
+        log_total = np.logaddexp.reduce(np.log(table[circuit.cells[-2] :]) + size_odds)
         chance = chances(circuit, odds, table, np.exp(size_odds - log_total), problem.size)
         value = float(problem.zones * log_total - scaled.sum())
         if not (math.isfinite(value) and np.isfinite(chance).all()):
@@ -114,12 +110,12 @@ def _soft_optimum(
         return value, problem.zones * chance - 1
 
     with suppress(_EnoughError), np.errstate(all="ignore"):
-        options = {"maxiter": STEPS_PER_STAGE, "maxcor": 20}
+        options = {"maxiter": STEPS_PER_STAGE, "maxcor": 20, "gtol": 0.02}
         minimize(loss, prices / temperature, jac=True, method="L-BFGS-B", options=options)
     return best[1]
 
 
-def _weights(circuit: Circuit, prices: Floats) -> Floats:
+def arc_weights(circuit: Circuit, prices: Floats) -> Floats:
     return circuit.cost - np.append(prices, 0.0)[circuit.vertex]
 
 

@@ -12,10 +12,11 @@ from gridsplit.grid.surplus import Surplus
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.exact.branching import branch
+from gridsplit.solvers.exact.candidates import Candidates
 from gridsplit.solvers.exact.circuit import build_circuit
 from gridsplit.solvers.exact.gap import Gap
 from gridsplit.solvers.exact.listing import list_zones
-from gridsplit.solvers.exact.passes import chances, list_sets, start_walk, total_odds
+from gridsplit.solvers.exact.passes import chances, total_odds
 from gridsplit.solvers.exact.prices import price, raise_prices
 from gridsplit.solvers.jit import warm
 from gridsplit.solvers.native import search as native
@@ -28,8 +29,8 @@ START_SECONDS = 0.0005
 
 def prepare(problem: Problem, status: Callable[[str], None]) -> None:
     native.prepare(problem, status)
-    if problem.sharing == "partial":
-        import_module("networkx")
+    if problem.sharing != "none":
+        import_module("networkx" if problem.sharing == "partial" else "gridsplit.model.whole_flows")
     warm(_exercise_kernels, status)
 
 
@@ -84,8 +85,6 @@ def _exercise_kernels() -> None:
     problem = Problem(grid, Surplus(np.zeros(2)), zones=2)
     circuit = build_circuit(problem, 2, lambda: False)
     assert circuit is not None
-    pricing = price(problem, circuit, np.zeros(2))
-    odds = np.exp(-pricing.weights)
+    odds = np.exp(-circuit.cost)
     chances(circuit, odds, total_odds(circuit, odds), np.ones(3), 2)
-    found = np.zeros((1, 2), dtype=np.bool_)
-    list_sets(circuit, pricing.weights, pricing.table, start_walk(circuit, 1, 0.0), found)
+    list(Candidates(problem, price(problem, circuit, np.zeros(2))).up_to(0.0))
