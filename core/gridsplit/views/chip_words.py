@@ -98,7 +98,7 @@ def clique_sentence(runs: Sequence[Run]) -> str:
 def clique_table(runs: Sequence[Run]) -> pd.DataFrame:
     """One row per ended run. A run that sampled nothing has only its size and the reason."""
     columns = ["Clique size", "Outcome", "Seconds", *_CLIQUE_DETAILS]
-    rows = []
+    rows: list[list[object]] = []
     for run in runs:
         size = run.task.problem.size // 2
         if run.state.active:
