@@ -7,19 +7,18 @@ compiles nor runs the code for sharing and connected zones.
 import math
 from typing import NamedTuple
 
-from gridsplit.arrays import Bools, Ints
 from gridsplit.solvers.native.base_kernels import (
     LIMIT,
-    Dice,
     Flood,
     Flows,
     Graph,
     Indices,
-    NodeSet,
+    Workspace,
     Zones,
     below,
     include,
     lean_kernel,
+    penalty_rise,
     step,
     uniform,
 )
@@ -66,18 +65,6 @@ class Schedule(NamedTuple):
     swaps: float
 
 
-class Workspace(NamedTuple):
-    """`changed` holds the nodes that may differ from `best`, so that keeping it is cheap."""
-
-    border: NodeSet
-    changed: NodeSet
-    loose: Ints
-    best: Indices
-    moved: Indices
-    dice: Dice
-    stop: Bools
-
-
 @lean_kernel
 def anneal(
     graph: Graph,
@@ -88,7 +75,7 @@ def anneal(
     flood: Flood | None,
 ) -> float:
     """Anneal `zones` in place. Returns the cost of `space.best`, or inf if nothing was feasible."""
-    labels, balances, prices = zones.labels, zones.balances, zones.prices
+    labels, balances = zones.labels, zones.balances
     border, moved, dice = space.border, space.moved, space.dice
     cost = _take_stock(graph, zones, space, plan.alpha, flows)
     lowest = math.inf
@@ -100,7 +87,7 @@ def anneal(
         hopeless = 10 * temperature
         alpha = plan.soft * (plan.firm / plan.soft) ** progress if plan.soft > 0 else 0.0
         if flows is not None:
-            adjust_flows(graph, zones, flows, border, space.changed, dice)
+            adjust_flows(graph, zones, flows, space)
         over = _adapt_prices(zones, plan, progress)
 
         for _ in range(max(border.count[0], _SHORTEST_SWEEP)):
@@ -145,9 +132,7 @@ def anneal(
                     shift = _shift(
                         graph, zones, flows, moved, sent, count, source, target, hour, False
                     )
-                    left, joined = balances[source, hour], balances[target, hour]
-                    rise += prices[source, hour] * (max(left - shift, 0.0) - max(left, 0.0))
-                    rise += prices[target, hour] * (max(joined + shift, 0.0) - max(joined, 0.0))
+                    rise += penalty_rise(zones, source, target, hour, shift)
             accepted = rise <= 0 or (
                 rise < hopeless and uniform(dice) < math.exp(-rise / temperature)
             )

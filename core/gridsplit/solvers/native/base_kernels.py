@@ -74,6 +74,21 @@ class NodeSet(NamedTuple):
     count: Ints
 
 
+class Workspace(NamedTuple):
+    """`changed` holds the nodes that may differ from `best`, so that keeping it is cheap.
+
+    `loose` lists nodes that are cheap to give to a distant zone, and `moved` is scratch space.
+    """
+
+    border: NodeSet
+    changed: NodeSet
+    loose: Ints
+    best: Indices
+    moved: Indices
+    dice: Dice
+    stop: Bools
+
+
 class Flows(NamedTuple):
     """What each link brings to its own node, shape (links, hours), now and in the best partition.
 
@@ -105,6 +120,15 @@ def uniform(dice: Dice) -> float:
 @step
 def below(dice: Dice, count: int) -> int:
     return int(uniform(dice) * count)
+
+
+@step
+def penalty_rise(zones: Zones, source: int, target: int, hour: int, amount: float) -> float:
+    """What it costs, at present prices, to pass this much balance from source to target."""
+    left, joined = zones.balances[source, hour], zones.balances[target, hour]
+    relief = zones.prices[source, hour] * (max(left, 0.0) - max(left - amount, 0.0))
+    burden = zones.prices[target, hour] * (max(joined + amount, 0.0) - max(joined, 0.0))
+    return float(burden - relief)
 
 
 @step

@@ -95,7 +95,11 @@ class Breeder:
         for _ in range(rng.integers(1, min(count - 1, _LARGEST_REGION))):
             within = chosen[ends]
             options = ends[within[:, ::-1] & ~within]
-            if len(options) == 0 or rng.random() < 0.05:
+            # An empty zone borders nothing, but is the best one to bring in.
+            empty = np.flatnonzero((parent.evaluation.sizes == 0) & ~chosen)
+            if len(empty) > 0 and rng.random() < 0.5:
+                options = empty
+            elif len(options) == 0 or rng.random() < 0.05:
                 options = np.flatnonzero(~chosen)
             chosen[options[rng.integers(len(options))]] = True
         return np.flatnonzero(chosen)

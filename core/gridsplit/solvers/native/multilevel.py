@@ -7,8 +7,16 @@ import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.model.problem import Problem
-from gridsplit.solvers.native.anneal_kernels import Schedule, Workspace, anneal
-from gridsplit.solvers.native.base_kernels import Flood, Flows, Graph, Indices, NodeSet, Zones
+from gridsplit.solvers.native.anneal_kernels import Schedule, anneal
+from gridsplit.solvers.native.base_kernels import (
+    Flood,
+    Flows,
+    Graph,
+    Indices,
+    NodeSet,
+    Workspace,
+    Zones,
+)
 from gridsplit.solvers.native.graph import coarsen, loose_nodes, twins
 from gridsplit.solvers.native.graph_kernels import grow
 from gridsplit.solvers.native.move_kernels import LARGEST_CLUSTER
@@ -23,6 +31,7 @@ _FINE_COLD = 0.12
 _COARSE_DEAREST = 4.0
 _FINE_DEAREST = 400.0
 _RESCUE_SWEEPS = (30, 90, 270)
+_QUENCH_SWEEPS = 8
 
 
 class StoppedError(Exception):
@@ -124,6 +133,26 @@ class Pass:
                 best = self._anneal(graph, labels, rescue, flows)
         if best is None:
             return Outcome(labels.astype(np.int64), flows and flows.inflows, feasible=False)
+        return self._quench(graph, best, plan, flows)
+
+    def _quench(
+        self, graph: Graph, labels: Indices, plan: Schedule, flows: Flows | None
+    ) -> Outcome:
+        """The best state may have been passed while hot, so take any plain gain next to it."""
+        plan = plan._replace(
+            sweeps=_QUENCH_SWEEPS,
+            hot=plan.cold / 100,
+            cold=plan.cold / 100,
+            soft=plan.alpha,
+            firm=plan.alpha,
+            cheapest=plan.dearest * 1e9,
+            dearest=plan.dearest * 1e9,
+            jumps=0.5,
+        )
+        if flows is not None:
+            flows.inflows[:] = flows.best
+        best = self._anneal(graph, labels.copy(), plan, flows)
+        best = labels if best is None else best
         return Outcome(best.astype(np.int64), flows and flows.best, feasible=True)
 
     def _no_flows(self, graph: Graph, whole: bool) -> Flows | None:

@@ -2,21 +2,22 @@
 
 from gridsplit.solvers.native.base_kernels import (
     LIMIT,
-    Dice,
     Flows,
     Graph,
     Indices,
-    NodeSet,
+    Workspace,
     Zones,
     below,
     include,
+    penalty_rise,
     step,
     uniform,
 )
 
 # How often a whole flow that gains nothing is taken up; two such steps may gain together.
 _NEEDLESS_FLOWS = 0.2
-_UPHILL_STEPS = 0.7
+_CHAIN_DRAWS = 64
+_LONGEST_CHAIN = 6
 _ROUNDS = 4
 
 
@@ -57,56 +58,91 @@ def shift_with_flows(
 
 
 @step
-def adjust_flows(
-    graph: Graph, zones: Zones, flows: Flows, border: NodeSet, changed: NodeSet, dice: Dice
-) -> None:
+def adjust_flows(graph: Graph, zones: Zones, flows: Flows, space: Workspace) -> None:
     """Revisit the flow on every cut line, several times in an hour that stays over the limit."""
-    for index in range(border.count[0]):
-        include(changed, border.members[index])
+    for index in range(space.border.count[0]):
+        include(space.changed, space.border.members[index])
     for hour in range(zones.balances.shape[1]):
         for _ in range(_ROUNDS):
-            _adjust_hour(graph, zones, flows, border, hour, dice)
-            highest = 0.0
+            _adjust_lines(graph, zones, flows, space, hour)
+            is_over = False
             for zone in range(len(zones.sizes)):
-                highest = max(highest, zones.balances[zone, hour])
-            if highest <= LIMIT:
+                if zones.balances[zone, hour] > LIMIT:
+                    is_over = True
+                    if flows.whole:
+                        _pass_along(graph, zones, flows, space, hour, zone)
+            if not is_over:
                 break
 
 
 @step
-def _adjust_hour(
-    graph: Graph, zones: Zones, flows: Flows, border: NodeSet, hour: int, dice: Dice
-) -> None:
-    """A partial flow evens out its two zones. Repeated, that minimises the highest balance, and so
-    finds feasible flows if there are any.
+def _adjust_lines(graph: Graph, zones: Zones, flows: Flows, space: Workspace, hour: int) -> None:
+    """A whole flow takes a random value that costs no more. A partial flow evens out its two zones.
 
-    Whole flows are a subset-sum problem, so they walk at random: downhill, sometimes level, and
-    now and then uphill where a zone is over the limit anyway.
+    Repeated, evening out minimises the highest balance, so it finds feasible flows if any exist.
     """
-    balances, prices = zones.balances, zones.prices
-    for index in range(border.count[0]):
-        node = border.members[index]
+    for index in range(space.border.count[0]):
+        node = space.border.members[index]
         here = zones.labels[node]
         for link in range(graph.starts[node], graph.starts[node + 1]):
             there = zones.labels[graph.neighbours[link]]
             if there == here:
                 continue
             old = flows.inflows[link, hour]
-            near, far = balances[here, hour], balances[there, hour]
             if flows.whole:
-                new = (below(dice, 3) - 1) * graph.capacities[link]
-                rise = prices[here, hour] * (max(near + new - old, 0.0) - max(near, 0.0))
-                rise += prices[there, hour] * (max(far - new + old, 0.0) - max(far, 0.0))
-                if rise > 0:
-                    if max(near, far) <= LIMIT or uniform(dice) * border.count[0] > _UPHILL_STEPS:
-                        continue
-                elif rise == 0 and new != 0 and uniform(dice) > _NEEDLESS_FLOWS:
+                new = (below(space.dice, 3) - 1) * graph.capacities[link]
+                rise = penalty_rise(zones, there, here, hour, new - old)
+                if rise > 0 or (rise == 0 and new != 0 and uniform(space.dice) > _NEEDLESS_FLOWS):
                     continue
             else:
-                new = _nearest_flow(old + (far - near) / 2, graph.capacities[link], flows.whole)
-            _set_flow(flows, link, hour, new)
-            balances[here, hour] += new - old
-            balances[there, hour] -= new - old
+                gap = zones.balances[there, hour] - zones.balances[here, hour]
+                new = _nearest_flow(old + gap / 2, graph.capacities[link], flows.whole)
+            _reroute(graph, zones, flows, link, hour, new)
+
+
+@step
+def _pass_along(
+    graph: Graph, zones: Zones, flows: Flows, space: Workspace, hour: int, zone: int
+) -> None:
+    """Send a whole flow out of the zone, then out of whichever is now over, until that pays.
+
+    Lines often carry far more than a zone can take in, and only such chains then balance.
+    """
+    chain, length, rise = space.moved, 0, 0.0
+    for _ in range(_CHAIN_DRAWS if space.border.count[0] > 0 else 0):
+        node = space.border.members[below(space.dice, space.border.count[0])]
+        degree = graph.starts[node + 1] - graph.starts[node]
+        if zones.labels[node] != zone or degree == 0:
+            continue
+        link = graph.starts[node] + below(space.dice, degree)
+        there = int(zones.labels[graph.neighbours[link]])
+        undoes = length > 0 and flows.twins[link] == chain[length - 1]
+        if there == zone or undoes or flows.inflows[link, hour] < 0:
+            continue
+        capacity = graph.capacities[link]
+        rise += penalty_rise(zones, zone, there, hour, capacity)
+        _reroute(graph, zones, flows, link, hour, flows.inflows[link, hour] - capacity)
+        if rise < 0:
+            return
+        chain[length] = link
+        length += 1
+        if length == _LONGEST_CHAIN:
+            break
+        if zones.balances[there, hour] > zones.balances[zone, hour]:
+            zone = there
+    for index in range(length - 1, -1, -1):
+        link = int(chain[index])
+        _reroute(
+            graph, zones, flows, link, hour, flows.inflows[link, hour] + graph.capacities[link]
+        )
+
+
+@step
+def _reroute(graph: Graph, zones: Zones, flows: Flows, link: int, hour: int, inflow: float) -> None:
+    change = inflow - flows.inflows[link, hour]
+    zones.balances[zones.labels[graph.neighbours[flows.twins[link]]], hour] += change
+    zones.balances[zones.labels[graph.neighbours[link]], hour] -= change
+    _set_flow(flows, link, hour, inflow)
 
 
 @step
