@@ -17,7 +17,7 @@ from tests.support.problems import SHARED, best_known, shared_problem
 
 SOLVERS = ("anneal", "tabu", "tempering", "substochastic")
 ZONES = (2, 3, 6, 9)
-SHORT_LIMITS = (0.1, 1.0)
+SHORT_LIMITS = (0.25, 1.0)
 
 
 def main() -> None:

@@ -52,7 +52,6 @@ def test_two_cliques_are_told_apart(solver, size):
     ("options", "cost"),
     [
         ({}, 10),
-        ({"sharing": "whole", "capacity": 0.75}, 9),
         ({"sharing": "whole", "capacity": 0.5}, 10),
         ({"pins": {"0": 1, "2": 1}}, 11),
         ({"zones": 1}, 16),
@@ -63,6 +62,15 @@ def test_worked_examples(solver, options, cost):
     result = run(worked_example(**options), solver)
     assert result.feasible
     assert result.evaluation.cost == cost
+
+
+@every_solver
+def test_a_flow_is_found_that_allows_a_cheaper_cut(solver):
+    # Tabu search needs a lucky shake for this, about one window in 200.
+    work = SMALL_WORK | {"tabu": {"windows": 500}}
+    result = run(worked_example(sharing="whole", capacity=0.75), solver, work)
+    assert (result.feasible, result.evaluation.cost) == (True, 9)
+    assert result.flows.tolist() == [[0, 0.75, 0]]
 
 
 @every_solver

@@ -57,13 +57,7 @@ def build_qubo(problem: Problem) -> "dimod.BinaryQuadraticModel":
         raise InputError(reason)
 
     import dimod
-    from scipy.sparse import triu
 
     from gridsplit.model.qubo_terms import qubo_terms
 
-    linear, couplings, offset = qubo_terms(problem).expanded()
-    # By column and then by row, dimod appends each coupler instead of inserting it.
-    upper = triu(couplings, k=1, format="csc").tocoo()
-    return dimod.BinaryQuadraticModel.from_numpy_vectors(
-        linear, (upper.row, upper.col, upper.data), offset, dimod.BINARY
-    )
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(*qubo_terms(problem).expanded(), "BINARY")

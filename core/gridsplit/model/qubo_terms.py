@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array, csr_array, diags_array
+from scipy.sparse import coo_array, csr_array, diags_array, eye_array, hstack, vstack
 
 from gridsplit.arrays import Floats, Ints
 from gridsplit.model.lambdas import lambdas, line_cost_at
@@ -35,14 +35,24 @@ class Terms:
         squares = self.weights @ (self.constants + self.sums @ x) ** 2
         return float(self.offset + x @ (self.linear + self.couplings @ x / 2) + squares)
 
-    def expanded(self) -> tuple[Floats, csr_array, float]:
-        """(linear, symmetric couplings, offset) with the squares multiplied out."""
+    def expanded(self) -> tuple[Floats, tuple[Ints, Ints, Floats], float]:
+        """(linear, (rows, columns, couplers), offset) with the squares multiplied out.
+
+        Couplers come sorted, with column < row, so that dimod appends each and never inserts.
+        """
         weighted = (diags_array(self.weights) @ self.sums).T.tocsr()
-        products = weighted @ self.sums
-        diagonal = products.diagonal()
-        linear = self.linear + diagonal + 2 * (weighted @ self.constants)
-        couplings = 2 * products + (self.couplings - diags_array(2 * diagonal))
-        return linear, couplings, float(self.offset + self.weights @ self.constants**2)
+        # One product makes the sparse part too, which spares a pass over millions of entries.
+        left = hstack([2 * weighted, eye_array(len(self.linear))], format="csr")
+        products = left @ vstack([self.sums, self.couplings], format="csr")
+        rows = np.repeat(np.arange(len(self.linear), dtype=np.int32), np.diff(products.indptr))
+        above = products.indices > rows
+        upper = coo_array(
+            (products.data[above], (products.indices[above], rows[above])), shape=products.shape
+        )
+        lower = upper.tocsr().tocoo(copy=False)
+        linear = self.linear + products.diagonal() / 2 + 2 * (weighted @ self.constants)
+        offset = float(self.offset + self.weights @ self.constants**2)
+        return linear, (lower.row, lower.col, lower.data), offset
 
     def restricted(self, bits: ArrayLike, window: Ints) -> tuple[Floats, Floats, float]:
         """Like `expanded`, but dense, for the window's variables while the rest keep these bits."""

@@ -19,7 +19,7 @@ from gridsplit.solvers.qubo_solver import SWEEPS, QuboSolver, random_start, temp
 from gridsplit.solvers.task import Task
 
 # First guesses, on the slow side. neal copies the whole model on every call.
-_BUILD_SECONDS_PER_COUPLER = 1.5e-7
+_BUILD_SECONDS_PER_COUPLER = 2.5e-7
 _CALL_SECONDS_PER_COUPLER = 2.3e-7
 _SWEEP_SECONDS_PER_COUPLER = 1e-10
 _SWEEP_SECONDS_PER_BIT = 2e-8

@@ -113,10 +113,12 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Bits:
 def temperatures(problem: Problem) -> tuple[float, float]:
     """(hot, cold): from where zones begin to form to where their borders have set.
 
-    Strong penalties raise the hot end, so that a vertex can still get from zone to zone.
+    Strong penalties raise the hot end, so that a vertex can still get from zone to zone. A
+    large grid lowers the cold end, or some vertex would always be between zones.
     """
     unit, penalties = move_cost(problem), lambdas(problem)
     wall = penalties.one_hot - least_one_hot(problem)
     wall += penalties.balance * typical_step(problem) ** 2
     hot = max(0.55 * unit, 0.14 * typical_line_cost(problem), wall / 2)
-    return hot, 0.15 * max(min(problem.beta, unit), unit / 10)
+    cold = 0.15 * max(min(problem.beta, unit), unit / 10)
+    return hot, cold * min(1.0, 500 / problem.size) ** 0.35
