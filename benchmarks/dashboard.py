@@ -115,11 +115,11 @@ def speed(browser, folder):
         for what, own, peer, goal in figures
     ]
     method = (
-        f"Medians of {REPEATS} on a warm server with the default settings. Headless Chromium shares "
-        "the server's cores and draws WebGL in software. The map counts as drawn at the WebGL call "
-        "that draws its substations. Server time runs from the browser's message to the last byte "
-        "of the answer, on a loopback relay. The peer is a Streamlit page with one button, one "
-        "number field and the same substations in one pydeck layer."
+        f"Medians of {REPEATS} on a warm server with the default settings. Headless Chromium "
+        "shares the server's cores and draws WebGL in software. The map counts as drawn at the "
+        "WebGL call that draws its substations. Server time runs from the browser's message to "
+        "the last byte of the answer, on a loopback relay. The peer is a Streamlit page with one "
+        "button, one number field and the same substations in one pydeck layer."
     )
     return "Dashboard speed", method, ["What", "gridsplit", "Bare Streamlit", "Target", ""], rows
 

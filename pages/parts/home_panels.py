@@ -20,6 +20,7 @@ from pages.parts.display import as_text, fold, run_link, show_chart, show_text
 from pages.parts.home_actions import weigh_sharing
 from pages.parts.home_layout import Layout
 from pages.parts.home_scene import Scene
+from pages.parts.runs_downloads import download_menu
 from pages.parts.visitor import Visitor
 
 
@@ -137,7 +138,10 @@ def zone_panel(scene: Scene) -> None:
     result = scene.result
     if result is None:
         return
-    st.subheader("Zones", anchor=False)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("Zones", anchor=False)
+        if scene.job and scene.entry and not scene.job.active:
+            download_menu(scene.job, scene.entry.key, result, scene.colours)
     st.html(zone_table_html(result, scene.colours))
     if len(result.problem.surplus.hours) > 1:
         st.subheader("Room below the limit, hour by hour", anchor=False)

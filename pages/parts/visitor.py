@@ -24,7 +24,7 @@ from gridsplit.views.entries import POLISHED
 from pages.parts.binding import Binding
 from pages.parts.service import COOKIE, hosting, runner
 
-_NOTHING_SHOWN = {"shown": None, "moves": []}
+_NOTHING_SHOWN: dict[str, Any] = {"shown": None, "moves": []}
 
 
 class Visitor:

@@ -45,14 +45,14 @@ def germany(zones=6):
     return Problem(grid, random_surplus(grid.size), zones=zones)
 
 
-def test_progress_and_cancel(cluster):
+def test_progress_and_cancel_on_both_workers(cluster):
     runner, _ = cluster
-    job = runner.submit(Batch([Task(germany(), time_limit=3600)]))
-    assert "Dask worker" in eventually(lambda: runner.job(job).runs[0].result).runs_on
+    job = runner.submit(Batch([Task(germany(), time_limit=3600)] * 2))
+    eventually(lambda: all(run.result for run in runner.job(job).runs))
     runner.cancel(job)
     assert runner.wait(job, 60)
-    (run,) = runner.job(job).runs
-    assert run.state is State.CANCELLED and run.result.labels is not None
+    for run in runner.job(job).runs:
+        assert run.state is State.CANCELLED and "Dask worker" in run.result.runs_on
 
 
 def test_killing_a_worker_mid_sweep_loses_and_doubles_nothing(cluster):

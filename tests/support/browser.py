@@ -151,7 +151,7 @@ def choose(page, label, option):
     field.click()
     field.fill(option)
     page.get_by_role("option", name=option).first.click()
-    page.keyboard.press("Escape")
+    field.blur()
 
 
 def press(page, name):

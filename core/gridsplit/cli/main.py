@@ -16,6 +16,8 @@ COMMANDS = {
     "solve": "solve one problem with one solver",
     "compare": "compare solvers over zone counts and seeds",
     "tune": "search for the QUBO's penalty weights",
+    "score": "score an assignment file, or zones by operator",
+    "runs": "list, export or import stored runs",
     "solvers": "list the solvers, where they run, and their options",
 }
 
