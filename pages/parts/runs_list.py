@@ -11,6 +11,7 @@ from pages.parts.visitor import Visitor
 
 _MOST_LINES = 500
 _LINE_PIXELS = 32
+_ON_A_PHONE = ("Run", "P", "Excess", "Outcome", "When", "Grid", "Seconds", "Ran on")
 
 
 def list_panel(visitor: Visitor) -> list[RunSummary]:
@@ -36,6 +37,7 @@ def list_panel(visitor: Visitor) -> list[RunSummary]:
         selection_mode="multi-row",
         selection_default={"selection": {"rows": [0]}},
         placeholder="–",
+        column_order=_ON_A_PHONE if screen().phone else None,
         column_config={
             "When": st.column_config.DatetimeColumn(
                 format="D MMM, HH:mm", timezone=st.context.timezone
@@ -45,7 +47,10 @@ def list_panel(visitor: Visitor) -> list[RunSummary]:
         },
         alt="Your stored runs, newest first",
     )
-    remarks = ["Tick a line to open or download it, or several to compare them."]
+    remarks = [
+        "Tick a line to open or download it, or several to compare them.",
+        "Excess compares only between runs with the same grid, surplus and settings.",
+    ]
     if len(found) > len(lines):
         remarks.append(f"These are the newest {len(lines)} of {len(found):,}: search for others.")
     if limit := visitor.limits.bytes_per_visitor:
@@ -61,7 +66,7 @@ def _narrowed(lines: list[Line]) -> list[Line]:
     with st.container(horizontal=True):
         search = st.text_input(
             "Search",
-            placeholder="Search by name, solver or grid",
+            placeholder="Search" if screen().phone else "Search by name, solver or grid",
             icon=":material/search:",
             label_visibility="collapsed",
             key="runs_search",

@@ -10,7 +10,7 @@ from gridsplit.model.problem import Problem
 from gridsplit.runs.scoring import GivenZones, beside, rivals_in
 from gridsplit.runs.settings import tasks_of
 from gridsplit.studies.batch import Batch
-from gridsplit.views.contests import contests, problem_words
+from gridsplit.views.contests import contests, cost_regardless, problem_words
 from gridsplit.views.exports.subject import named_zone_table
 from gridsplit.views.sentences import summary
 from gridsplit.words import count_of
@@ -125,7 +125,7 @@ def _outcome(visitor: Visitor, job_id: str, run_id: str) -> None:
     result = next((row.result for row in rows if row.key == run_id), None)
     if result is None:
         return
-    show_text(summary(result), bold=True)
+    show_text(f"{summary(result)} {cost_regardless(result)}", bold=True)
     st.caption(as_text(problem_words(result.problem)))
     for remark in result.details["notes"]:
         show_warning(remark)

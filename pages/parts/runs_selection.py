@@ -16,9 +16,9 @@ from gridsplit.views.entries import Entry
 from gridsplit.views.exports.subject import Subject
 from gridsplit.views.legend import map_legend
 from gridsplit.views.map import grid_map
-from gridsplit.views.run_list import gather_runs
+from gridsplit.views.run_list import gather_runs, one_by_one
 from gridsplit.views.solver_chart import solver_chart
-from gridsplit.words import count_of
+from gridsplit.words import count_of, listed
 from pages.parts.display import as_text, run_link, show_chart, show_error, show_text
 from pages.parts.jobs import launch
 from pages.parts.runs_downloads import download_buttons
@@ -37,11 +37,12 @@ def selection_panel(visitor: Visitor, chosen: Sequence[RunSummary]) -> None:
     with left, st.container(gap="xsmall"):
         contest = _choose_contest(found)
         chart = st.container()
-    with right:
+    with right, st.container(gap="xsmall"):
         entry = _choose_entry(contest)
         _actions(visitor, entry, chosen)
         show_text("Download", bold=True)
         download_buttons(Subject(job, entry.key), "runs")
+        _name_and_link(visitor, entry, chosen)
     with chart:
         results_chart(leaders(contest.rows, entry), "runs_chart", entry.key)
     rows = [row for each in found for row in each.rows]
@@ -88,8 +89,7 @@ def _choose_entry(contest: Contest) -> Entry:
 
 
 def _actions(visitor: Visitor, entry: Entry, chosen: Sequence[RunSummary]) -> None:
-    run = entry.run
-    repeatable = run.task.solver in (solver.name for solver in all_solvers())
+    repeatable = entry.run.task.solver in (solver.name for solver in all_solvers())
     with st.container(horizontal=True, gap="xsmall"):
         open_button(visitor, entry.key, "open_ticked")
         repeat = st.button(
@@ -103,6 +103,10 @@ def _actions(visitor: Visitor, entry: Entry, chosen: Sequence[RunSummary]) -> No
         _delete_button(visitor, chosen)
     if repeat:
         _repeat(visitor, entry)
+
+
+def _name_and_link(visitor: Visitor, entry: Entry, chosen: Sequence[RunSummary]) -> None:
+    run = entry.run
 
     def rename(name: str) -> None:
         runner().store.rename(visitor.id, run.id, name.strip())
@@ -139,10 +143,17 @@ def _delete_button(visitor: Visitor, chosen: Sequence[RunSummary]) -> None:
                 f"{count_of(kept, 'run')} could not be deleted while the job is under way. "
                 "Cancel it, or wait for it to end."
             )
+        # A study with runs missing would mislead on its own page.
+        jobs = visitor.settings["jobs"]
+        broken = {run.job_id for run in chosen if run.kind != Batch.kind}
+        if broken & set(jobs.values()):
+            visitor.update(jobs={kind: job for kind, job in jobs.items() if job not in broken})
 
     # A new key closes the popover once its runs are gone.
     with st.popover("Delete", icon=":material/delete:", key=f"delete_{hash(tuple(ids))}"):
-        st.caption("This cannot be undone, and the links stop working.")
+        titles = list(dict.fromkeys(line.title for line in one_by_one(chosen)))
+        names = listed([*titles[:5], *["others"] * (len(titles) > 5)])
+        st.caption(as_text(f"Ticked: {names}.\nThis cannot be undone, and the links stop working."))
         st.button(f"Delete {count_of(len(ids), 'run')} for good", on_click=visitor.guarded(delete))
 
 

@@ -54,6 +54,7 @@ def test_another_number_of_zones_is_never_passed_over(gridsplit):
 def test_zones_by_operator_get_the_flows_that_they_need(gridsplit):
     status, out, _ = gridsplit("score", "--by-operator", *PATH_GRID)
     assert status == 1 and "over the surplus limit" in out and "Ost" in out
+    assert "cut 1 line and have an excess of 1," in out
     sharing = ["--sharing", "whole", "--capacity", 0.75, "--json"]
     status, out, _ = gridsplit("score", "--by-operator", *PATH_GRID, *sharing)
     scored = json.loads(out)

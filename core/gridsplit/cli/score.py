@@ -15,6 +15,7 @@ from gridsplit.runs.codec import plain
 from gridsplit.runs.records import HOST, Job
 from gridsplit.runs.scoring import GivenZones
 from gridsplit.studies.batch import Batch
+from gridsplit.views.contests import cost_regardless
 from gridsplit.views.exports.subject import named_zone_table
 from gridsplit.views.sentences import figures, summary
 from gridsplit.words import count_of
@@ -60,6 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps(result.to_dict(), default=plain))
     else:
         table = named_zone_table(result).to_string(index=False, float_format="{:.4g}".format)
-        print(summary(result), figures(result), problem.surplus.label, table, sep="\n")
+        print(f"{summary(result)} {cost_regardless(result)}".strip())
+        print(figures(result), problem.surplus.label, table, sep="\n")
     write_out(arguments, job)
     return 0 if result.feasible else 1

@@ -11,9 +11,10 @@ import pandas as pd
 from gridsplit.model.problem import Problem
 from gridsplit.runs.records import HOST, Job, Run
 from gridsplit.runs.rivals import by_problem
+from gridsplit.solvers.result import Result
 from gridsplit.studies.batch import Batch
 from gridsplit.views.entries import Entry, entries
-from gridsplit.words import count_of
+from gridsplit.words import count_of, figure
 
 LAMBDAS = {"lambda_oh": "λ_oh", "lambda_bc": "λ_bc", "lambda_aux": "λ_aux"}
 _MOST_BARS = 8
@@ -39,6 +40,17 @@ def contests(runs: Sequence[Run]) -> list[Contest]:
 def leaders(rows: Sequence[Entry], chosen: Entry) -> list[Entry]:
     """As many of the best rows as a chart can show, and the chosen one wherever it stands."""
     return [row for place, row in enumerate(rows) if place < _MOST_BARS or row is chosen]
+
+
+def cost_regardless(result: Result) -> str:
+    """For given zones that break a rule, whose maker will still want to know what they cost."""
+    judged = result.evaluation
+    if judged.feasible:
+        return ""
+    return (
+        f"They cut {count_of(judged.cut_edges, 'line')} and have an excess of "
+        f"{figure(judged.excess)}, but are not ranked, since they break a rule."
+    )
 
 
 def problem_words(problem: Problem) -> str:

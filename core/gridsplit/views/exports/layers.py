@@ -112,8 +112,8 @@ def _zones(subject: Subject) -> geopandas.GeoDataFrame:
     table["mean_surplus"] = problem.threshold + evaluation.zone_loads[tightest, zones] / sizes
     if problem.sharing != "none":
         table["after_sharing"] = problem.threshold + balance[tightest, zones] / sizes
-    table["within_limit"] = ~evaluation.overshoot.any(axis=0)[zones]
+    table["within_limit"] = ~evaluation.overshoot[:, zones].any(axis=0)
     table["pieces"] = zone_pieces(problem, subject.labels)[zones]
     # A zone has no area if all its substations lie exactly on those of other zones.
-    shapes = shapely.orient_polygons(np.array([areas.get(zone) for zone in zones], dtype=object))
+    shapes = [shapely.orient_polygons(areas.get(zone)) for zone in zones.tolist()]
     return geopandas.GeoDataFrame(table, geometry=shapes, crs=_CRS)

@@ -53,7 +53,7 @@ def _partition(subject: Subject) -> dict[str, Any]:
     problem, result = subject.problem, subject.result
     colours = subject.colours or zone_colours(problem.grid, subject.labels, problem.zones)
     table = named_zone_table(result)
-    decimals = 1 if problem.surplus.unit else 4
+    decimals = 2 if problem.surplus.unit else 4
     return {
         "map": svg_map(result, subject.labels, colours),
         "legend": map_legend(problem.grid, result, colours),

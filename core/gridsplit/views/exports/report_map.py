@@ -69,10 +69,7 @@ def svg_map(result: Result, labels: Ints, colours: Sequence[str]) -> str:
         *_lines(sheet, result),
         *_substations(sheet, result, labels, colours),
         *_arrows(result, anchors),
-        *(
-            _tag(at, str(zone + 1), 15 if len(areas) <= 12 else 10, colours[zone])
-            for zone, at in anchors.items()
-        ),
+        *_numbers(sheet, areas, colours),
         "</svg>",
     ]
     return "\n".join(parts)
@@ -137,6 +134,16 @@ def _arrows(result: Result, anchors: dict[int, Floats]) -> Iterator[str]:
     for source, target, amount in flows:
         text = f"{figure(round(amount) if amount > 10 else amount)} {result.problem.surplus.unit}"
         yield _tag(0.56 * anchors[source] + 0.44 * anchors[target], text.strip(), 10, _INK)
+
+
+def _numbers(sheet: _Sheet, areas: dict[int, Any], colours: Sequence[str]) -> Iterator[str]:
+    """On every sizeable piece of a zone, for a print without colour."""
+    size, share = (15, 0.2) if len(areas) <= 12 else (10, 1.0)
+    for zone, area in areas.items():
+        pieces = shapely.get_parts(area)
+        for piece in pieces[shapely.area(pieces) >= share * shapely.area(pieces).max()]:
+            (at,) = sheet.place(np.array([label_point(piece)]))
+            yield _tag(at, str(zone + 1), size, colours[zone])
 
 
 def _tag(at: Floats, text: str, size: int, border: str) -> str:
