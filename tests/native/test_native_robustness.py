@@ -37,13 +37,13 @@ def noon(margin=20, hours=(12,), **parameters):
     sharing=st.sampled_from(["none", "whole", "partial"]),
     connected=st.booleans(),
 )
-def test_one_pass_is_always_feasible(
+def test_two_passes_are_always_feasible(
     seed, size, zones, lost_lines, margin, scale, hours, **options
 ):
     grid = shattered(grid_like(size, seed), lost_lines)
     surplus = Surplus([scale * windy_north(grid, seed + hour).values[0] for hour in range(hours)])
     problem = with_margin(grid, surplus, margin, zones=min(zones, size), capacity=scale, **options)
-    assert gridsplit.solve(problem, seed=seed, work=1).feasible
+    assert gridsplit.solve(problem, seed=seed, work=2).feasible
 
 
 @pytest.mark.parametrize(

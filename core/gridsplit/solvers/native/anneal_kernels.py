@@ -90,18 +90,18 @@ def anneal(
             adjust_flows(graph, zones, flows, space)
         over = _adapt_prices(zones, plan, progress)
 
-        for _ in range(max(border.count[0], _SHORTEST_SWEEP)):
+        for _ in range(max(border.length[0], _SHORTEST_SWEEP)):
             if over == 0 and cost < lowest:
                 lowest = cost
                 _keep(graph, labels, space, flows)
 
             target = -1
-            if border.count[0] == 0 or uniform(dice) < plan.jumps:
+            if border.length[0] == 0 or uniform(dice) < plan.jumps:
                 node = below(dice, len(labels))
                 if len(space.loose) > 0 and uniform(dice) < _LOOSE_JUMPS:
                     node = space.loose[below(dice, len(space.loose))]
             else:
-                node = int(border.members[below(dice, border.count[0])])
+                node = int(border.members[below(dice, border.length[0])])
                 target = zone_next_to(graph, labels, node, dice)
             source = int(labels[node])
             if target < 0:
@@ -114,7 +114,7 @@ def anneal(
             limit = LARGEST_CLUSTER if uniform(dice) < _CLUSTER_MOVES else 1
             sent, cut_rise = relabel_cluster(graph, labels, node, target, limit, moved, 0, dice)
             count = sent
-            if border.count[0] > 0 and uniform(dice) < plan.swaps:
+            if border.length[0] > 0 and uniform(dice) < plan.swaps:
                 other = swap_partner(graph, labels, border, target, dice)
                 if other >= 0:
                     count, extra = relabel_cluster(
@@ -233,10 +233,10 @@ def _note_move(graph: Graph, labels: Indices, space: Workspace, node: int) -> No
 
 @step
 def _keep(graph: Graph, labels: Indices, space: Workspace, flows: Flows | None) -> None:
-    for index in range(space.changed.count[0]):
+    for index in range(space.changed.length[0]):
         node = space.changed.members[index]
         space.changed.places[node] = -1
         space.best[node] = labels[node]
         if flows is not None:
             keep_flows(graph, flows, node)
-    space.changed.count[0] = 0
+    space.changed.length[0] = 0

@@ -22,6 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without Numba's runtime a function cannot allocate, and does not count references to its arrays.
 # Counting them would take most of the time of a move.
 _LEAN: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_PASTED: dict[str, Any] = {**_LEAN, "forceinline": True, "no_cpython_wrapper": True}
 
 
 def lean_kernel(function: Function) -> Function:
@@ -31,7 +32,7 @@ def lean_kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Part of a lean kernel, pasted into it. Python cannot call it."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_LEAN)(function))
+    return cast(Function, numba.njit(**_PASTED)(function))
 
 
 class Graph(NamedTuple):
@@ -67,11 +68,11 @@ class Zones(NamedTuple):
 
 
 class NodeSet(NamedTuple):
-    """The set members[:count[0]], where `places` holds each node's position, or −1."""
+    """The set members[:length[0]], where `places` holds each node's position, or −1."""
 
     members: Indices
     places: Ints
-    count: Ints
+    length: Ints
 
 
 class Workspace(NamedTuple):
@@ -134,17 +135,17 @@ def penalty_rise(zones: Zones, source: int, target: int, hour: int, amount: floa
 @step
 def include(nodes: NodeSet, node: int) -> None:
     if nodes.places[node] < 0:
-        nodes.places[node] = nodes.count[0]
-        nodes.members[nodes.count[0]] = node
-        nodes.count[0] += 1
+        nodes.places[node] = nodes.length[0]
+        nodes.members[nodes.length[0]] = node
+        nodes.length[0] += 1
 
 
 @step
 def exclude(nodes: NodeSet, node: int) -> None:
     place = nodes.places[node]
     if place >= 0:
-        nodes.count[0] -= 1
-        last = nodes.members[nodes.count[0]]
+        nodes.length[0] -= 1
+        last = nodes.members[nodes.length[0]]
         nodes.members[place] = last
         nodes.places[last] = place
         nodes.places[node] = -1

@@ -46,7 +46,7 @@ class Evolution:
         population = self._population
         if self._founded < 2 * self._capacity or not population.members:
             self._founded += 1
-            shares = self._sharing and self._founded % 3 != 0
+            shares = self._sharing and self._founded % 3 != 1
             effort = _FIRST_EFFORT if self.started == 1 else 1.0
             return partial(self._breeder.fresh, rng, shares, effort)
         parent = population.pick(rng)

@@ -44,7 +44,7 @@ def zone_next_to(graph: Graph, labels: Indices, node: int, dice: Dice) -> int:
 def swap_partner(graph: Graph, labels: Indices, border: NodeSet, zone: int, dice: Dice) -> int:
     """A free node on the zone's border, or −1 if a few draws find none."""
     for _ in range(_PARTNER_TRIES):
-        node = border.members[below(dice, border.count[0])]
+        node = border.members[below(dice, border.length[0])]
         if labels[node] == zone and graph.pins[node] < 0:
             return int(node)
     return -1

@@ -31,6 +31,8 @@ _FINE_COLD = 0.12
 _COARSE_DEAREST = 4.0
 _FINE_DEAREST = 400.0
 _RESCUE_SWEEPS = (30, 90, 270)
+# In sweeps times zones. With very many zones it is quicker to merge the few that are over.
+_RESCUE_BUDGET = 20_000
 _QUENCH_SWEEPS = 8
 
 
@@ -128,7 +130,7 @@ class Pass:
             hot=plan.cold, soft=plan.firm, rise=1.3, fall=1.0, jumps=0.2, swaps=plan.swaps and 0.7
         )
         for sweeps in _RESCUE_SWEEPS:
-            if best is None:
+            if best is None and sweeps * self._zones <= _RESCUE_BUDGET:
                 rescue = rescue._replace(sweeps=sweeps, dearest=rescue.dearest * 30)
                 best = self._anneal(graph, labels, rescue, flows)
         if best is None:

@@ -60,7 +60,7 @@ def shift_with_flows(
 @step
 def adjust_flows(graph: Graph, zones: Zones, flows: Flows, space: Workspace) -> None:
     """Revisit the flow on every cut line, several times in an hour that stays over the limit."""
-    for index in range(space.border.count[0]):
+    for index in range(space.border.length[0]):
         include(space.changed, space.border.members[index])
     for hour in range(zones.balances.shape[1]):
         for _ in range(_ROUNDS):
@@ -81,7 +81,7 @@ def _adjust_lines(graph: Graph, zones: Zones, flows: Flows, space: Workspace, ho
 
     Repeated, evening out minimises the highest balance, so it finds feasible flows if any exist.
     """
-    for index in range(space.border.count[0]):
+    for index in range(space.border.length[0]):
         node = space.border.members[index]
         here = zones.labels[node]
         for link in range(graph.starts[node], graph.starts[node + 1]):
@@ -109,8 +109,8 @@ def _pass_along(
     Lines often carry far more than a zone can take in, and only such chains then balance.
     """
     chain, length, rise = space.moved, 0, 0.0
-    for _ in range(_CHAIN_DRAWS if space.border.count[0] > 0 else 0):
-        node = space.border.members[below(space.dice, space.border.count[0])]
+    for _ in range(_CHAIN_DRAWS if space.border.length[0] > 0 else 0):
+        node = space.border.members[below(space.dice, space.border.length[0])]
         degree = graph.starts[node + 1] - graph.starts[node]
         if zones.labels[node] != zone or degree == 0:
             continue
