@@ -1,6 +1,10 @@
-"""The local QUBO solvers on Germany, their timekeeping, and the time to build the QUBO."""
+"""The local QUBO solvers on Germany, their timekeeping, QUBO building and the λ search."""
 
 import argparse
+import json
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 
@@ -32,6 +36,7 @@ def main() -> None:
         for solver in SOLVERS
     }
     parts = [quality(results, seconds), timekeeping(results, seconds), building(problems[9])]
+    parts.append(tuning())
     publish(
         "qubo-solvers",
         "The QUBO solvers",
@@ -69,6 +74,21 @@ def timekeeping(results: dict[str, list[Result]], seconds: float) -> str:
     return (
         "Seconds taken, building the QUBO included: at P = 9 for the short limits, and the "
         "slowest of the runs above for the last.\n\n" + table(header, rows)
+    )
+
+
+def tuning() -> str:
+    """Through the command, so that starting workers and storing runs count too."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "gridsplit", "tune", "--json", "--data-dir", folder]
+        began = time.perf_counter()
+        report = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+        seconds = time.perf_counter() - began
+    feasible = sum(point["feasible"] for point in report["points"])
+    return (
+        f"`gridsplit tune` on the bundled grid at P = 6 took {seconds:.0f} s (target: 60 s on two "
+        f"cores, {verdict(seconds <= 60)}). {feasible} of its {len(report['points'])} points were "
+        f"feasible, and the winner had an excess of {figure(report['winner']['excess'])}."
     )
 
 

@@ -1,6 +1,7 @@
 """Starting a λ search, and taking up its winner."""
 
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -23,7 +24,7 @@ from pages.parts.jobs import launch
 from pages.parts.visitor import Visitor, current_visitor
 
 _SPREADS = {1: "Normal", 2: "Wide", 3: "Widest"}
-_DEFAULTS = {"tune_solver": None, "tune_seconds": None, "tune_spread": 1}
+_DEFAULTS: dict[str, Any] = {"tune_solver": None, "tune_seconds": None, "tune_spread": 1}
 
 
 def start_search(problem: Problem) -> None:

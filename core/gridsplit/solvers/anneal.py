@@ -51,7 +51,7 @@ class Anneal(QuboSolver):
         # A small QUBO gains more from starting again than from cooling ever more slowly.
         longest = max(200, qubo_size(attempt.problem).variables ** 2 // 4)
         while left > 0:
-            annealer.anneal(min(longest, left))
+            annealer.anneal(int(min(longest, left)))
             left -= longest
             if attempt.cancelled() or attempt.remaining() <= annealer.call_seconds:
                 return
@@ -75,9 +75,9 @@ class _Annealer:
         attempt = self._attempt
         attempt.details["anneals"] += 1
         spins = 2 * random_start(attempt.problem, self._rng) - 1
-        reserve = _SETTLING_SHARE * attempt.remaining() + self.call_seconds
-        if attempt.remaining() < 3 * self.call_seconds:
-            reserve = 0.0
+        # Kept for settling: one call, and its reads, which cost about two more to begin and end.
+        reserve = max(_SETTLING_SHARE * attempt.remaining(), 3 * self.call_seconds)
+        reserve = min(reserve, 0.6 * attempt.remaining())
         heat, done = self._hot, 0
         while True:
             sweeps, share = self._next_leg(most_sweeps - done, attempt.remaining() - reserve)
@@ -100,6 +100,10 @@ class _Annealer:
             seconds = max(seconds_left - self.call_seconds / 2, 0.005)
             sweeps_left = min(sweeps_left, int(seconds / self._sweep_seconds) + 1)
         legs = math.ceil(sweeps_left * self._sweep_seconds / self._leg_seconds)
+        is_first = self._attempt.details["sweeps"] == 0
+        if self._is_timed and is_first and seconds_left > 3 * self.call_seconds:
+            # The speed is still a guess, and a busy machine must not spend all its time hot.
+            legs = max(legs, min(5, sweeps_left))
         return math.ceil(sweeps_left / legs), 1 / legs
 
     def _read(self, spins: Bits, hot: float, cold: float, sweeps: int, reads: int) -> Bits:

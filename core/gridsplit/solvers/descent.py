@@ -23,14 +23,14 @@ class Descent:
         self._free = np.flatnonzero(problem.pinned < 0)
         columns = self._zones + 1
         self._sizes = np.bincount(self.labels, minlength=columns)
-        self._balances = np.array([np.bincount(self.labels, row, columns) for row in loads])
+        self._balances: Floats = np.array([np.bincount(self.labels, row, columns) for row in loads])
         self._ties = np.zeros((problem.size, columns))
         pairs = problem.grid.pairs
         np.add.at(self._ties, (pairs, self.labels[pairs[:, ::-1]]), problem.edge_costs[:, None])
 
     def place_the_rest(self) -> None:
         """Put each vertex that has no zone where it costs least."""
-        for vertex in np.flatnonzero(self.labels == self._zones):
+        for vertex in np.flatnonzero(self.labels == self._zones).tolist():
             cost = 2 * self._problem.alpha * self._sizes - self._ties[vertex]
             self._move(vertex, int(cost[:-1].argmin()))
 

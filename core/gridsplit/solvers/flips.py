@@ -26,7 +26,7 @@ def thermal_noise(rng: np.random.Generator) -> NDArray[np.float32]:
     random place in this table spares each flip a random number and an exponential.
     """
     share = (rng.permutation(NOISE_SIZE) + 0.5) / NOISE_SIZE
-    return np.log(share / (1 - share)).astype(np.float32)
+    return np.asarray(np.log(share / (1 - share)), dtype=np.float32)
 
 
 class Landscape(NamedTuple):

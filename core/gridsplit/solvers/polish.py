@@ -68,8 +68,8 @@ def _mend(
     loads = problem.loads.copy()
     tail, head = problem.grid.pairs.T
     if flows is not None:
-        np.add.at(loads, (slice(None), head), flows)
-        np.subtract.at(loads, (slice(None), tail), flows)
+        np.add.at(loads.T, head, flows.T)
+        np.subtract.at(loads.T, tail, flows.T)
     descent = Descent(problem, labels, loads)
     descent.repair(should_stop)
     descent.descend(should_stop)

@@ -57,7 +57,7 @@ def pick_window(
     others = [rng.permutation(group)[:size] for group in (border, np.flatnonzero(inside))]
     seeds = np.concatenate([centre, *others])
     vertices = _grow(problem, seeds, inside, size // 3 if layout.shared_edges else size)
-    member = layout.member[np.ix_(zones, vertices)]
+    member = layout.member[zones[:, None], vertices]
     receives = products = np.empty(0, dtype=np.int64)
     if layout.shared_edges:
         edges = rng.permutation(np.flatnonzero(np.isin(pairs, vertices).any(axis=1)))

@@ -79,12 +79,12 @@ class LambdaSearch(Study):
         best = winner(points(finished))
         if number > 1 or best is None:
             return []
-        count = 3 if "lambda_aux" in self._axes else 4
+        coarse = dict(self._axes)
+        # No use in closing in on values that leave vertices out.
+        coarse["lambda_oh"] = [*coarse["lambda_oh"], least_one_hot(self._template.problem)]
+        count = 3 if "lambda_aux" in coarse else 4
         return self._tasks(
-            {
-                name: _linear_axis(axis, best.lambdas[name], count)
-                for name, axis in self._axes.items()
-            }
+            {name: _linear_axis(axis, best.lambdas[name], count) for name, axis in coarse.items()}
         )
 
     def _tasks(self, axes: dict[str, list[float]]) -> list[Task]:

@@ -90,7 +90,8 @@ def heat_map(job: Job, stage: int, height: int = 360) -> go.Figure:
         ink = {"color": _INK} if point.feasible else {}
         notes.append({**note, "text": _label(run, point, best), "font": {"size": 13, **ink}})
         edge = {"color": _INK, "width": 3} if point is best else {"color": MUTED, "width": 0.5}
-        box = {"x0": x - 0.47, "x1": x + 0.47, "y0": y - 0.46, "y1": y + 0.46}
+        half = 0.44 if point is best else 0.5
+        box = {"x0": x - half, "x1": x + half, "y0": y - half, "y1": y + half}
         frames.append({"type": "rect", **box, "line": edge})
 
     excesses = [max(point.excess, 0) for _, point in everything if point.feasible] or [0]
@@ -103,8 +104,6 @@ def heat_map(job: Job, stage: int, height: int = 360) -> go.Figure:
         "colorscale": _SCALE,
         "showscale": False,
         "hoverinfo": "skip",
-        "xgap": 5,
-        "ygap": 5,
     }
     layout = {
         "annotations": notes,
