@@ -17,8 +17,6 @@ def gridsplit(tmp_path, monkeypatch, capsys):
     """Runs a command beside the worked path's files; returns its status, output and errors."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("GRIDSPLIT_DATA_DIR", str(tmp_path / "store"))
-    monkeypatch.setitem(cli.COMMANDS, "score", "")
-    monkeypatch.setitem(cli.COMMANDS, "runs", "")
     Path("vertices.csv").write_text(
         "v_id,lon,lat,operator,surplus\na,8,50,Ost,.9\nb,9,51,Ost,.8\nc,10,50,West,.1\nd,11,51,West,.1"
     )
