@@ -1,0 +1,116 @@
+"""What someone without gridsplit would run. Their partitions go to the same judge."""
+
+import math
+import time
+
+import numpy as np
+
+from gridsplit.arrays import Ints
+from gridsplit.model.problem import Problem
+from gridsplit.solvers.base import THIS_COMPUTER
+from gridsplit.solvers.result import Result
+
+# Surplus is rounded up to this many steps per unit, so that an integer solution is feasible.
+STEPS = 1_000_000
+
+
+def plain_cp_sat(problem: Problem, seconds: float, threads: int, full_lp: bool = False) -> Result:
+    """The textbook model: no start, no symmetry broken, and default settings but for `full_lp`."""
+    from ortools.sat.python import cp_model
+
+    began = time.perf_counter()
+    model, zones = cp_model.CpModel(), range(problem.zones)
+    member = [[model.new_bool_var("") for _ in zones] for _ in range(problem.size)]
+    for choices in member:
+        model.add_exactly_one(choices)
+    cuts = [model.new_bool_var("") for _ in problem.grid.pairs]
+    for cut, (u, v) in zip(cuts, problem.grid.pairs.tolist(), strict=True):
+        for zone in zones:
+            model.add(cut >= member[u][zone] - member[v][zone])
+    loads = np.ceil(problem.loads[0] * STEPS).astype(int).tolist()
+    squares = []
+    for zone in zones:
+        inside = [choices[zone] for choices in member]
+        model.add(cp_model.LinearExpr.weighted_sum(inside, loads) <= 0)
+        size = model.new_int_var(0, problem.size, "")
+        model.add(size == sum(inside))
+        squares.append(model.new_int_var(0, problem.size**2, ""))
+        model.add_multiplication_equality(squares[-1], [size, size])
+    model.minimize(problem.alpha * sum(squares) + problem.beta * sum(cuts))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = max(0.0, began + seconds - time.perf_counter())
+    solver.parameters.num_workers = threads
+    if full_lp:
+        solver.parameters.linearization_level = 2
+    labels = None
+    if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        labels = np.argmax([[solver.value(each) for each in row] for row in member], axis=1)
+    return _result(problem, "CP-SAT", began, labels, solver.best_objective_bound)
+
+
+def plain_highs(problem: Problem, seconds: float) -> Result:
+    """The same model for SciPy's HiGHS, with each square as the maximum of its chords."""
+    from scipy import sparse
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    began = time.perf_counter()
+    size, zones, edges = problem.size, problem.zones, len(problem.grid.pairs)
+    identity, per_zone = sparse.eye_array(size, format="csr"), sparse.eye_array(zones)
+    across = identity[problem.grid.pairs[:, 0]] - identity[problem.grid.pairs[:, 1]]
+    slopes = np.outer(2 * np.arange(size) + 1, np.ones(size))
+    each_zone = np.ones((zones, 1))
+    # The columns are memberships by zone, cut edges and squared sizes.
+    blocks = [
+        [sparse.kron(each_zone.T, identity), None, None],
+        [sparse.kron(per_zone, across), -sparse.kron(each_zone, sparse.eye_array(edges)), None],
+        [sparse.kron(per_zone, problem.loads), None, None],
+        [sparse.kron(per_zone, slopes), None, -sparse.kron(per_zone, np.ones((size, 1)))],
+    ]
+    chords = np.tile(np.arange(size) * (np.arange(size) + 1), zones)
+    high = np.concatenate([np.ones(size), np.zeros(zones * (edges + 1)), chords])
+    low = np.where(np.arange(len(high)) < size, 1, -np.inf)
+    counts = [size * zones, edges, zones]
+    found = milp(
+        np.repeat([0, problem.beta, problem.alpha], counts),
+        constraints=LinearConstraint(sparse.block_array(blocks), low, high),
+        integrality=1,
+        bounds=Bounds(0, np.repeat([1, 1, size**2], counts)),
+        options={"time_limit": max(0.0, began + seconds - time.perf_counter()), "mip_rel_gap": 0},
+    )
+    labels = None if found.x is None else found.x[: counts[0]].reshape(zones, -1).argmax(axis=0)
+    return _result(problem, "HiGHS", began, labels, found.mip_dual_bound or 0.0)
+
+
+def kahip_strong(problem: Problem) -> Result:
+    """KaHIP knows no surplus, and limits size where we price it: the better of two limits."""
+    import kahip
+
+    starts, neighbours, _ = (array.tolist() for array in problem.grid.adjacency)
+    graph = [1] * problem.size, starts, [1] * len(neighbours), neighbours
+    results = []
+    for spare_vertices in (0, 3):
+        began, imbalance = time.perf_counter(), spare_vertices * problem.zones / problem.size
+        _, labels = kahip.kaffpa(*graph, problem.zones, imbalance, True, 0, kahip.STRONG)
+        results.append(_result(problem, "KaHIP", began, np.array(labels)))
+    return min(results, key=lambda result: result.evaluation.excess)
+
+
+def metis(problem: Problem) -> Result:
+    """The better of METIS's two methods, recursive bisection and k-way."""
+    import pymetis
+
+    graph, results = pymetis.CSRAdjacency(*problem.grid.adjacency[:2]), []
+    for recursive in (True, False):
+        began = time.perf_counter()
+        _, labels = pymetis.part_graph(problem.zones, graph, recursive=recursive)
+        results.append(_result(problem, "METIS", began, np.array(labels)))
+    return min(results, key=lambda result: result.evaluation.excess)
+
+
+def _result(
+    problem: Problem, name: str, began: float, labels: Ints | None, least_cost: float | None = None
+) -> Result:
+    seconds = time.perf_counter() - began
+    bound = None if least_cost is None else max(0.0, math.ceil(least_cost - 1e-6) - problem.floor)
+    return Result(problem, name, THIS_COMPUTER, seconds, labels, lower_bound=bound)
