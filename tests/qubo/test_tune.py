@@ -1,8 +1,10 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from gridsplit import InputError, Problem, Result, Surplus, bundled_grid, random_surplus
 from gridsplit.cli.main import main
@@ -103,6 +105,30 @@ def test_the_heat_map_marks_waiting_infeasible_and_best_points():
     assert labels == ["8", "<b>★ 2</b>", "✕ 1", *["…"] * 22]
     assert "excess of 2. 2 of 3 tried were feasible" in search_sentence(job)
     assert search_table(job)["Excess"][:2].tolist() == [2, 8]
+
+
+def test_the_page_offers_a_wider_range_when_nothing_is_feasible(monkeypatch):
+    problem, launched = worked_example(), []
+    first = LambdaSearch(problem).stage(0, [])
+    runs = tuple(Run(task, state=State.DONE, result=result) for task, result in finish(first))
+    settings = {"tune_spread": 1, "seed": 0}
+    visitor = SimpleNamespace(
+        settings=settings, update=settings.update, problem=lambda: problem, guarded=lambda f: f
+    )
+    monkeypatch.setattr("pages.parts.tune_search.launch", lambda _, study: launched.append(study))
+
+    def script(*arguments):
+        from pages.parts.tune_search import verdict
+
+        verdict(*arguments)
+
+    job = Job(HOST, "tune", runs)
+    assert search_sentence(job) == "No feasible partition at any of the 25 points tried."
+    page = AppTest.from_function(script, args=(visitor, job, problem), default_timeout=120).run()
+    assert [button.label for button in page.button] == ["Search a wider range"]
+    page.button[0].click().run()
+    assert values(launched[0].stage(0, []), "lambda_bc")[-1] > values(first, "lambda_bc")[-1]
+    assert settings["tune_spread"] == 2
 
 
 def test_the_command_prints_every_point_and_the_winner(tmp_path, capsys):

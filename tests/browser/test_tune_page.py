@@ -1,0 +1,39 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.browser import choose, enter, press, settle
+
+
+def test_a_search_fills_the_heat_map_and_its_winner_can_be_used(dashboard, visit):
+    page = visit(f"{dashboard.url}/tune")
+    expect(page.get_by_text("Press Search to look for better")).to_be_visible()
+    enter(page, "Seconds per point", -1)
+    settle(page)
+    press(page, "Search")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("time limit in seconds is negative")
+
+    enter(page, "Seconds per point", 1)
+    choose(page, "Solver", "Substochastic Monte Carlo")
+    settle(page)
+    press(page, "Search")
+    cells = page.get_by_test_id("stPlotlyChart").first.locator(".annotation-text")
+    expect(cells).to_have_count(25)
+    expect(cells.filter(has_text="✕").first).to_be_visible()
+    expect(cells.filter(has_text="★")).to_have_count(1)
+    press(page, "Cancel")
+    settle(page)
+    expect(cells.filter(has_text="–").first).to_be_visible()
+
+    sentence = page.get_by_text(re.compile("^Best: ")).inner_text()
+    one_hot = re.search(r"λ_oh = ([\d.]+)", sentence)[1]
+    press(page, "Use these λ")
+    page.get_by_role("link", name="These λ are in use").click()
+    page.get_by_text("QUBO penalties, λ and K").click()
+    field = page.get_by_test_id("stNumberInput").filter(has_text="One zone per substation")
+    expect(field.locator("input")).to_have_value(one_hot)
+
+    press(page, "Search for λ")
+    expect(page.get_by_text("1.5 s per point")).to_be_visible()
+    press(page, "Cancel")
+    settle(page)
