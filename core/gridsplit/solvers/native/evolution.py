@@ -14,7 +14,7 @@ from gridsplit.solvers.native.population import Population
 _FIRST_EFFORT = 0.3
 _LARGEST_POPULATION = 40
 _FIRST_SPACING = 0.7
-_IDLE_PASSES_PER_MEMBER = 25
+_IDLE_PASSES_PER_MEMBER = 20
 
 
 class Evolution:
@@ -41,10 +41,13 @@ class Evolution:
         left = 1 - progress
         self._capacity = int(min(_LARGEST_POPULATION, max(2, left * math.sqrt(expected) / 2)))
         self._spacing = _FIRST_SPACING * left
-        if self._population.idle > _IDLE_PASSES_PER_MEMBER * self._capacity and left > 0.2:
+        patience = _IDLE_PASSES_PER_MEMBER * self._capacity
+        if self._population.idle > patience and left > 0.2:
             self._population, self._founded = Population(), 0
         population = self._population
-        if self._founded < 2 * self._capacity or not population.members:
+        # The longer breeding has gained nothing, the more passes look elsewhere.
+        explores = left > 0.2 and rng.random() < population.idle / patience
+        if explores or self._founded < 2 * self._capacity or not population.members:
             self._founded += 1
             shares = self._sharing and self._founded % 3 != 1
             effort = _FIRST_EFFORT if self.started == 1 else 1.0

@@ -118,7 +118,7 @@ class Pass:
             fall=self._style.rise**-0.4,
             cheapest=self._style.cheapest * price,
             dearest=(_FINE_DEAREST if finest else _COARSE_DEAREST) * price,
-            jumps=0.15,
+            jumps=0.25,
             swaps=0.2 if simple else 0.0,
         )
 
@@ -127,7 +127,7 @@ class Pass:
         flows = self._no_flows(graph, whole=self._problem.sharing == "whole")
         best = self._anneal(graph, labels, plan, flows)
         rescue = plan._replace(
-            hot=plan.cold, soft=plan.firm, rise=1.3, fall=1.0, jumps=0.2, swaps=plan.swaps and 0.7
+            hot=plan.cold, soft=plan.firm, rise=1.3, fall=1.0, swaps=plan.swaps and 0.7
         )
         for sweeps in _RESCUE_SWEEPS:
             if best is None and sweeps * self._zones <= _RESCUE_BUDGET:
