@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from gridsplit.arrays import Ints
+from gridsplit.arrays import Bools, Ints
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.base import THIS_COMPUTER
 from gridsplit.solvers.result import Result
@@ -14,8 +14,8 @@ from gridsplit.solvers.result import Result
 STEPS = 1_000_000
 
 
-def plain_cp_sat(problem: Problem, seconds: float, threads: int, full_lp: bool = False) -> Result:
-    """The textbook model: no start, no symmetry broken, and default settings but for `full_lp`."""
+def plain_cp_sat(problem: Problem, seconds: float, threads: int, tuned: bool = False) -> Result:
+    """The textbook model with default settings. `tuned` breaks symmetry and uses the full LP."""
     from ortools.sat.python import cp_model
 
     began = time.perf_counter()
@@ -41,7 +41,9 @@ def plain_cp_sat(problem: Problem, seconds: float, threads: int, full_lp: bool =
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.0, began + seconds - time.perf_counter())
     solver.parameters.num_workers = threads
-    if full_lp:
+    if tuned:
+        for zone, vertex in np.argwhere(~_allowed(problem)).tolist():
+            model.add(member[vertex][zone] == 0)
         solver.parameters.linearization_level = 2
     labels = None
     if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -49,8 +51,8 @@ def plain_cp_sat(problem: Problem, seconds: float, threads: int, full_lp: bool =
     return _result(problem, "CP-SAT", began, labels, solver.best_objective_bound)
 
 
-def plain_highs(problem: Problem, seconds: float) -> Result:
-    """The same model for SciPy's HiGHS, with each square as the maximum of its chords."""
+def highs(problem: Problem, seconds: float) -> Result:
+    """The tuned model for SciPy's HiGHS, with each square as the maximum of its chords."""
     from scipy import sparse
     from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -75,7 +77,7 @@ def plain_highs(problem: Problem, seconds: float) -> Result:
         np.repeat([0, problem.beta, problem.alpha], counts),
         constraints=LinearConstraint(sparse.block_array(blocks), low, high),
         integrality=1,
-        bounds=Bounds(0, np.repeat([1, 1, size**2], counts)),
+        bounds=Bounds(0, np.append(_allowed(problem), np.repeat([1, size**2], counts[1:]))),
         options={"time_limit": max(0.0, began + seconds - time.perf_counter()), "mip_rel_gap": 0},
     )
     labels = None if found.x is None else found.x[: counts[0]].reshape(zones, -1).argmax(axis=0)
@@ -106,6 +108,13 @@ def metis(problem: Problem) -> Result:
         _, labels = pymetis.part_graph(problem.zones, graph, recursive=recursive)
         results.append(_result(problem, "METIS", began, np.array(labels)))
     return min(results, key=lambda result: result.evaluation.excess)
+
+
+def _allowed(problem: Problem) -> Bools:
+    """By zone and vertex. To break symmetry, the i-th best connected vertex keeps to zones ≤ i."""
+    degrees = np.diff(problem.grid.adjacency[0])
+    rank = np.argsort(np.argsort(-degrees, kind="stable"))
+    return np.arange(problem.zones)[:, None] <= rank
 
 
 def _result(

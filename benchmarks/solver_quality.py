@@ -6,7 +6,7 @@ from functools import cache
 from statistics import geometric_mean
 
 import gridsplit
-from benchmarks.peers import kahip_strong, metis, plain_cp_sat, plain_highs
+from benchmarks.peers import highs, kahip_strong, metis, plain_cp_sat
 from benchmarks.report import table
 from benchmarks.sections import BLIND_NOTE, Effort, bounded, excess, outcome, targets, timed
 from gridsplit.grid.surplus import random_surplus
@@ -126,13 +126,13 @@ def engines(effort: Effort) -> str:
     grid, limit, rows = shared_grid("nl"), effort.seconds(8), []
     for zones in effort.cases((2, 3, 4)):
         problem = gridsplit.Problem(grid, random_surplus(grid.size), zones=zones)
-        results = plain_cp_sat(problem, limit, 1, full_lp=True), plain_highs(problem, limit)
+        results = plain_cp_sat(problem, limit, 1, tuned=True), highs(problem, limit)
         rows.append([zones, *map(bounded, results)])
     return _paragraphs(
         "The two candidates for the last stage of `exact`, on the plain model of GridKit's "
         "Netherlands (91 vertices, uniform random surplus), with no start. Each has one core for "
-        "8 s, and CP-SAT has its full LP relaxation on. A cell runs from the lower bound to the "
-        "best excess found.",
+        "8 s and the same simple symmetry breaking, and CP-SAT has its full LP relaxation on. A "
+        "cell runs from the lower bound to the best excess found.",
         table(["P", "CP-SAT", "HiGHS (SciPy)"], rows),
     )
 

@@ -19,6 +19,7 @@ from gridsplit.grid.generated import grid_like
 from gridsplit.grid.surplus import random_surplus
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.result import Result
+from gridsplit.words import count_of
 from tests.support.problems import worked_example
 
 ZONES = 32
@@ -88,10 +89,11 @@ def start_up(effort: Effort) -> str:
             subprocess.run([*command, "--data-dir", folder], check=True, capture_output=True)
             overheads.append(time.perf_counter() - began - 1)
     later = overheads[1:]
+    runs = count_of(len(later), "run")
     measured = f"median {median(later):.2f} s, slowest {max(later):.2f} s"
     return (
         "Wall time of `gridsplit solve` on the bundled grid, from starting the process to its "
-        f"exit, less the 1 s time limit. {len(later)} runs, after one that fills the kernel cache."
+        f"exit, less the 1 s time limit. {runs}, after one that fills the kernel cache."
         f"\n\n{targets(('Under 2.5 s beyond the time limit', measured, max(later) < 2.5))}"
     )
 
