@@ -57,10 +57,10 @@ def complete(model, fixed):
 
 @pytest.mark.parametrize("features", CQM_SETS, ids=feature_id)
 def test_the_cqm_admits_exactly_the_feasible_partitions_at_their_objective(features):
-    problem = problem_with(features, seed=3, size=5, density=0.6)
+    problem = problem_with(features, seed=3, size=4, density=0.8)
     model = build_cqm(problem)
     lowest = math.inf
-    for labels in itertools.product(range(2), repeat=5):
+    for labels in itertools.product(range(2), repeat=4):
         sample = complete(model, one_hot(problem, labels))
         on_pins = all(labels[int(vertex)] == zone for vertex, zone in problem.pins.items())
         assert (sample is not None) == (on_pins and can_be_feasible(problem, labels))

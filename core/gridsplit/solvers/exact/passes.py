@@ -12,37 +12,35 @@ def _row(circuit: Circuit, table: Floats, row: int) -> Floats:
     return table[circuit.cells[row] : circuit.cells[row + 1]]
 
 
-@kernel
 def cheapest(circuit: Circuit, weights: Floats) -> Floats:
     """For each cell, the lowest weight of any set that it stands for."""
-    table = np.full(circuit.cells[-1], np.inf)
-    table[0] = table[2] = 0.0
-    for row in range(2, len(circuit.step)):
-        made = _row(circuit, table, row)
-        for arc in range(circuit.arcs[row], circuit.arcs[row + 1]):
-            left = _row(circuit, table, circuit.left[arc])
-            right = _row(circuit, table, circuit.right[arc])
-            for size in range(min(len(left), len(made))):
-                base, shifted = left[size] + weights[arc], made[size:]
-                for more in range(min(len(right), len(shifted))):
-                    shifted[more] = min(shifted[more], base + right[more])
-    return table
+    return _forward(circuit, weights, False)
+
+
+def total_odds(circuit: Circuit, odds: Floats) -> Floats:
+    """For each cell, the sum over its sets of the product of their arcs' odds."""
+    return _forward(circuit, odds, True)
 
 
 @kernel
-def total_odds(circuit: Circuit, odds: Floats) -> Floats:
-    """For each cell, the sum over its sets of the product of their arcs' odds."""
-    table = np.zeros(circuit.cells[-1])
-    table[0] = table[2] = 1.0
+def _forward(circuit: Circuit, values: Floats, as_odds: bool) -> Floats:
+    table = np.full(circuit.cells[-1], 0.0 if as_odds else np.inf)
+    table[0] = table[2] = 1.0 if as_odds else 0.0
     for row in range(2, len(circuit.step)):
         made = _row(circuit, table, row)
         for arc in range(circuit.arcs[row], circuit.arcs[row + 1]):
             left = _row(circuit, table, circuit.left[arc])
             right = _row(circuit, table, circuit.right[arc])
             for size in range(min(len(left), len(made))):
-                base, shifted = left[size] * odds[arc], made[size:]
-                for more in range(min(len(right), len(shifted))):
-                    shifted[more] += base * right[more]
+                shifted = made[size:]
+                if as_odds:
+                    base = left[size] * values[arc]
+                    for more in range(min(len(right), len(shifted))):
+                        shifted[more] += base * right[more]
+                else:
+                    base = left[size] + values[arc]
+                    for more in range(min(len(right), len(shifted))):
+                        shifted[more] = min(shifted[more], base + right[more])
     return table
 
 

@@ -116,9 +116,10 @@ def _soft_optimum(
 
 
 def arc_weights(circuit: Circuit, prices: Floats) -> Floats:
-    return circuit.cost - np.append(prices, 0.0)[circuit.vertex]
+    earned: Floats = np.append(prices, 0.0)[circuit.vertex]
+    return circuit.cost - earned
 
 
 def _size_costs(problem: Problem, circuit: Circuit) -> Floats:
-    sizes = np.arange(circuit.cells[-1] - circuit.cells[-2], dtype=np.float64)
-    return problem.alpha * (sizes - problem.size / problem.zones) ** 2
+    sizes: Floats = np.arange(int(circuit.cells[-1] - circuit.cells[-2]), dtype=np.float64)
+    return problem.alpha * np.square(sizes - problem.size / problem.zones)
