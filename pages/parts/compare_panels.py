@@ -1,6 +1,7 @@
 """The parts of the Compare page."""
 
 import math
+from dataclasses import replace
 
 import streamlit as st
 
@@ -119,7 +120,13 @@ def difference_panel(visitor: Visitor, standings: Standings, zones: int) -> None
             deck = grid_map(grid, surplus, result, colours, size=size, marked=differs.differing)
             st.pydeck_chart(deck, height=size[1], alt=f"{side} on the map: {titles[row.key]}")
             st.html(map_legend(grid, result, colours, ring_means="Differs"))
-            st.caption(as_text(f"{row.verdict} · {row.place}"))
+            st.caption(as_text(f"{_with_bound(row, standings).verdict} · {row.place}"))
+
+
+def _with_bound(row: Entry, standings: Standings) -> Entry:
+    """A bound holds for its problem, whichever run proved it."""
+    bound = standings.bound(row.run.task.problem.zones, "excess")
+    return replace(row, result=row.result and replace(row.result, lower_bound=bound))
 
 
 def _default_pair(rows: list[Entry], zones: int) -> tuple[Entry, Entry]:

@@ -34,7 +34,7 @@ def zones_chart(standings: Standings, measure: Measure = "excess", height: int =
         spreads = [cell.spread(measure) for cell in cells]
         values += [value for spread in spreads for value in spread or ()]
         # Side by side, so that equal results do not hide each other.
-        nudge = (position - (len(standings.solvers) - 1) / 2) * 0.3 / len(standings.solvers)
+        nudge = (position - (len(standings.solvers) - 1) / 2) * 0.2 / len(standings.solvers)
         style = _style(position, solver)
         symbol = style["marker"]["symbol"]
         symbols = [symbol if cell.complete else f"{symbol}-open" for cell in cells]
@@ -58,7 +58,7 @@ def zones_chart(standings: Standings, measure: Measure = "excess", height: int =
                 style
                 | {
                     "mode": "markers+text",
-                    "x": [cell.zones + 3 * nudge for cell in struck],
+                    "x": [cell.zones + 4 * nudge for cell in struck],
                     "y": [0] * len(struck),
                     "yaxis": "y2",
                     "text": "✕",
@@ -113,7 +113,7 @@ def progress_chart(standings: Standings, zones: int, height: int = 340) -> go.Fi
                     "x": [seconds for seconds, _ in steps],
                     "y": [excess for _, excess in steps],
                     "line": style["line"] | {"shape": "hv", "width": 1.5},
-                    "marker": style["marker"] | {"size": [8] + [0] * (len(steps) - 2) + [8]},
+                    "marker": style["marker"] | {"size": 7, "maxdisplayed": 4},
                     "hovertext": [
                         f"{style['name']}: {figure(excess)} after {seconds:.2f} s"
                         for seconds, excess in steps
@@ -171,7 +171,7 @@ def _value_axis(measure: Measure, values: Sequence[float]) -> dict[str, Any]:
 
 def _layout(across: dict[str, Any], up: dict[str, Any], height: int) -> dict[str, Any]:
     def axis(settings: dict[str, Any]) -> dict[str, Any]:
-        title = {"text": settings["title"], "font": {"size": 12}, "standoff": 6}
+        title = {"text": settings["title"], "font": {"size": 12}, "standoff": 10}
         return settings | {"title": title, "fixedrange": True, "zeroline": False}
 
     return {
