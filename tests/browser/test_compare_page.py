@@ -1,0 +1,52 @@
+from playwright.sync_api import expect
+
+from tests.support.browser import choose, enter, press, serve, settle
+from tests.support.sapi import Sapi
+
+
+def set_up(page, most_zones, seeds):
+    for label, value in (("Most zones", most_zones), ("Seeds", seeds)):
+        enter(page, label, value)
+        settle(page)
+
+
+def test_a_comparison_fills_the_table_the_charts_and_two_maps(dashboard, visit):
+    page = visit(f"{dashboard.url}/compare")
+    published = page.get_by_role("table", name="The paper's Table II")
+    expect(published).to_contain_text("101,362")
+    set_up(page, most_zones=3, seeds=0)
+    press(page, "Compare")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("The number of seeds is too small")
+
+    set_up(page, most_zones=3, seeds=1)
+    press(page, "Compare")
+    expect(page.get_by_text("had the lowest")).to_be_visible()
+    settle(page)
+    ours = page.get_by_role("table", name="Your runs")
+    expect(ours.get_by_role("rowheader")).to_have_text(["2", "3"])
+    expect(ours).to_contain_text("★")
+    assert all(text.strip() for text in ours.get_by_role("cell").all_inner_texts())
+    expect(published).to_be_visible()
+    expect(page.get_by_test_id("stPlotlyChart")).to_have_count(2)
+    expect(page.get_by_test_id("stDeckGlJsonChart")).to_have_count(2)
+
+    choose(page, "Second partition", "P = 2 · Native search")
+    expect(page.get_by_text("ringed on both maps")).to_be_visible()
+    page.get_by_text("Paper's objective", exact=True).click()
+    expect(page.get_by_text("not a best P")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("Your runs: paper's objective")).to_be_visible()
+
+
+def test_nothing_goes_to_leap_without_a_yes(visit, tmp_path):
+    with Sapi() as leap, serve(tmp_path, env=leap.environment()) as server:
+        page = visit(f"{server.url}/compare")
+        choose(page, "Solvers", "CQM")
+        set_up(page, most_zones=3, seeds=2)
+        press(page, "Compare")
+        expect(page.get_by_role("dialog")).to_contain_text("sends 4 runs")
+        press(page, "Don't send")
+        expect(page.get_by_role("dialog")).to_have_count(0)
+        expect(page.get_by_text("Press Compare to give")).to_be_visible()
+        assert not leap.problems
+        page.goto("about:blank")
