@@ -8,15 +8,9 @@ import pytest
 import gridsplit
 from gridsplit.model.evaluate import evaluate
 from gridsplit.solvers.native.search import search
+from tests.model.test_sharing import EXAMPLES
 from tests.support.enumeration import FEATURE_SETS, best_cost, feature_id, problem_with
-from tests.support.problems import (
-    PATH,
-    RING,
-    best_known,
-    needs_shared,
-    shared_problem,
-    worked_example,
-)
+from tests.support.problems import best_known, needs_shared, shared_problem, worked_example
 
 
 def cost_found(problem, goal, work):
@@ -44,19 +38,7 @@ def test_equals_enumeration(features):
         assert cost_found(problem, optimum, work) == pytest.approx(optimum), f"seed {seed}"
 
 
-@pytest.mark.parametrize(
-    ("edges", "parameters", "cost"),
-    [
-        (RING, {}, 10),
-        (RING, {"beta": 10}, 16),
-        (PATH, {}, 10),
-        (PATH, {"sharing": "whole", "capacity": 0.75}, 9),
-        (PATH, {"sharing": "whole", "capacity": 0.5}, 10),
-        (PATH, {"sharing": "whole", "capacity": 2}, 10),
-        (PATH, {"sharing": "partial", "capacity": 0.7}, 9),
-        (PATH, {"sharing": "partial", "capacity": 0.69}, 10),
-    ],
-)
+@pytest.mark.parametrize(("edges", "parameters", "cost"), EXAMPLES)
 def test_worked_examples(edges, parameters, cost):
     result = gridsplit.solve(worked_example(edges, **parameters), work=20)
     assert result.feasible
