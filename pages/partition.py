@@ -26,10 +26,10 @@ with st.container(gap=None, key="headline"):
     panels.headline(visitor, scene, sizes)
 left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
 with left, st.container(gap="xsmall"):
-    selected = panels.map_panel(visitor, scene, sizes)
+    panels.map_panel(visitor, scene, sizes)
 with right:
     with st.container():
-        editor(visitor, scene, selected)
+        editor(visitor, scene)
     panels.chart_panel(visitor, scene, sizes)
 if not sizes.presenting:
     panels.zone_panel(scene)

@@ -17,23 +17,28 @@ class Binding:
 
     def show(self, widget: Callable[..., Any], label: str, *options: Any, **look: Any) -> Any:
         """For example `visitor.bind("zones").show(st.number_input, "Zones", step=1)`."""
-        if st.session_state.get(self.key, self.value) != self.value:
-            st.session_state[self.key] = self.value
-        # Also given as the default: a browser that missed the update above starts from that.
+        # Setting a widget through session state is lost if the next rerun overtakes it, and the
+        # browser then sends the old value back. So a change from elsewhere makes a new widget.
+        editions = st.session_state.setdefault("widget_editions", {})
+        edition, shown = editions.get(self.key, (0, self.value))
+        edition += shown != self.value
+        editions[self.key] = edition, self.value
+        key = f"{self.key}-{edition}" if edition else self.key
+
+        def changed() -> None:
+            editions[self.key] = edition, st.session_state[key]
+            self.keep(st.session_state[key])
+
         keyword, start = _default_keyword(widget), self.value
+        if isinstance(look.get("step"), float) and isinstance(start, int):
+            start = float(start)
         if keyword == "index":
             choices = list(options[0])
             start = choices.index(start) if start in choices else None
-        elif isinstance(look.get("step"), float) and isinstance(start, int):
-            start = float(start)
-        return widget(
-            label,
-            *options,
-            key=self.key,
-            on_change=lambda: self.keep(st.session_state[self.key]),
-            **{keyword: start},
-            **look,
-        )
+        elif widget.__name__ == "number_input" and "placeholder" in look:
+            # Only a field that starts empty can be emptied again, so its value goes in every run.
+            st.session_state[key], start = start, None
+        return widget(label, *options, key=key, on_change=changed, **{keyword: start}, **look)
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gridsplit.grid.grid import Grid
 from gridsplit.solvers.result import Result
 from gridsplit.views.tooltips import tooltips
 from gridsplit.words import count_of, figure, listed
@@ -11,11 +12,22 @@ from pages.parts.home_scene import Scene
 from pages.parts.visitor import Visitor
 
 
-def editor(visitor: Visitor, scene: Scene, vertex: int | None) -> None:
+def select(grid: Grid, vertex: int | None) -> None:
+    st.session_state["selected"] = grid, vertex
+
+
+def selection(grid: Grid) -> int | None:
+    """The position of the substation last clicked in this grid."""
+    clicked_in, vertex = st.session_state.get("selected", (None, None))
+    return int(vertex) if clicked_in is grid and vertex in range(grid.size) else None
+
+
+def editor(visitor: Visitor, scene: Scene) -> None:
+    vertex = selection(visitor.grid)
     moves, pins = visitor.settings["moves"], visitor.settings["pins"]
     if vertex is None and not moves and not pins:
         return
-    with st.container(border=True, gap="small", key="editor"):
+    with st.container(border=True, gap="xsmall", key="editor"):
         if vertex is not None:
             _substation(visitor, scene, vertex)
         if moves and scene.result and scene.entry and scene.entry.result:
@@ -34,7 +46,9 @@ def _substation(visitor: Visitor, scene: Scene, vertex: int) -> None:
     labels = result.labels if result else None
     surplus = result.problem.surplus if result else visitor.surplus()
     title, *facts = tooltips(grid, surplus, labels)[vertex].split("\n")
-    show_text(title, bold=True)
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        show_text(title, bold=True)
+        st.button("Close", type="tertiary", on_click=select, args=(grid, None))
     show_text(" · ".join(facts), size=0.9, muted=True)
     entry = scene.entry
     if result is None or labels is None or entry is None or entry.run.state.active:

@@ -3,9 +3,11 @@
 from contextlib import suppress
 
 import numpy as np
+import pydeck
 import streamlit as st
 
 from gridsplit.errors import InputError
+from gridsplit.grid.grid import Grid
 from gridsplit.runs.settings import same_problem
 from gridsplit.studies.examples import EXAMPLES
 from gridsplit.views.entries import Entry
@@ -18,6 +20,7 @@ from gridsplit.views.solver_chart import solver_chart
 from gridsplit.views.zone_table import zone_table_html
 from pages.parts.display import as_text, fold, run_link, show_chart, show_text
 from pages.parts.home_actions import weigh_sharing
+from pages.parts.home_editor import select, selection
 from pages.parts.home_layout import Layout
 from pages.parts.home_scene import Scene
 from pages.parts.runs_downloads import download_menu
@@ -46,8 +49,7 @@ def _is_outdated(visitor: Visitor, scene: Scene) -> bool:
     return True
 
 
-def map_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> int | None:
-    """Returns the position of the substation that is selected on the map."""
+def map_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     grid, result = visitor.grid, scene.result
     show_surplus = visitor.settings.get("layer") == "Surplus"
     surplus = result.problem.surplus if result and not show_surplus else visitor.surplus()
@@ -61,19 +63,28 @@ def map_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> int | None:
         show_surplus=show_surplus,
         marked=np.array([vertex in pins for vertex in grid.ids]) if pins else None,
         streets=visitor.settings.get("streets", False),
+        selected=selection(grid),
     )
-    event = st.pydeck_chart(
-        deck,
-        height=sizes.map_size[1],
-        on_select="rerun",
-        # A new grid gets a new map, with a view of its own and nothing selected.
-        key=f"map_{hash((grid.size, grid.ids[0], grid.ids[-1]))}",
-        alt="Map of the substations by zone. The zone table has the same in figures.",
-    )
+    _clickable(deck, grid, sizes.map_size[1])
     ring = "Pinned" if pins else ""
     st.html(map_legend(grid, result, scene.colours, show_surplus=show_surplus, ring_means=ring))
-    picked = event.selection["indices"].get(SUBSTATIONS)
-    return int(picked[0]) if picked and picked[0] < grid.size else None
+
+
+def _clickable(deck: pydeck.Deck, grid: Grid, height: int) -> None:
+    # Streamlit fades the whole map while it holds a selection, and drops the selection when its
+    # layer is gone. So each click is noted here, and the layer then gets a new name.
+    dots = next(layer for layer in deck.layers if layer.id == SUBSTATIONS)
+    dots.id = f"{SUBSTATIONS}-{st.session_state.get('clicks', 0)}"
+    # A new grid gets a new map, with a view of its own.
+    key = f"map_{hash((grid.size, grid.ids[0], grid.ids[-1]))}"
+
+    def note_click() -> None:
+        for vertex in st.session_state[key].selection["indices"].get(dots.id, [])[:1]:
+            select(grid, vertex)
+            st.session_state["clicks"] = st.session_state.get("clicks", 0) + 1
+
+    description = "Map of the substations by zone. The zone table has the same in figures."
+    st.pydeck_chart(deck, height=height, on_select=note_click, key=key, alt=description)
 
 
 def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
@@ -108,7 +119,10 @@ def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
                 wrap=True,
             )
     description = "Bar chart that compares the solvers' results"
-    show_chart(chart, "solver_chart", description, on_select=show_clicked, selection_mode="points")
+    with st.container(key="results"):
+        show_chart(
+            chart, "solver_chart", description, on_select=show_clicked, selection_mode="points"
+        )
     _remarks(visitor, scene, sizes)
 
 

@@ -25,12 +25,15 @@ def download_menu(
 
     If `shown` has other zones than that entry, they are the user's edit, and are exported instead.
     """
+    menu = st.popover("Download", icon=":material/download:", key="download", on_change="rerun")
+    if not menu.open:
+        return
     subject = Subject(job, entry_key, colours)
     own = subject.entry.result
     if shown and own and shown.labels is not own.labels:
         edit = Run(Task(shown.problem, shown.solver), state=State.DONE, result=shown)
         subject = Subject(replace(job, runs=(*job.runs, edit)), edit.id, colours)
-    with st.popover("Download", icon=":material/download:"), st.container(width=380):
+    with menu, st.container(width=380):
         st.caption(as_text(f"{subject.entry.title}, at P = {subject.problem.zones}"))
         download_buttons(subject, "menu")
 

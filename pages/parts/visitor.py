@@ -37,7 +37,7 @@ class Visitor:
         self.settings: dict[str, Any] = {**controls.DEFAULTS, "jobs": {}, **_NOTHING_SHOWN}
         if owner != HOST:
             # A roomful of first visits should not queue for a comparison that nobody asked for.
-            self.settings["solvers"] = [DEFAULT_SOLVER]
+            self.settings |= {"solvers": [DEFAULT_SOLVER], "time_limit": 1.0}
         self.settings |= saved.settings
         self.grid = saved.grid or bundled_grid()
         self.source_grid = saved.source_grid or self.grid

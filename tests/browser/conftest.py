@@ -27,11 +27,11 @@ def dashboard(browser, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser):
-    """`visit(url, size=..., theme=...)` opens a page as a new visitor."""
+    """`visit(url, size=..., theme=..., draw=...)` opens a page as a new visitor."""
     pages = []
 
-    def open_page(url, **look):
-        pages.append(new_page(browser, **look))
+    def open_page(url, draw=False, **look):
+        pages.append(new_page(browser, draw=draw, **look))
         pages[-1].goto(url)
         return pages[-1]
 

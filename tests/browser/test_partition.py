@@ -24,7 +24,7 @@ def headline(page):
 
 
 def test_a_newcomer_sees_a_split_solves_again_and_recovers_from_bad_input(visit, dashboard):
-    page = visit(dashboard.url)
+    page = visit(dashboard.url, draw=True)
     expect(headline(page)).to_contain_text("splits into 6 zones")
     expect(headline(page)).to_contain_text("Synthetic surplus")
     settle(page)
@@ -37,14 +37,14 @@ def test_a_newcomer_sees_a_split_solves_again_and_recovers_from_bad_input(visit,
     expect(headline(page)).to_contain_text("splits into 4 zones")
     settle(page)
     eventually(lambda: len(colours_on_map(page, PALETTE)) == 4)
-    chart = page.locator(".st-key-solver_chart")
+    chart = page.locator(".st-key-results")
     expect(chart).to_be_in_viewport(ratio=1)
     expect(chart).to_contain_text(re.compile("Native search.*on the map.*this computer.*Simulated"))
     expect(page.locator("table.zones tbody tr")).to_have_count(4)
 
-    page.locator(".st-key-set_shown").get_by_text("Simulated annealing").click()
+    page.locator("[class*=st-key-set_shown]").get_by_text("Simulated annealing").click()
     expect(chart).to_contain_text(re.compile("Simulated annealing.*on the map"))
-    page.locator(".st-key-set_shown").get_by_text("Native search").click()
+    page.locator("[class*=st-key-set_shown]").get_by_text("Native search").click()
 
     enter(page, "Surplus limit, k", 0.3)
     expect(page.get_by_test_id("stAlert")).to_contain_text("Raise k to 0.48")
@@ -60,9 +60,9 @@ def test_a_long_run_shows_as_it_goes_and_can_be_cancelled(visit, dashboard):
     enter(page, "Time limit", 30)
     press(page, "Solve")
     expect(headline(page)).to_contain_text("splits into 3 zones")
-    expect(page.locator(".st-key-solver_chart")).to_contain_text("still searching")
+    expect(page.locator(".st-key-results")).to_contain_text("still searching")
     press(page, "Cancel")
-    expect(page.locator(".st-key-solver_chart")).to_contain_text("cancelled")
+    expect(page.locator(".st-key-results")).to_contain_text("cancelled")
 
 
 def test_megawatts_with_sharing_show_flows(visit, dashboard):
@@ -82,7 +82,7 @@ def test_megawatts_with_sharing_show_flows(visit, dashboard):
 
 
 def test_a_substation_is_moved_undone_pinned_and_solved_around(visit, dashboard):
-    page = visit(dashboard.url)
+    page = visit(dashboard.url, draw=True)
     expect(headline(page)).to_contain_text("splits into 6 zones")
     settle(page)
     grid = bundled_grid()
@@ -112,7 +112,7 @@ def test_the_presenter_view_runs_an_example(visit, dashboard):
     expect(page.get_by_text("Number of zones, P")).to_have_count(0)
     press(page, "Two cliques")
     expect(page.get_by_text("Two tight groups")).to_be_visible()
-    expect(page.locator(".st-key-solver_chart")).to_contain_text(
+    expect(page.locator(".st-key-results")).to_contain_text(
         re.compile("emulat.*proven optimal", re.IGNORECASE)
     )
 
@@ -122,7 +122,7 @@ def test_a_phone_gets_one_column(visit, dashboard):
     expect(headline(page)).to_contain_text("splits into 6 zones")
     settle(page)
     drawing = page.get_by_test_id("stDeckGlJsonChart").bounding_box()
-    chart = page.locator(".st-key-solver_chart").bounding_box()
+    chart = page.locator(".st-key-results").bounding_box()
     assert chart["y"] > drawing["y"] + drawing["height"]
     assert 340 < drawing["width"] <= 390 and chart["x"] + chart["width"] <= 390
 
@@ -142,7 +142,7 @@ def test_a_cold_sub_page_then_leap_with_consent(visit, tmp_path):
         expect(page.get_by_role("dialog")).to_contain_text("will be charged")
         assert not leap.problems
         page.get_by_role("button", name="Send", exact=True).click()
-        expect(page.locator(".st-key-solver_chart")).to_contain_text("proven optimal")
+        expect(page.locator(".st-key-results")).to_contain_text("proven optimal")
         settle(page)
         assert len(leap.problems) == 1 and VISITOR_TOKEN not in page.url
     assert not any(VISITOR_TOKEN.encode() in path.read_bytes() for path in tmp_path.iterdir())

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -21,10 +22,14 @@ from gridsplit.views.map import fitted_view
 from pages.parts.home_layout import layout_for
 
 # Generous, because a first run compiles kernels; tests wait for states, not for time to pass.
-PATIENCE_MS = 180_000
+PATIENCE_MS = 120_000
 CHROMIUM_FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    # Only WebGL needs the emulated GPU; the rest of the page is far quicker without it.
+    "--disable-gpu-compositing",
+    "--disable-gpu-rasterization",
+    "--disable-accelerated-2d-canvas",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-quic",
@@ -33,6 +38,10 @@ NO_BROWSER = (
     "needs Chromium: install it (apt install chromium, or .venv/bin/playwright install chromium) "
     "or set GRIDSPLIT_CHROMIUM to its path"
 )
+_NO_PAINT = """
+for (const call of ["drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"])
+  WebGL2RenderingContext.prototype[call] = () => {};
+"""
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -99,12 +108,17 @@ def _wait_until_up(server):
     raise RuntimeError(f"The server did not start:\n{server.log}")
 
 
-def new_page(browser, size=(1366, 768), theme="light"):
-    """A new visitor. `page.outside` lists any request for another host."""
+def new_page(browser, size=(1366, 768), theme="light", draw=True):
+    """A new visitor. `page.outside` lists any request for another host.
+
+    Without `draw`, maps are built but no pixel is painted, which saves seconds of software WebGL.
+    """
     context = browser.new_context(
         viewport={"width": size[0], "height": size[1]}, color_scheme=theme
     )
     context.set_default_timeout(PATIENCE_MS)
+    if not draw:
+        context.add_init_script(_NO_PAINT)
     page = context.new_page()
     page.outside = []
 
@@ -155,7 +169,8 @@ def choose(page, label, option):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name).locator("visible=true").first.click()
+    whole_words = re.compile(rf"^(?!Help for).*(?<!\w){re.escape(name)}(?!\w)")
+    page.get_by_role("button", name=whole_words).locator("visible=true").first.click()
 
 
 def map_pixels(page):
@@ -184,4 +199,7 @@ def click_substation(page, grid, vertex):
     y = box["y"] + box["height"] / 2 - (north[0] - north[1]) * scale
     page.mouse.move(x, y)
     expect(page.locator(".deck-tooltip")).to_contain_text("Zone")
+    # Software WebGL can take so long over the press that deck.gl would call it a hold.
+    page.evaluate("() => { window.clock = Date.now; const now = clock(); Date.now = () => now; }")
     page.mouse.click(x, y)
+    page.evaluate("() => { Date.now = clock; }")

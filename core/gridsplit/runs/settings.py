@@ -28,7 +28,7 @@ DEFAULTS: Settings = {
     "draw": 0,
     "hours": [0],
     "solvers": list(STARTING_SOLVERS),
-    "time_limit": 1.0,
+    "time_limit": 2.0,
     "seed": 0,
     "options": {},
 }

@@ -1,8 +1,11 @@
 """Numba, set up once: kernels are cached in the user's folder and release the GIL."""
 
+import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,13 +18,20 @@ COMPILING = "Compiling the solver (first run only; not counted in its time)"
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+def _sources_digest() -> str:
+    """Numba notices edits to a kernel's own file only, so key the cache on all it may use."""
+    digest = hashlib.sha256()
+    solvers = Path(__file__).parent
+    for path in [*sorted(solvers.rglob("*.py")), solvers.parent / "model" / "problem.py"]:
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
 def _kernel_folder() -> str:
     """Outside the install folder, which may be read-only."""
-    folder = user_cache_folder() / "kernels"
-    try:
+    folder = user_cache_folder() / "kernels" / _sources_digest()
+    with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return tempfile.mkdtemp(prefix="gridsplit-")
     return str(folder) if os.access(folder, os.W_OK) else tempfile.mkdtemp(prefix="gridsplit-")
 
 

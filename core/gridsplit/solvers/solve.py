@@ -43,7 +43,7 @@ def obstacle(task: Task, credentials: Credentials = HOST_CREDENTIALS) -> str | N
     if missing := wanted - solver.features:
         able = [other.name for other in all_solvers() if wanted <= other.features]
         names = listed(sorted(feature.value for feature in missing))
-        return f"{solver.name} cannot take {names}. Switch that off, or use {' or '.join(able)}."
+        return f"{solver.title} cannot take {names}. Switch that off, or use {listed(able, 'or')}."
     return solver.unavailable(options, credentials) or solver.refusal(task)
 
 

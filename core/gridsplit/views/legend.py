@@ -7,7 +7,13 @@ from gridsplit.grid.bundled import OUTLINES_CREDIT
 from gridsplit.grid.grid import Grid
 from gridsplit.solvers.result import Result
 from gridsplit.views.colours import MUTED
-from gridsplit.views.map_layers import DEFICIT_COLOUR, SURPLUS_COLOUR, VOLTAGE_CLASSES, zone_flows
+from gridsplit.views.map_layers import (
+    DEFICIT_COLOUR,
+    MARK_COLOUR,
+    SURPLUS_COLOUR,
+    VOLTAGE_CLASSES,
+    zone_flows,
+)
 
 _MOST_ZONES_LISTED = 12
 
@@ -44,7 +50,7 @@ def map_legend(
             mean = " (mean over the hours)" if len(result.problem.surplus.hours) > 1 else ""
             items.append(f"➜ Shared surplus{mean}")
     if ring_means:
-        items.append(_ring("#e21860", ring_means))
+        items.append(_ring(MARK_COLOUR, ring_means))
     keys = "".join(f'<span style="white-space:nowrap">{item}</span>' for item in items)
     return (
         '<div class="map-legend" '

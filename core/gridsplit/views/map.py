@@ -18,7 +18,19 @@ from gridsplit.views.colours import zone_colours
 
 # With no style at all, the browser would fetch one from Carto.
 _EMPTY_STYLE = "data:application/json," + quote('{"version":8,"sources":{},"layers":[]}')
-_TOOLTIP = {"text": "{tip}", "style": {"whiteSpace": "pre-line", "maxWidth": "20rem"}}
+# In a corner: beside the pointer it would be cut off at the map's edge.
+_TOOLTIP = {
+    "text": "{tip}",
+    "style": {
+        "transform": "translate(8px, 8px)",
+        "maxWidth": "16rem",
+        "padding": "6px 10px",
+        "borderRadius": "6px",
+        "color": "#fff",
+        "fontSize": ".9rem",
+        "lineHeight": "1.35",
+    },
+}
 
 
 class _CompactDeck(pydeck.Deck):  # type: ignore[misc]
@@ -37,26 +49,33 @@ def grid_map(
     show_surplus: bool = False,
     marked: Bools | None = None,
     streets: bool = False,
+    selected: int | None = None,
 ) -> pydeck.Deck:
-    """Substations by zone, or by `surplus` if `show_surplus`; `marked` ones get a ring.
+    """Substations by zone, or by `surplus` if `show_surplus`; `marked` ones get a ring,
+    and the `selected` one a larger one.
 
     The view fits the grid into `size`, in pixels. Only `streets` makes an outside request.
     """
     labels = None if result is None else result.labels
     streets = streets and not grid.synthetic
     radius = layers.dot_radius(grid, size)
-    below = [] if grid.synthetic or streets else [layers.land(grid)]
+    below = [] if grid.synthetic or streets else [*layers.land(grid)]
     above = []
     if result is not None and labels is not None:
         colours = colours or zone_colours(grid, labels, result.problem.zones)
-        areas, numbers = layers.zones(result, tuple(colours))
-        below += [areas, *layers.lines(grid), *layers.cut_lines(result)]
-        above += [*layers.flows(result), numbers]
+        below += [
+            *layers.zone_shading(result, colours),
+            *layers.lines(grid),
+            *layers.cut_lines(result),
+        ]
+        above += [*layers.flows(result), *layers.zone_numbers(result, colours)]
     else:
         below += layers.lines(grid)
     if marked is not None and marked.any():
         above.insert(0, layers.rings(grid, marked, radius))
     dots = layers.substations(grid, surplus, labels, colours or (), radius, show_surplus)
+    if selected is not None:
+        above.append(layers.pointer(grid, selected, radius))
     return _CompactDeck(
         layers=[*below, dots, *above],
         initial_view_state=fitted_view(grid, size),

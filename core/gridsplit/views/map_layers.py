@@ -14,26 +14,19 @@ from gridsplit.grid.bundled import outlines
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
 from gridsplit.solvers.result import Result
+from gridsplit.views import map_shapes as draw
 from gridsplit.views.areas import label_point, zone_areas
-from gridsplit.views.colours import MUTED, rgb
+from gridsplit.views.colours import ACCENT, MUTED, rgb
+from gridsplit.views.map_shapes import INK, PAPER
 from gridsplit.views.tooltips import tooltips
 from gridsplit.words import figure
 
 SUBSTATIONS = "substations"
 # (name, lowest kV, width in pixels, opacity)
 VOLTAGE_CLASSES = (("300 kV and up", 300, 1.7, 190), ("below 300 kV", 0, 0.7, 170))
-SURPLUS_COLOUR, DEFICIT_COLOUR = "#E69F00", "#0072B2"
-INK, PAPER = [24, 28, 36], [255, 255, 255]
+SURPLUS_COLOUR, DEFICIT_COLOUR, MARK_COLOUR = "#E69F00", "#0072B2", "#E21860"
 _GREY = [128, 136, 148]
 _MOST_ARROWS = 40
-
-
-def _layer(kind: str, name: str, data: list[Any], **properties: Any) -> pydeck.Layer:
-    return pydeck.Layer(kind, data, id=name, **{"pickable": False, **properties})
-
-
-def _pixels(*names: str) -> dict[str, Any]:
-    return {f"{name}_units": pydeck.types.String("pixels") for name in names}
 
 
 @lru_cache(maxsize=8)
@@ -41,61 +34,24 @@ def _points(grid: Grid) -> Floats:
     return np.asarray(grid.vertices[["lon", "lat"]].to_numpy().round(4))
 
 
-def _rings(geometry: Any) -> list[list[Any]]:
-    return [
-        [shapely.get_coordinates(ring).round(4).tolist() for ring in shapely.get_rings(part)]
-        for part in shapely.get_parts(geometry)
-        if part.geom_type == "Polygon" and not part.is_empty
-    ]
-
-
 def dot_radius(grid: Grid, size: tuple[int, int]) -> float:
     return round(min(9.0, max(1.3, 0.17 * min(size) / math.sqrt(grid.size))), 1)
 
 
 @lru_cache(maxsize=8)
-def land(grid: Grid) -> pydeck.Layer:
+def land(grid: Grid) -> list[pydeck.Layer]:
     """Countries around the grid: in detail nearby, and coarsely further out."""
     low, high = _points(grid).min(axis=0), _points(grid).max(axis=0)
     span = max(float((high - low).max()), 2.0)
-    near = shapely.box(*(low - 0.1 * span), *(high + 0.1 * span))
+    near = shapely.box(*low, *high)
     window = (*(low - 2 * span), *(high + 2 * span))
     polygons = []
     for _, shape in outlines():
-        tolerance = span / (600 if shape.intersects(near) else 120)
+        tolerance = span / (400 if shape.intersects(near) else 70)
         parts = shapely.get_parts(shapely.clip_by_rect(shape, *window).simplify(tolerance))
         for part in parts[shapely.area(parts) > (4 * tolerance) ** 2]:
-            polygons += _rings(part)
-    return _layer(
-        "PolygonLayer",
-        "land",
-        polygons,
-        get_polygon="-",
-        get_fill_color=[*_GREY, 26],
-        get_line_color=[*_GREY, 110],
-        get_line_width=0.8,
-        **_pixels("line_width"),
-    )
-
-
-def _paths(name: str, paths: list[Any], colour: list[int], width: float) -> pydeck.Layer:
-    return _layer(
-        "PathLayer",
-        name,
-        paths,
-        get_path="-",
-        get_color=colour,
-        get_width=width,
-        **_pixels("width"),
-    )
-
-
-def _cased(name: str, paths: list[Any], width: float) -> list[pydeck.Layer]:
-    """A dark line in a light casing stands out on any background."""
-    return [
-        _paths(f"{name}-casing", paths, [*PAPER, 230], width + 2),
-        _paths(name, paths, INK, width),
-    ]
+            polygons += draw.polygons_of(part, decimals=2)
+    return draw.areas("land", polygons, [[*_GREY, 26]] * len(polygons), [*_GREY, 110], 0.8)
 
 
 @lru_cache(maxsize=8)
@@ -105,7 +61,7 @@ def lines(grid: Grid) -> tuple[pydeck.Layer, ...]:
     drawn, ceiling = [], math.inf
     for name, lowest, width, opacity in VOLTAGE_CLASSES:
         paths = _points(grid)[grid.pairs[(kilovolts >= lowest) & (kilovolts < ceiling)]].tolist()
-        drawn.append(_paths(name, paths, [*_GREY, opacity], width * thinning))
+        drawn.append(draw.segments(name, paths, [*_GREY, opacity], width * thinning))
         ceiling = lowest
     return tuple(drawn)
 
@@ -114,13 +70,22 @@ def cut_lines(result: Result) -> list[pydeck.Layer]:
     grid, cut = result.problem.grid, result.evaluation.cut
     paths = _points(grid)[grid.pairs[cut]].tolist()
     # When most lines are cut, heavy strokes would hide everything else.
-    return _cased("cut", paths, 1.0 if cut.sum() > 120 else 2.2)
+    width = 1.0 if cut.sum() > 120 else 2.2
+    # A dark line in a light casing stands out on any background.
+    return [
+        draw.segments("cut-casing", paths, [*PAPER, 230], width + 2),
+        draw.segments("cut", paths, INK, width),
+    ]
 
 
 @lru_cache(maxsize=8)
 def _areas(grid: Grid, labels: bytes) -> list[tuple[int, list[Any], tuple[float, float]]]:
     areas = zone_areas(grid, np.frombuffer(labels, dtype=np.int64))
-    return [(zone, _rings(area), label_point(area)) for zone, area in areas.items() if area.area]
+    return [
+        (zone, draw.polygons_of(area), label_point(area))
+        for zone, area in areas.items()
+        if area.area
+    ]
 
 
 def _zone_shapes(result: Result) -> list[tuple[int, list[Any], tuple[float, float]]]:
@@ -128,41 +93,25 @@ def _zone_shapes(result: Result) -> list[tuple[int, list[Any], tuple[float, floa
     return _areas(result.problem.grid, result.labels.tobytes())
 
 
-def zones(result: Result, colours: Sequence[str]) -> tuple[pydeck.Layer, pydeck.Layer]:
-    """The shaded areas, and the numbers that go on top of everything."""
+def zone_shading(result: Result, colours: Sequence[str]) -> list[pydeck.Layer]:
+    pieces = [(zone, rings) for zone, polygons, _ in _zone_shapes(result) for rings in polygons]
+    fills = [[*rgb(colours[zone]), 54] for zone, _ in pieces]
+    return draw.areas("areas", [rings for _, rings in pieces], fills, [*_GREY, 90], 0.8)
+
+
+def zone_numbers(result: Result, colours: Sequence[str]) -> list[pydeck.Layer]:
     shapes = _zone_shapes(result)
-    areas = _layer(
-        "PolygonLayer",
-        "areas",
-        [{"rings": r, "c": rgb(colours[zone])} for zone, rings, _ in shapes for r in rings],
-        get_polygon="rings",
-        get_fill_color="[c[0], c[1], c[2], 48]",
-        get_line_color="[c[0], c[1], c[2], 110]",
-        get_line_width=1,
-        **_pixels("line_width"),
-    )
     labels = [{"at": at, "text": str(zone + 1), "c": rgb(colours[zone])} for zone, _, at in shapes]
     size = 16 if len(shapes) <= 12 else 11
-    return areas, _text("numbers", labels, size, get_border_color="c", get_border_width=2)
-
-
-def _text(name: str, data: list[Any], size: int, **properties: Any) -> pydeck.Layer:
-    return _layer(
-        "TextLayer",
-        name,
-        data,
-        get_position="at",
-        get_text="text",
-        get_size=size,
-        get_color=INK,
-        background=True,
-        get_background_color=[*PAPER, 235],
-        background_padding=[5, 2],
-        background_border_radius=5,
-        font_family=pydeck.types.String("sans-serif"),
-        font_weight=700,
-        **properties,
+    discs = draw.circles(
+        "number-discs",
+        labels,
+        get_radius=0.8 * size,
+        get_fill_color=[*PAPER, 240],
+        get_line_color="c",
+        get_line_width=2.5,
     )
+    return [discs, draw.text("numbers", labels, size)]
 
 
 def zone_flows(result: Result) -> list[tuple[int, int, float]]:
@@ -189,21 +138,15 @@ def flows(result: Result) -> list[pydeck.Layer]:
     shapes, amounts = [], []
     for source, target, amount in arrows:
         width = span * (0.005 + 0.009 * amount / arrows[0][2])
-        shapes.append(_arrow(anchors[source], anchors[target], width))
+        shapes.append([_arrow(anchors[source], anchors[target], width)])
         middle = np.average([anchors[source], anchors[target]], axis=0, weights=[0.56, 0.44])
         text = f"{figure(round(amount) if amount > 10 else amount)} {result.problem.surplus.unit}"
         amounts.append({"at": middle.tolist(), "text": text.strip()})
-    body = _layer(
-        "PolygonLayer",
-        "flows",
-        shapes,
-        get_polygon="-",
-        get_fill_color=[*INK, 215],
-        get_line_color=PAPER,
-        get_line_width=1.2,
-        **_pixels("line_width"),
-    )
-    return [body, _text("flow-amounts", amounts, 11)]
+    card = {"background": True, "get_background_color": PAPER, "background_padding": [4, 2]}
+    return [
+        *draw.areas("flows", shapes, [[*INK, 215]] * len(shapes), PAPER, 1.2),
+        draw.text("flow-amounts", amounts, 11, **card),
+    ]
 
 
 def _arrow(start: Sequence[float], end: Sequence[float], width: float) -> list[list[float]]:
@@ -213,23 +156,23 @@ def _arrow(start: Sequence[float], end: Sequence[float], width: float) -> list[l
     tail, tip = 0.14 * length, 0.86 * length
     neck = tip - min(3.5 * width, 0.3 * length)
     side = [complex(tail, width), complex(neck, width), complex(neck, 2.4 * width)]
-    outline = [*side, complex(tip, 0), *(point.conjugate() for point in reversed(side))]
+    outline = [*side, complex(tip, 0), *(point.conjugate() for point in reversed(side)), side[0]]
     placed = (a + point * (b - a) / length for point in outline)
     return [[point.real / stretch, point.imag] for point in placed]
 
 
 def rings(grid: Grid, marked: Bools, radius: float) -> pydeck.Layer:
-    return _layer(
-        "ScatterplotLayer",
-        "marked",
-        _points(grid)[marked].tolist(),
-        get_position="-",
-        get_radius=radius + 3,
-        filled=False,
-        stroked=True,
-        get_line_color=[226, 24, 96],
-        get_line_width=2,
-        **_pixels("radius", "line_width"),
+    return _rings("marked", _points(grid)[marked], radius + 3, rgb(MARK_COLOUR))
+
+
+def pointer(grid: Grid, vertex: int, radius: float) -> pydeck.Layer:
+    return _rings("selected", _points(grid)[[vertex]], radius + 9, rgb(ACCENT))
+
+
+def _rings(name: str, centres: Floats, radius: float, colour: list[int]) -> pydeck.Layer:
+    data = [{"at": at} for at in centres.tolist()]
+    return draw.circles(
+        name, data, get_radius=radius, filled=False, get_line_color=colour, get_line_width=2.5
     )
 
 
@@ -266,15 +209,6 @@ def substations(
         ]
         edge = 0.7 if radius > 2 else 0
         look = {"get_radius": radius, "get_line_color": [*PAPER, 200], "get_line_width": edge}
-    return _layer(
-        "ScatterplotLayer",
-        SUBSTATIONS,
-        data,
-        pickable=True,
-        auto_highlight=True,
-        stroked=True,
-        get_position="at",
-        get_fill_color="c",
-        **look,
-        **_pixels("radius", "line_width"),
+    return draw.circles(
+        SUBSTATIONS, data, pickable=True, auto_highlight=True, get_fill_color="c", **look
     )
