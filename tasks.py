@@ -29,7 +29,9 @@ def install(*requirements: str) -> None:
     if not PYTHON.exists():
         venv.create(VENV, with_pip=True)
     flags = [word for name in requirements for word in ("-r", name)]
-    if subprocess.call([PYTHON, "-m", "pip", "install", "-q", *flags, "-e", "."], cwd=ROOT):
+    if subprocess.call(
+        [PYTHON, "-m", "pip", "install", "-q", "--no-compile", *flags, "-e", "."], cwd=ROOT
+    ):
         sys.exit("The installation failed; pip's message above says why.")
     stamp.write_text(digest)
 
@@ -50,7 +52,7 @@ def main() -> None:
     if task == "test":
         install("requirements.txt", "tests/requirements.txt")
         os.chdir(ROOT)
-        hand_over("pytest", *flags)
+        hand_over("pytest", *(flags or ["--numprocesses", "2", "--dist", "loadgroup"]))
     install("requirements.txt")
     if task == "run":
         hand_over("gridsplit", "app", *flags)

@@ -26,8 +26,10 @@ class Binding:
         key = f"{self.key}-{edition}" if edition else self.key
 
         def changed() -> None:
-            editions[self.key] = edition, st.session_state[key]
-            self.keep(st.session_state[key])
+            # A widget that has been replaced may still report in, with its old value.
+            if editions[self.key][0] == edition and st.session_state[key] != editions[self.key][1]:
+                editions[self.key] = edition, st.session_state[key]
+                self.keep(st.session_state[key])
 
         keyword, start = _default_keyword(widget), self.value
         if isinstance(look.get("step"), float) and isinstance(start, int):

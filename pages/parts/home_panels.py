@@ -16,7 +16,7 @@ from gridsplit.views.map import grid_map
 from gridsplit.views.map_layers import SUBSTATIONS
 from gridsplit.views.margin_chart import margin_chart
 from gridsplit.views.sentences import advice, sharing_saving, summary
-from gridsplit.views.solver_chart import solver_chart
+from gridsplit.views.solver_chart import Measure, solver_chart
 from gridsplit.views.zone_table import zone_table_html
 from pages.parts.display import as_text, fold, run_link, show_chart, show_text
 from pages.parts.home_actions import weigh_sharing
@@ -105,7 +105,7 @@ def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         for point in st.session_state["solver_chart"].selection.points[:1]:
             show(point.get("customdata"))
 
-    measure = "objective" if visitor.settings.get("paper_objective") else "excess"
+    measure: Measure = "objective" if visitor.settings.get("paper_objective") else "excess"
     font_size = round(14 * sizes.text_scale)
     chart = solver_chart(scene.rows, measure, shown, width=sizes.chart_width, font_size=font_size)
     with st.container():

@@ -25,6 +25,10 @@ from pages.parts.binding import Binding
 from pages.parts.service import COOKIE, hosting, runner
 
 _NOTHING_SHOWN: dict[str, Any] = {"shown": None, "moves": []}
+_FITTED_TO_A_GRID = (
+    *("pins", "sharing", "capacity", "line_weight"),
+    *("lambda_oh", "lambda_bc", "lambda_aux"),
+)
 
 
 class Visitor:
@@ -87,9 +91,9 @@ class Visitor:
             scenario = self.settings["scenario"]
             if grid is not bundled_grid() and scenario not in grid.scenarios:
                 scenario = next(iter(grid.scenarios), controls.SYNTHETIC)
-        settings = self.settings | _NOTHING_SHOWN | {"scenario": scenario, "jobs": {}, "pins": {}}
-        settings |= {"lambda_oh": None, "lambda_bc": None, "lambda_aux": None}
-        settings |= {"sharing": "none", "line_weight": "equal"}
+        settings = self.settings | _NOTHING_SHOWN
+        settings |= {name: controls.DEFAULTS[name] for name in _FITTED_TO_A_GRID}
+        settings.update(scenario=scenario, jobs={}, example=None)
         settings["zones"] = min(settings["zones"], grid.size)
         surplus = controls.surplus_of(settings, grid)
         settings["threshold"] = starting_threshold(grid, surplus, settings["zones"])
@@ -156,7 +160,7 @@ class Visitor:
         settings, grid = controls.settings_for(tasks)
         if grid is not self.grid:
             self.grid = self.source_grid = grid
-        self.settings |= settings | _NOTHING_SHOWN
+        self.settings |= settings | _NOTHING_SHOWN | {"example": None}
 
     def _save(self, settings: dict[str, Any], grid: Grid, source: Grid) -> None:
         workspace = Workspace(

@@ -13,6 +13,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gridsplit.memory import collect_less_often
 from gridsplit.paths import DASHBOARD
 from pages.parts.service import COOKIE, hosting, runner
 
@@ -64,6 +65,7 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     logging.getLogger("streamlit.runtime.app_session").addFilter(
         lambda record: "does not exist anymore" not in record.getMessage()
     )
+    collect_less_often()
     jobs = runner()
     threading.Thread(target=_warm_up_drawing, daemon=True).start()
     yield

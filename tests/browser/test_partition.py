@@ -44,6 +44,7 @@ def test_a_newcomer_sees_a_split_solves_again_and_recovers_from_bad_input(visit,
 
     page.locator("[class*=st-key-set_shown]").get_by_text("Simulated annealing").click()
     expect(chart).to_contain_text(re.compile("Simulated annealing.*on the map"))
+    settle(page)
     page.locator("[class*=st-key-set_shown]").get_by_text("Native search").click()
 
     enter(page, "Surplus limit, k", 0.3)
@@ -95,8 +96,10 @@ def test_a_substation_is_moved_undone_pinned_and_solved_around(visit, dashboard)
     expect(editor).to_contain_text(re.compile(r"After 1 move: cost [\d,]+ \([+−]"))
     press(page, "Undo")
     expect(editor).to_contain_text(f"· Zone {zone}")
+    settle(page)
     choose(page, "Move to", other)
     expect(editor).to_contain_text("After 1 move")
+    settle(page)
     page.get_by_text("Pin it there").click()
     press(page, "Solve around 1 pin")
     expect(editor).not_to_contain_text("After 1 move")
@@ -115,6 +118,17 @@ def test_the_presenter_view_runs_an_example(visit, dashboard):
     expect(page.locator(".st-key-results")).to_contain_text(
         re.compile("emulat.*proven optimal", re.IGNORECASE)
     )
+
+
+def test_an_example_sets_the_controls(visit, dashboard):
+    page = visit(dashboard.url)
+    settle(page)
+    press(page, "Examples")
+    page.get_by_text("A windy hour").click()
+    expect(page.get_by_text(re.compile("Sharing save[sd] "))).to_be_visible()
+    settle(page)
+    expect(page.get_by_text("MW per substation")).to_be_visible()
+    expect(headline(page)).not_to_contain_text("The settings have changed")
 
 
 def test_a_phone_gets_one_column(visit, dashboard):

@@ -14,6 +14,14 @@ def buttons(monkeypatch):
     """Each download button's label, and the function that a click would call."""
     found = {}
     monkeypatch.setattr(st, "download_button", lambda label, data, **_: found.update({label: data}))
+    popover = st.popover
+
+    def opened(label, **_):
+        menu = popover(label)
+        monkeypatch.setattr(type(menu), "open", True, raising=False)
+        return menu
+
+    monkeypatch.setattr(st, "popover", opened)
     return found
 
 

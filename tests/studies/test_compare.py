@@ -70,7 +70,7 @@ def test_a_bad_comparison_is_refused(changes, cause):
 
 
 def test_a_solver_that_cannot_take_an_option_says_so_first():
-    with pytest.raises(SolverError, match="anneal cannot take connected zones"):
+    with pytest.raises(SolverError, match="Simulated annealing cannot take connected zones"):
         Comparison(worked_example(connected=True), ["native", "anneal"], [2]).check()
 
 

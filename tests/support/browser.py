@@ -38,6 +38,8 @@ NO_BROWSER = (
     "needs Chromium: install it (apt install chromium, or .venv/bin/playwright install chromium) "
     "or set GRIDSPLIT_CHROMIUM to its path"
 )
+# Streamlit keeps a replaced element in the page until the script has finished.
+_CURRENT = '[data-testid="stElementContainer"]:not([data-retained="true"])'
 _NO_PAINT = """
 for (const call of ["drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"])
   WebGL2RenderingContext.prototype[call] = () => {};
@@ -153,14 +155,16 @@ def settle(page):
 
 
 def enter(page, label, value):
-    field = page.get_by_test_id("stNumberInput").filter(has_text=label).locator("input")
+    fields = page.locator(_CURRENT).get_by_test_id("stNumberInput")
+    field = fields.filter(has_text=label).locator("input")
     field.fill(str(value))
     field.press("Enter")
 
 
 def choose(page, label, option):
     """Pick from a select box or a multiselect."""
-    boxes = page.locator('[data-testid="stSelectbox"], [data-testid="stMultiSelect"]')
+    kinds = '[data-testid="stSelectbox"], [data-testid="stMultiSelect"]'
+    boxes = page.locator(_CURRENT).locator(kinds)
     field = boxes.filter(has=page.locator("label", has_text=label)).locator("input")
     field.click()
     field.fill(option)

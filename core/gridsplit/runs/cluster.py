@@ -148,7 +148,7 @@ def _worker_pool() -> ProcessPool:
 
 def _run_on_worker(task: Task, topic: str, key: str) -> Json | None:
     result = _worker_pool().run(task, _ToClient(topic, key), _NO_CREDENTIALS, threads=1)
-    return result and encode_result(_placed(result))
+    return encode_result(_placed(result)) if result else None
 
 
 def _placed(result: Result) -> Result:

@@ -5,7 +5,7 @@ import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -256,4 +256,4 @@ def _outcome(run: Run) -> codec.Json:
 
 def _summary(row: sqlite3.Row) -> RunSummary:
     feasible = None if row["feasible"] is None else bool(row["feasible"])
-    return RunSummary(**dict(row) | {"state": State(row["state"]), "feasible": feasible})
+    return replace(RunSummary(**row), state=State(row["state"]), feasible=feasible)

@@ -16,6 +16,7 @@ from typing import IO
 
 from gridsplit.grid.bundled import bundled_grid
 from gridsplit.grid.surplus import random_surplus
+from gridsplit.memory import collect_less_often
 from gridsplit.model.problem import Problem
 from gridsplit.runs.codec import encode_result
 from gridsplit.runs.failures import describe_failure
@@ -112,6 +113,7 @@ def _run(channel: Channel, payload: bytes) -> tuple[str, object]:
 
 
 def main() -> None:
+    collect_less_often()
     # Ctrl-C is the parent's to handle, and a library's prints must not land in the channel.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = Channel(os.fdopen(os.dup(1), "wb"))
