@@ -17,7 +17,7 @@ class Binding:
 
     def show(self, widget: Callable[..., Any], label: str, *options: Any, **look: Any) -> Any:
         """For example `visitor.bind("zones").show(st.number_input, "Zones", step=1)`."""
-        # Setting a widget through session state is lost if the next rerun overtakes it, and the
+        # Setting a widget through st.session_state is lost if the next rerun overtakes it, and the
         # browser then sends the old value back. So a change from elsewhere makes a new widget.
         editions = st.session_state.setdefault("widget_editions", {})
         edition, shown = editions.get(self.key, (0, self.value))

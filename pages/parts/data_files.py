@@ -34,6 +34,6 @@ def files_panel(visitor: Visitor) -> None:
 
 
 def table_reports(visitor: Visitor) -> list[TableReport]:
-    """How each table of the grid in use was read, if it was uploaded in this session."""
+    """How each table of the grid in use was read, if it was uploaded since the page was opened."""
     notes, reports = st.session_state.get(_REPORTS, (None, []))
     return list(reports) if notes and visitor.grid.notes[: len(notes)] == notes else []

@@ -177,7 +177,7 @@ def _figures(*figures: tuple[str, str, str]) -> None:
 
 
 def _measured(problem: Problem) -> QpuFit:
-    """Kept for the session, because the page reruns whenever a run has news."""
+    """Cached, because the page reruns whenever a run has news."""
     known, fit = st.session_state.get(_MEASURED, (None, None))
     if known is None or known.grid is not problem.grid or not same_problem(known, problem):
         with st.spinner("Measuring the QUBO"):
