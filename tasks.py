@@ -33,6 +33,10 @@ def install(*requirements: str) -> None:
         [PYTHON, "-m", "pip", "install", "-q", "--no-compile", *flags, "-e", "."], cwd=ROOT
     ):
         sys.exit("The installation failed; pip's message above says why.")
+    # On all cores, unlike pip. Where Python may not cache bytecode, as in many containers, every
+    # start would otherwise compile the libraries again.
+    compile_all = [PYTHON, "-W", "ignore", "-m", "compileall", "-qq", "-j", "0"]
+    subprocess.call([*compile_all, VENV, "core", "pages"], cwd=ROOT)
     stamp.write_text(digest)
 
 
