@@ -67,19 +67,14 @@ def control_time(browser, url):
 def solve_time(browser, url):
     page, times = visit(browser, url), []
     settle(page)
-    for zones in range(2, 3 + REPEATS):
+    for zones in range(4, 5 + REPEATS):
         enter(page, "Number of zones, P", zones)
         settle(page)
         page.wait_for_timeout(1000)
-        # The legend lists the zones and then the voltages, and arrives just after the map.
-        script = """async (last) => {
-            const pressed = performance.now();
-            solveButton().click();
-            const legend = await whenShown(() => textOf(".map-legend").includes(last));
-            while (!dotsDrawn.some((t) => t > legend)) await new Promise((r) => setTimeout(r, 20));
-            return dotsDrawn.find((t) => t > legend) - pressed;
-        }"""
-        times.append(page.evaluate(script, f"{zones}300 kV") / 1000)
+        press = "coloursSent = {}; window.pressed = performance.now(); solveButton().click()"
+        page.evaluate(press)
+        drawn = f"dotsDrawn.find((time) => time > coloursSent[{zones}]) - pressed"
+        times.append(page.wait_for_function(drawn, polling=500).json_value() / 1000)
         settle(page)
     page.context.close()
     return statistics.median(times[1:])

@@ -7,12 +7,23 @@ from contextlib import suppress
 
 import psutil
 
-# Notes when WebGL draws one instance per substation: that call is the map's dots.
+# Notes when WebGL draws one instance per substation, which is the map's dots, and how many
+# different colours it is handed for them, which is the number of zones shown.
 IN_PAGE = """
+const substations = %d;
 window.dotsDrawn = [];
+window.coloursSent = {};
+const send = WebGL2RenderingContext.prototype.bufferSubData;
+WebGL2RenderingContext.prototype.bufferSubData = function (target, offset, data, ...rest) {
+  if (data instanceof Uint8ClampedArray && data.length >= 4 * substations) {
+    const colours = new Set(new Uint32Array(data.buffer, data.byteOffset, substations));
+    coloursSent[colours.size] ??= performance.now();
+  }
+  return send.call(this, target, offset, data, ...rest);
+};
 const draw = WebGL2RenderingContext.prototype.drawArraysInstanced;
 WebGL2RenderingContext.prototype.drawArraysInstanced = function (mode, first, count, instances) {
-  if (instances === %d) dotsDrawn.push(performance.now());
+  if (instances === substations) dotsDrawn.push(performance.now());
   return draw.call(this, mode, first, count, instances);
 };
 window.solveButton = () =>

@@ -21,7 +21,7 @@ _STYLE = """<style>
 [data-testid="stStatusWidget"], .st-key-screen { display: none; }
 [data-testid="stSidebar"] [data-testid="stSidebarContent"] { padding: 0 .6rem; }
 [data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
-.st-key-solver_chart text { fill: currentColor !important; }
+.st-key-solver_chart text { fill: currentColor !important; fill-opacity: 1 !important; }
 .st-key-progress { min-width: 15rem; }
 h1 { font-size: 1.7rem !important; padding: 0 0 .3rem !important; }
 h2, h3 { font-size: 1.2rem !important; padding: .6rem 0 .3rem !important; }

@@ -9,8 +9,8 @@ from gridsplit import Problem, Surplus, bundled_grid, random_surplus
 from gridsplit.runs.records import Job, Run, State
 from gridsplit.solvers.moves import with_moves
 from gridsplit.solvers.task import Task
-from gridsplit.views.areas import zone_areas
-from gridsplit.views.colours import zone_colours
+from gridsplit.views.areas import label_points, zone_areas
+from gridsplit.views.colours import LOOK_ALIKES, zone_colours
 from gridsplit.views.entries import entries, leading
 from gridsplit.views.map import grid_map
 from gridsplit.views.map_layers import zone_flows
@@ -104,6 +104,22 @@ def test_neighbours_differ_and_colours_follow_their_zones(zones):
     renumbered = (labels + 1) % zones
     again = zone_colours(grid, renumbered, zones, previous=(labels, colours))
     assert [again[zone] for zone in renumbered] == [colours[zone] for zone in labels]
+
+
+@pytest.mark.parametrize("zones", [6, 7, 9])
+def test_shades_of_one_hue_are_not_neighbours(zones):
+    grid = small_grid(zones, [(a, (a + 1) % zones) for a in range(zones)])
+    colours = zone_colours(grid, np.arange(zones), zones)
+    assert len(set(colours)) == zones
+    assert not {frozenset((colours[a], colours[b])) for a, b in grid.pairs} & LOOK_ALIKES
+
+
+def test_every_sizeable_piece_of_a_zone_is_numbered():
+    speck, second, main = shapely.box(0, 0, 1, 1), shapely.box(2, 0, 5, 3), shapely.box(6, 0, 10, 4)
+    area = shapely.MultiPolygon([speck, second, main])
+    first, other = shapely.points(label_points(area, zones=6))
+    assert main.contains(first) and second.contains(other)
+    assert len(label_points(area, zones=32)) == 1
 
 
 @pytest.mark.parametrize("grid", [bundled_grid(), small_grid(2, []), small_grid(1, [])])

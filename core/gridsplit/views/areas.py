@@ -10,6 +10,10 @@ from scipy.spatial import KDTree
 from gridsplit.arrays import Floats, Ints
 from gridsplit.grid.grid import Grid
 
+FEW_ZONES = 12
+_MOST_LABELS = 3
+_SIZEABLE = 0.2
+
 
 def zone_areas(grid: Grid, labels: Ints) -> dict[int, Any]:
     """Zone → a shapely polygon or multipolygon in degrees, for each zone that has a substation."""
@@ -28,11 +32,15 @@ def zone_areas(grid: Grid, labels: Ints) -> dict[int, Any]:
     return areas
 
 
-def label_point(area: Any) -> tuple[float, float]:
-    """A spot deep inside the area's largest piece."""
-    largest = max(shapely.get_parts(area), key=lambda part: part.area)
-    circle = shapely.maximum_inscribed_circle(largest, tolerance=largest.length / 200)
-    return tuple(circle.coords[0])
+def label_points(area: Any, zones: int) -> list[tuple[float, float]]:
+    """A spot deep inside each sizeable piece of a zone, largest piece first, so that colour is
+    not all that ties the pieces together. Among many zones, only the largest has room for one."""
+    pieces = sorted(shapely.get_parts(area), key=lambda part: -part.area)
+    return [
+        shapely.maximum_inscribed_circle(piece, tolerance=piece.length / 200).coords[0]
+        for piece in pieces[: _MOST_LABELS if zones <= FEW_ZONES else 1]
+        if piece.area >= _SIZEABLE * pieces[0].area
+    ]
 
 
 @lru_cache(maxsize=8)

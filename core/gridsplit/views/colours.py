@@ -1,5 +1,7 @@
 """Zone colours: safe for colour-blind eyes, distinct between neighbours, steady between runs."""
 
+from itertools import combinations
+
 import numpy as np
 
 from gridsplit.arrays import Ints
@@ -10,6 +12,8 @@ PALETTE = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#E8D829"),
     *("#6B4FBB", "#999933", "#882255", "#44AA99", "#AA4499"),
 )
+# Shades of one hue, which are hard to tell apart as light areas side by side.
+LOOK_ALIKES = {frozenset((PALETTE[a], PALETTE[b])) for a, b in ((0, 4), (1, 5), (1, 6), (2, 10))}
 ACCENT = "#1F77B4"
 MUTED = "#8A94A0"
 WARNING = "#D55E00"
@@ -42,10 +46,30 @@ def zone_colours(
     for zone, colour in _inherited(labels, previous) if previous else []:
         if zone not in colours and colour not in taken(zone):
             colours[zone] = colour
-    for zone in sorted(set(range(zones)) - set(colours), key=lambda z: (-len(neighbours[z]), z)):
+    fresh = sorted(set(range(zones)) - set(colours), key=lambda z: (-len(neighbours[z]), z))
+    for zone in fresh:
         near, everywhere = taken(zone), list(colours.values())
         colours[zone] = min(palette, key=lambda c: (near.count(c), everywhere.count(c)))
+    if zones <= len(PALETTE):
+        colours = _part_look_alikes(colours, fresh, neighbours)
     return [colours[zone] for zone in range(zones)]
+
+
+def _part_look_alikes(
+    colours: dict[int, str], movable: list[int], neighbours: list[set[int]]
+) -> dict[int, str]:
+    """Swap colours among the movable zones for as long as fewer neighbours then look alike."""
+
+    def clashes(trial: dict[int, str]) -> int:
+        pairs = ((trial[zone], trial[other]) for zone in trial for other in neighbours[zone])
+        return sum(frozenset(pair) in LOOK_ALIKES for pair in pairs)
+
+    while True:
+        swaps = (colours | {a: colours[b], b: colours[a]} for a, b in combinations(movable, 2))
+        best = min([colours, *swaps], key=clashes)
+        if best is colours:
+            return colours
+        colours = best
 
 
 def _inherited(labels: Ints, previous: tuple[Ints, list[str]]) -> list[tuple[int, str]]:

@@ -15,7 +15,7 @@ from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
 from gridsplit.solvers.result import Result
 from gridsplit.views import map_shapes as draw
-from gridsplit.views.areas import label_point, zone_areas
+from gridsplit.views.areas import FEW_ZONES, label_points, zone_areas
 from gridsplit.views.colours import ACCENT, MUTED, rgb
 from gridsplit.views.map_shapes import INK, PAPER
 from gridsplit.views.tooltips import tooltips
@@ -78,17 +78,21 @@ def cut_lines(result: Result) -> list[pydeck.Layer]:
     ]
 
 
+# A zone, its polygons, and the spots for its number.
+_ZoneShape = tuple[int, list[Any], list[tuple[float, float]]]
+
+
 @lru_cache(maxsize=8)
-def _areas(grid: Grid, labels: bytes) -> list[tuple[int, list[Any], tuple[float, float]]]:
+def _areas(grid: Grid, labels: bytes) -> list[_ZoneShape]:
     areas = zone_areas(grid, np.frombuffer(labels, dtype=np.int64))
     return [
-        (zone, draw.polygons_of(area), label_point(area))
+        (zone, draw.polygons_of(area), label_points(area, len(areas)))
         for zone, area in areas.items()
         if area.area
     ]
 
 
-def _zone_shapes(result: Result) -> list[tuple[int, list[Any], tuple[float, float]]]:
+def _zone_shapes(result: Result) -> list[_ZoneShape]:
     assert result.labels is not None
     return _areas(result.problem.grid, result.labels.tobytes())
 
@@ -101,8 +105,12 @@ def zone_shading(result: Result, colours: Sequence[str]) -> list[pydeck.Layer]:
 
 def zone_numbers(result: Result, colours: Sequence[str]) -> list[pydeck.Layer]:
     shapes = _zone_shapes(result)
-    labels = [{"at": at, "text": str(zone + 1), "c": rgb(colours[zone])} for zone, _, at in shapes]
-    size = 16 if len(shapes) <= 12 else 11
+    labels = [
+        {"at": at, "text": str(zone + 1), "c": rgb(colours[zone])}
+        for zone, _, spots in shapes
+        for at in spots
+    ]
+    size = 16 if len(shapes) <= FEW_ZONES else 11
     discs = draw.circles(
         "number-discs",
         labels,
@@ -130,7 +138,7 @@ def zone_flows(result: Result) -> list[tuple[int, int, float]]:
 
 def flows(result: Result) -> list[pydeck.Layer]:
     """An arrow from zone to zone for each net flow, wider for more, with its amount."""
-    anchors = {zone: at for zone, _, at in _zone_shapes(result)}
+    anchors = {zone: spots[0] for zone, _, spots in _zone_shapes(result)}
     arrows = [a for a in zone_flows(result)[:_MOST_ARROWS] if {a[0], a[1]} <= anchors.keys()]
     if not arrows:
         return []

@@ -11,7 +11,7 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.grid.bundled import outlines
 from gridsplit.grid.grid import Grid
 from gridsplit.solvers.result import Result
-from gridsplit.views.areas import label_point, zone_areas
+from gridsplit.views.areas import FEW_ZONES, label_points, zone_areas
 from gridsplit.views.colours import MUTED
 from gridsplit.views.map_layers import VOLTAGE_CLASSES, dot_radius, zone_flows
 from gridsplit.views.tooltips import tooltips
@@ -55,7 +55,10 @@ def svg_map(result: Result, labels: Ints, colours: Sequence[str]) -> str:
     grid = result.problem.grid
     sheet = _Sheet(grid)
     areas = {zone: area for zone, area in zone_areas(grid, labels).items() if area.area}
-    anchors = {zone: sheet.place(np.array([label_point(area)]))[0] for zone, area in areas.items()}
+    spots = {
+        zone: sheet.place(np.array(label_points(area, len(areas)))) for zone, area in areas.items()
+    }
+    anchors = {zone: places[0] for zone, places in spots.items()}
     land = "" if grid.synthetic else "".join(sheet.outline(shape) for _, shape in outlines())
     parts = [
         f'<svg viewBox="0 0 {WIDTH} {sheet.height}" role="img" stroke-linejoin="round" '
@@ -69,7 +72,7 @@ def svg_map(result: Result, labels: Ints, colours: Sequence[str]) -> str:
         *_lines(sheet, result),
         *_substations(sheet, result, labels, colours),
         *_arrows(result, anchors),
-        *_numbers(sheet, areas, colours),
+        *_numbers(spots, colours),
         "</svg>",
     ]
     return "\n".join(parts)
@@ -136,13 +139,10 @@ def _arrows(result: Result, anchors: dict[int, Floats]) -> Iterator[str]:
         yield _tag(0.56 * anchors[source] + 0.44 * anchors[target], text.strip(), 10, _INK)
 
 
-def _numbers(sheet: _Sheet, areas: dict[int, Any], colours: Sequence[str]) -> Iterator[str]:
-    """On every sizeable piece of a zone, for a print without colour."""
-    size, share = (15, 0.2) if len(areas) <= 12 else (10, 1.0)
-    for zone, area in areas.items():
-        pieces = shapely.get_parts(area)
-        for piece in pieces[shapely.area(pieces) >= share * shapely.area(pieces).max()]:
-            (at,) = sheet.place(np.array([label_point(piece)]))
+def _numbers(spots: dict[int, Floats], colours: Sequence[str]) -> Iterator[str]:
+    size = 15 if len(spots) <= FEW_ZONES else 10
+    for zone, places in spots.items():
+        for at in places:
             yield _tag(at, str(zone + 1), size, colours[zone])
 
 
