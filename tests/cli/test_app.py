@@ -4,6 +4,7 @@ import json
 import os
 
 import pytest
+from streamlit import config
 
 from gridsplit.cli.main import main
 
@@ -32,6 +33,13 @@ def test_by_default_it_is_private(launch):
     assert environment["STREAMLIT_SERVER_ADDRESS"] == "localhost"
     assert environment["STREAMLIT_BROWSER_GATHER_USAGE_STATS"] == "False"
     assert not hosting["workshop"]
+
+
+def test_every_setting_is_passed_under_a_name_that_streamlit_reads(launch):
+    known = {option.env_var for option in config.get_config_options().values()}
+    passed = {name for name in launch("--workshop")[1] if name.startswith("STREAMLIT_")}
+    assert "STREAMLIT_RUNNER_POST_SCRIPT_GC" in passed
+    assert passed - set(os.environ) <= known
 
 
 @pytest.mark.parametrize("flags", [["--workshop"], ["--server.address=0.0.0.0"]])

@@ -91,7 +91,7 @@ def _setting(flags: Sequence[str], name: str) -> str | None:
 
 
 def _variable(setting: str) -> str:
-    return "STREAMLIT_" + re.sub(r"\.|(?=[A-Z])", "_", setting).upper()
+    return "STREAMLIT_" + re.sub(r"\.|(?<=[a-z])(?=[A-Z])", "_", setting).upper()
 
 
 def _config_as_variables() -> Iterator[tuple[str, str]]:
