@@ -35,7 +35,7 @@ def install(*requirements: str) -> None:
         sys.exit("The installation failed; pip's message above says why.")
     # On all cores, unlike pip. Where Python may not cache bytecode, as in many containers, every
     # start would otherwise compile the libraries again.
-    compile_all = [PYTHON, "-W", "ignore", "-m", "compileall", "-qq", "-j", "0"]
+    compile_all = [str(PYTHON), "-W", "ignore", "-m", "compileall", "-qq", "-j", "0"]
     subprocess.call([*compile_all, VENV, "core", "pages"], cwd=ROOT)
     stamp.write_text(digest)
 

@@ -1,6 +1,9 @@
 """The problem as the kernels see it, and smaller copies of it."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from gridsplit.arrays import Bools, Ints
 from gridsplit.model.problem import Problem
@@ -65,4 +68,5 @@ def _room_for(graph: Graph) -> Graph:
 def _contracted(graph: Graph, groups: Ints, count: int, room: Graph) -> Graph:
     links = contract(graph, groups, count, room, np.full((3, len(groups)), -1))
     lengths = (count + 1, links, links, links, count, count, count, count)
-    return Graph._make([array[:length] for array, length in zip(room, lengths, strict=True)])
+    arrays: tuple[NDArray[Any], ...] = room
+    return Graph._make([array[:length] for array, length in zip(arrays, lengths, strict=True)])
