@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 from PIL import Image
+from playwright.sync_api import TimeoutError as WaitedInVain
 from playwright.sync_api import expect
 
 from gridsplit.views.map import fitted_view
@@ -166,10 +167,18 @@ def choose(page, label, option):
     kinds = '[data-testid="stSelectbox"], [data-testid="stMultiSelect"]'
     boxes = page.locator(_CURRENT).locator(kinds)
     field = boxes.filter(has=page.locator("label", has_text=label)).locator("input")
-    field.click()
-    field.fill(option)
-    page.get_by_role("option", name=option).first.click()
-    field.blur()
+    # An open list closes when the page scrolls, as it does for a while after a section unfolds.
+    for tries_left in reversed(range(10)):
+        field.click()
+        field.fill(option)
+        try:
+            page.get_by_role("option", name=option).first.click(timeout=PATIENCE_MS / 10)
+            return
+        except WaitedInVain:
+            if not tries_left:
+                raise
+        finally:
+            field.blur()
 
 
 def press(page, name):
