@@ -8,6 +8,7 @@ from pages.parts.home_controls import controls, toolbar
 from pages.parts.home_editor import editor
 from pages.parts.home_layout import MAP_SHARE, layout_for
 from pages.parts.home_scene import current_scene
+from pages.parts.map_first import map_was_drawn
 from pages.parts.screen import screen
 from pages.parts.shell import open_page
 
@@ -29,8 +30,12 @@ with left, st.container(gap="xsmall"):
     panels.map_panel(visitor, scene, sizes)
 with right:
     with st.container():
+        charts_allowed = map_was_drawn()
         editor(visitor, scene)
-    panels.chart_panel(visitor, scene, sizes)
+    if charts_allowed:
+        panels.chart_panel(visitor, scene, sizes)
+    else:
+        st.skeleton(height=200)
 if not sizes.presenting:
     panels.zone_panel(scene)
     if not sizes.phone:

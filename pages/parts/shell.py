@@ -18,7 +18,7 @@ _STYLE = """<style>
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: .6rem; }
 /* Results are redrawn several times a second during a run: fading them would flicker. */
 [data-stale="true"] { opacity: 1 !important; }
-[data-testid="stStatusWidget"], .st-key-screen { display: none; }
+[data-testid="stStatusWidget"], .st-key-screen, .st-key-map_first { display: none; }
 [data-testid="stSidebar"] [data-testid="stSidebarContent"] { padding: 0 .6rem; }
 [data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
 .st-key-solver_chart text { fill: currentColor !important; fill-opacity: 1 !important; }
