@@ -6,6 +6,7 @@ from collections.abc import Hashable
 import streamlit as st
 
 from gridsplit.runs.records import Job, State
+from gridsplit.runs.schedule import SHORT_SECONDS
 from gridsplit.solvers.registry import solver_title
 from gridsplit.studies.batch import Batch
 from gridsplit.studies.study import Study
@@ -63,7 +64,7 @@ def follow(visitor: Visitor, job: Job | None) -> None:
         size = job.runs[0].task.problem.size
         pause = next((seconds for most, seconds in _REDRAW_SECONDS if size <= most), 10.0)
         has_result = any(run.result for run in job.runs)
-        poll = st.fragment(_progress, run_every=_SLOW_POLL if _far_back(job) else _QUICK_POLL)
+        poll = st.fragment(_progress, run_every=_SLOW_POLL if _crowded() else _QUICK_POLL)
         poll(visitor, job.id, _news(job), time.monotonic() + (pause if has_result else 0))
 
 
@@ -82,16 +83,17 @@ def _progress(visitor: Visitor, job_id: str, drawn: Hashable, redraw_from: float
             st.button("Cancel", on_click=runner().cancel, args=(job_id, visitor.id))
 
 
-def _far_back(job: Job) -> bool:
-    """Quick polls from a whole room would take the cores that its solves are waiting for."""
-    return (job.place or 0) > 2
+def _crowded() -> bool:
+    """Polls and redraws for a whole room would take the cores that its solves are waiting for."""
+    return runner().queue_length > 2
 
 
 def _news(job: Job) -> Hashable:
     """Changes whenever the page would look different."""
-    if job.kind != Batch.kind:
-        return sum(not run.state.active for run in job.runs), len(job.runs), _far_back(job)
-    return _far_back(job), tuple(
+    crowded = _crowded()
+    if job.kind != Batch.kind or (crowded and job.runs[0].task.time_limit <= SHORT_SECONDS):
+        return crowded, sum(not run.state.active for run in job.runs), len(job.runs)
+    return crowded, tuple(
         (run.state.active, run.result and (run.result.evaluation.rank, run.result.lower_bound))
         for run in job.runs
     )

@@ -46,6 +46,7 @@ def test_a_run_on_its_own_gets_every_core_and_others_see_their_place(open_runner
     jobs = [runner.submit(batch(), owner) for owner in "abc"]
     assert eventually(lambda: runner.pool.started)[0][1] == 4
     assert [runner.job(job).place for job in jobs] == [None, 1, 2]
+    assert runner.queue_length == 2
 
 
 def test_a_short_solve_does_not_wait_for_a_study(open_runner):

@@ -82,6 +82,11 @@ class Runner:
                 return live.snapshot(order.index(live) + 1 if waits else None)
         return self.store.job(job_id)
 
+    @property
+    def queue_length(self) -> int:
+        with self._lock:
+            return len(waiting_order(self._jobs.values()))
+
     def cancel(self, job_id: str, owner: str = HOST) -> None:
         """Stop a job, if it is the owner's. Its runs keep the best that they had found."""
         with self._lock:
