@@ -7,14 +7,15 @@ import time
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.probes import IN_PAGE, Wiretap, footprint
+from benchmarks.probes import FEW_FRAMES, IN_PAGE, Wiretap, footprint
 from benchmarks.report import publish, table, verdict
 from gridsplit import bundled_grid
 from gridsplit.runs.records import HOST
 from gridsplit.runs.store import FILE_NAME, Store, Workspace
-from tests.support.browser import enter, find_chromium, launch, new_page, serve, settle
+from tests.support.browser import enter, find_chromium, launch, new_page, press, serve, settle
 from tests.support.problems import SHARED, shared_grid
 
 REPEATS = 7
@@ -26,15 +27,21 @@ BARE = [sys.executable, "-m", "streamlit", "run", str(Path(__file__).with_name("
 BARE += ["--browser.gatherUsageStats", "false", "--server.fileWatcherType", "none"]
 
 
-def visit(browser, url, **look):
+def visit(browser, url, script="", **look):
     page = new_page(browser, **look)
-    page.add_init_script(IN_PAGE % bundled_grid().size)
+    page.add_init_script(IN_PAGE % bundled_grid().size + script)
     page.goto(url)
     return page
 
 
 def map_drawn(page):
-    return page.wait_for_function("dotsDrawn[0]", polling=200).json_value() / 1000
+    return drawn(page, "dotsDrawn[0]")
+
+
+def drawn(page, dots, since="0"):
+    """Seconds until the dots were on the screen, and until WebGL was told to draw them."""
+    times = page.wait_for_function(dots, polling=500).json_value()
+    return (np.array([times["shown"], times["called"]]) - page.evaluate(since)) / 1000
 
 
 def opening_times(browser, url):
@@ -47,7 +54,7 @@ def opening_times(browser, url):
         page.reload()
         again.append(map_drawn(page))
         page.context.close()
-    return statistics.median(new[1:]), statistics.median(again[1:])
+    return np.median(new[1:], axis=0), np.median(again[1:], axis=0)
 
 
 def control_time(browser, url):
@@ -71,13 +78,35 @@ def solve_time(browser, url):
         enter(page, "Number of zones, P", zones)
         settle(page)
         page.wait_for_timeout(1000)
-        press = "coloursSent = {}; window.pressed = performance.now(); solveButton().click()"
-        page.evaluate(press)
-        drawn = f"dotsDrawn.find((time) => time > coloursSent[{zones}]) - pressed"
-        times.append(page.wait_for_function(drawn, polling=500).json_value() / 1000)
+        page.evaluate("coloursSent = {}; pressed = performance.now(); solveButton().click()")
+        dots = f"dotsDrawn.find((dots) => dots.called > coloursSent[{zones}])"
+        times.append(drawn(page, dots, since="pressed"))
         settle(page)
     page.context.close()
-    return statistics.median(times[1:])
+    return np.median(times[1:], axis=0)
+
+
+def cancel_time(browser, server):
+    """Median seconds from the click until the store holds both runs as ended."""
+    page, times = visit(browser, server.url, draw=False), []
+    settle(page)
+    enter(page, "Time limit", 30)
+    with closing(Store(server.folder / FILE_NAME)) as store:
+        for _ in range(REPEATS):
+            settle(page)
+            press(page, "Solve")
+            page.wait_for_timeout(4000)
+            clicked = time.perf_counter()
+            page.get_by_role("button", name="Cancel").dispatch_event("click")
+            while any(run.state.active for run in store.summaries(HOST)):
+                time.sleep(0.02)
+            times.append(time.perf_counter() - clicked)
+    page.context.close()
+    return statistics.median(times)
+
+
+def seconds(whole=None, part=None):
+    return f"{whole:.2f} s" + (f" ({part:.2f} s)" if part else "") if whole else "–"
 
 
 def speed(browser, folder):
@@ -87,34 +116,32 @@ def speed(browser, folder):
     with serve(folder / "own") as server:
         new, again = opening_times(browser, server.url)
         solve, control = solve_time(browser, server.url), control_time(browser, server.url)
+        cancel = cancel_time(browser, server)
     figures = [
         ("Page opened → map drawn, first visit", new, bare_new, 2),
         ("Page opened → map drawn, scripts cached", again, bare_again, 2),
-        ("Solve pressed → first partition on the map", solve, None, 1),
-        ("Server time for a control change, Germany", control, bare_control, 0.2),
+        ("Solve pressed → first partition on the map", solve, [], 1),
+        ("Cancel pressed → both solvers stopped", [cancel], [], 1),
+        ("Server time for a control change, Germany", [control], [bare_control], 0.2),
     ]
     if SHARED.is_dir():
         with closing(Store(folder / "europe" / FILE_NAME)) as store:
             store.save_workspace(HOST, Workspace({}, shared_grid("eu")))
         with serve(folder / "europe") as server:
             europe = control_time(browser, server.url)
-        figures.append(("Server time for a control change, Europe", europe, None, 1))
+        figures.append(("Server time for a control change, Europe", [europe], [], 1))
     rows = [
-        (
-            what,
-            f"{own:.2f} s",
-            f"{peer:.2f} s" if peer else "–",
-            f"{goal:g} s",
-            verdict(own <= goal),
-        )
+        (what, seconds(*own), seconds(*peer), f"{goal:g} s", verdict(own[0] <= goal))
         for what, own, peer, goal in figures
     ]
     method = (
         f"Medians of {REPEATS} on a warm server with the default settings. Headless Chromium "
-        "shares the server's cores and draws WebGL in software. The map counts as drawn at the "
-        "WebGL call that draws its substations. Server time runs from the browser's message to "
-        "the last byte of the answer, on a loopback relay. The peer is a Streamlit page with one "
-        "button, one number field and the same substations in one pydeck layer."
+        "shares the server's cores and draws WebGL in software. The map counts as drawn when "
+        "the frame with its substations has been painted; in brackets is the time until the "
+        "WebGL call, after which a graphics card would do the rest. Server time runs from the "
+        "browser's message to the last byte of the answer, on a loopback relay. The peer is a "
+        "Streamlit page with one button, one number field and the same substations in one "
+        "pydeck layer."
     )
     return "Dashboard speed", method, ["What", "gridsplit", "Bare Streamlit", "Target", ""], rows
 
@@ -123,7 +150,8 @@ def crowd(browser, folder):
     with serve(folder, "--workshop") as server:
         pages = []
         for zones in range(7, 7 + VISITORS):
-            pages.append(page := visit(browser, server.url, size=(390, 844)))
+            page = visit(browser, server.url, FEW_FRAMES, size=(390, 844), draw=False)
+            pages.append(page)
             settle(page)
             page.get_by_role("button", name="Controls").click()
             enter(page, "Number of zones, P", zones)
@@ -158,7 +186,8 @@ def crowd(browser, folder):
     method = (
         f"{VISITORS} phone-sized Chromium windows, each with its own cookie and its own P, press "
         "Solve at the same instant (1 s of `native` each). An answer is the finished run on the "
-        "page. All the browsers run on the server's own cores."
+        "page. All the browsers run on the server's own cores, so their maps are built but not "
+        "painted, and animation is held to two frames a second."
     )
     return "A room full of visitors", method, ["What", "Measured", "Target", ""], rows
 

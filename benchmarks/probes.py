@@ -23,7 +23,11 @@ WebGL2RenderingContext.prototype.bufferSubData = function (target, offset, data,
 };
 const draw = WebGL2RenderingContext.prototype.drawArraysInstanced;
 WebGL2RenderingContext.prototype.drawArraysInstanced = function (mode, first, count, instances) {
-  if (instances === substations) dotsDrawn.push(performance.now());
+  if (instances === substations) {
+    const dots = { called: performance.now() };
+    // The next frame cannot begin until this one is painted.
+    requestAnimationFrame(() => dotsDrawn.push({ ...dots, shown: performance.now() }));
+  }
   return draw.call(this, mode, first, count, instances);
 };
 window.solveButton = () =>
@@ -35,6 +39,12 @@ window.whenShown = (test) => new Promise((resolve) => {
   watcher.observe(document.body, { childList: true, subtree: true, characterData: true });
 });
 window.textOf = (selector) => document.querySelector(selector)?.textContent ?? "";
+"""
+# An open map asks for 60 frames a second even when nothing moves. Twenty of those would fill two
+# cores that, in a real room, are the visitors' own.
+FEW_FRAMES = """
+window.requestAnimationFrame = (frame) => setTimeout(() => frame(performance.now()), 500);
+window.cancelAnimationFrame = clearTimeout;
 """
 
 
