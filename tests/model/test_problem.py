@@ -1,4 +1,6 @@
 import math
+import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -80,3 +82,16 @@ def test_the_starting_k_is_feasible_and_bites(scenario):
 
 def test_every_public_name_resolves():
     assert [getattr(gridsplit, name).__name__ for name in gridsplit.__all__] == gridsplit.__all__
+
+
+def test_a_problem_can_be_sent_to_a_worker_while_a_page_first_uses_it():
+    class FillsCachesWhenPickled(str):
+        def __reduce__(self):
+            assert problem.loads.size and problem.grid.adjacency
+            return str, (str(self),)
+
+    grid = replace(bundled_grid(), name=FillsCachesWhenPickled("Germany"))
+    problem = Problem(grid, random_surplus(grid.size))
+    sent = pickle.loads(pickle.dumps(problem))
+    assert sent.grid.name == "Germany"
+    assert np.array_equal(sent.loads, problem.loads)

@@ -40,6 +40,10 @@ class Grid:
     notes: tuple[str, ...] = ()
     scenarios: Mapping[str, Surplus] = field(default_factory=dict, repr=False)
 
+    def __getstate__(self) -> dict[str, object]:
+        # A copy, because another thread may fill a cached property during pickling.
+        return vars(self).copy()
+
     @property
     def size(self) -> int:
         """N, the number of vertices."""

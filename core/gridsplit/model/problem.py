@@ -70,6 +70,10 @@ class Problem:
         self._check_options()
         self._check_threshold()
 
+    def __getstate__(self) -> dict[str, object]:
+        # A copy, for the same reason as the grid's.
+        return vars(self).copy()
+
     @property
     def size(self) -> int:
         """N, the number of vertices."""
