@@ -25,7 +25,7 @@ _SWEEP_SECONDS_PER_COUPLER = 1e-10
 _SWEEP_SECONDS_PER_BIT = 2e-8
 
 _LEG_SECONDS = 0.8
-_SETTLING_READS = 64
+_SETTLING_READS = 24
 _SETTLING_SHARE = 0.15
 
 
@@ -53,7 +53,7 @@ class Anneal(QuboSolver):
         while left > 0:
             annealer.anneal(int(min(longest, left)))
             left -= longest
-            if attempt.cancelled() or attempt.remaining() <= annealer.call_seconds:
+            if attempt.cancelled() or attempt.remaining() <= 3 * annealer.call_seconds:
                 return
 
 
@@ -75,7 +75,7 @@ class _Annealer:
         attempt = self._attempt
         attempt.details["anneals"] += 1
         spins = 2 * random_start(attempt.problem, self._rng) - 1
-        # Kept for settling: one call, and its reads, which cost about two more to begin and end.
+        # Kept for settling: one call, its reads, which cost about as much again, and a margin.
         reserve = max(_SETTLING_SHARE * attempt.remaining(), 3 * self.call_seconds)
         reserve = min(reserve, 0.6 * attempt.remaining())
         heat, done = self._hot, 0
@@ -91,8 +91,15 @@ class _Annealer:
                 return
             if share == 1:
                 break
-        sweeps = max(10, round(_SETTLING_SHARE * done / _SETTLING_READS))
-        self._read(spins, (self._hot * self._cold) ** 0.5, self._cold / 2, sweeps, _SETTLING_READS)
+        self._settle(spins, max(10, round(_SETTLING_SHARE * done / _SETTLING_READS)))
+
+    def _settle(self, spins: Bits, sweeps: int) -> None:
+        """Short reads from the anneal's end, and warmer ones if none of those is feasible."""
+        attempt = self._attempt
+        for heat in ((self._hot * self._cold) ** 0.5, self._hot, 2 * self._hot):
+            self._read(spins, heat, self._cold / 2, sweeps, _SETTLING_READS)
+            if (attempt.best and attempt.best.feasible) or attempt.should_stop():
+                return
 
     def _next_leg(self, sweeps_left: int, seconds_left: float) -> tuple[int, float]:
         """The leg's sweeps, and its share of the cooling that is left."""
