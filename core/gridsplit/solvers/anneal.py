@@ -25,8 +25,9 @@ _SWEEP_SECONDS_PER_COUPLER = 1e-10
 _SWEEP_SECONDS_PER_BIT = 2e-8
 
 _LEG_SECONDS = 0.8
-_SETTLING_READS = 24
-_SETTLING_SHARE = 0.15
+_SETTLING_SHARE = 0.25
+# Where each round of settling starts, from the cold end (0) to the hot end (1).
+_SETTLING_WARMTH = (0.5, 0.65, 0.8, 1.0, 1.3)
 
 
 class Anneal(QuboSolver):
@@ -91,13 +92,17 @@ class _Annealer:
                 return
             if share == 1:
                 break
-        self._settle(spins, max(10, round(_SETTLING_SHARE * done / _SETTLING_READS)))
+        self._settle(spins, done)
 
-    def _settle(self, spins: Bits, sweeps: int) -> None:
-        """Short reads from the anneal's end, and warmer ones if none of those is feasible."""
+    def _settle(self, spins: Bits, sweeps_done: int) -> None:
+        """Rounds of short reads from the anneal's end, each warmer, until one is feasible."""
         attempt = self._attempt
-        for heat in ((self._hot * self._cold) ** 0.5, self._hot, 2 * self._hot):
-            self._read(spins, heat, self._cold / 2, sweeps, _SETTLING_READS)
+        # With many zones only one read in ten is feasible, however long it is.
+        reads = min(max(24, sweeps_done // 1000), 80)
+        sweeps = min(max(10, sweeps_done // 150), 100)
+        for warmth in _SETTLING_WARMTH:
+            heat = self._cold * (self._hot / self._cold) ** warmth
+            spins = self._read(spins, heat, self._cold / 2, sweeps, reads)
             if (attempt.best and attempt.best.feasible) or attempt.should_stop():
                 return
 
