@@ -26,6 +26,12 @@ from pages.parts.home_scene import Scene
 from pages.parts.runs_downloads import download_menu
 from pages.parts.visitor import Visitor
 
+_HOW_TO_READ = (
+    "**Feasible** means that every rule is kept: each substation is in one zone, and no zone is "
+    "over the surplus limit. **Excess** is the price of uneven zones and of lines between them.\n\n"
+    "Click a substation on the map to see its details, move it or pin it."
+)
+
 
 def headline(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     result = scene.result
@@ -124,6 +130,8 @@ def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
             chart, "solver_chart", description, on_select=show_clicked, selection_mode="points"
         )
     _remarks(visitor, scene, sizes)
+    if not sizes.presenting:
+        st.caption(_HOW_TO_READ)
 
 
 def _remarks(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
