@@ -53,7 +53,7 @@ def quality(results: dict[str, list[Result]], seconds: float) -> str:
             return figure(result.evaluation.excess)
         return f"infeasible: {listed(result.violations)}" if result else "none"
 
-    rows = [["Best known", *(str(best_known("de", zones)) for zones in ZONES)]]
+    rows = [["Reference", *(str(best_known("de", zones)) for zones in ZONES)]]
     for solver, runs in results.items():
         rows.append([f"`{solver}`", *(f"{excess(run)} ({excess(run.polished)})" for run in runs)])
     return (
