@@ -25,6 +25,8 @@ _SWEEP_SECONDS_PER_COUPLER = 1e-10
 _SWEEP_SECONDS_PER_BIT = 2e-8
 
 _LEG_SECONDS = 0.8
+# Enough to cool down when time is short, and cheap beside the call itself.
+_LAST_LEG_SWEEPS = 300
 _SETTLING_SHARE = 0.25
 # Where each round of settling starts, from the cold end (0) to the hot end (1).
 _SETTLING_WARMTH = (0.5, 0.65, 0.8, 1.0, 1.3)
@@ -108,6 +110,7 @@ class _Annealer:
 
     def _next_leg(self, sweeps_left: int, seconds_left: float) -> tuple[int, float]:
         """The leg's sweeps, and its share of the cooling that is left."""
+        fewest = min(sweeps_left, _LAST_LEG_SWEEPS)
         if self._is_timed:
             seconds = max(seconds_left - self.call_seconds / 2, 0.005)
             sweeps_left = min(sweeps_left, int(seconds / self._sweep_seconds) + 1)
@@ -116,7 +119,7 @@ class _Annealer:
         if self._is_timed and is_first and seconds_left > 3 * self.call_seconds:
             # The speed is still a guess, and a busy machine must not spend all its time hot.
             legs = max(legs, min(5, sweeps_left))
-        return math.ceil(sweeps_left / legs), 1 / legs
+        return max(math.ceil(sweeps_left / legs), fewest if legs == 1 else 1), 1 / legs
 
     def _read(self, spins: Bits, hot: float, cold: float, sweeps: int, reads: int) -> Bits:
         """Cool `reads` copies of the state and offer the best; returns the first."""
