@@ -44,10 +44,10 @@ def solver_chart(
         if row.result and row.result.feasible:
             bars.append((y + line * 0.6, getattr(row.result.evaluation, measure), row))
             y += line * 1.2 + 1
-        words = [part for text in (row.verdict, row.place) for part in textwrap.wrap(text, columns)]
+        words = _lines((row.verdict, row.place), columns)
         text = "<br>".join(escape(part, quote=False) for part in words)
         notes.append(_note(text, y, font_size - 1))
-        y += len(words) * (font_size - 1) * 1.3 + line * 0.8
+        y += len(words) * (font_size - 1) * 1.3 + line * (0.8 if len(rows) < 4 else 0.4)
 
     longest = max((value for _, value, _ in bars), default=0) or 1
     trace = {
@@ -84,6 +84,14 @@ def solver_chart(
         "yaxis": {"range": [y + 10, 0], "visible": False, "fixedrange": True},
     }
     return go.Figure({"data": [trace], "layout": layout})
+
+
+def _lines(texts: Sequence[str], columns: int) -> list[str]:
+    """On one line if they fit, so that a race of five solvers stays on a laptop's screen."""
+    joined = " · ".join(filter(None, texts))
+    if len(joined) <= columns:
+        return [joined]
+    return [part for text in texts for part in textwrap.wrap(text, columns)]
 
 
 def _note(text: str, y: float, size: int) -> dict[str, Any]:
