@@ -64,9 +64,10 @@ def test_sharing_reports_its_flows(capsys, path_files):
     assert answer["flows"] == [{"hour": "0", "from": "b", "to": "c", "amount": 0.75}]
 
 
-def test_no_feasible_result_is_status_1_and_says_what_broke(capsys, path_files):
+def test_no_feasible_result_is_status_1_and_says_what_broke(capsys):
+    # On the bundled grid: on a tiny one, a warm sample can be feasible by chance.
     flags = ["--solver", "anneal", "--lambda-oh", "0", "--option", "sweeps=200"]
-    assert main(["solve", *path_files, *flags]) == 1
+    assert main(["solve", "--zones", "2", *flags]) == 1
     assert "in no zone" in capsys.readouterr().out
 
 
