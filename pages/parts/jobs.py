@@ -89,7 +89,7 @@ def _crowded() -> bool:
 
 
 def _news(job: Job) -> Hashable:
-    """Changes whenever the page would look different."""
+    """Changes whenever the page is worth redrawing: in a crowd, a short run only as it ends."""
     crowded = _crowded()
     if job.kind != Batch.kind or (crowded and job.runs[0].task.time_limit <= SHORT_SECONDS):
         return crowded, sum(not run.state.active for run in job.runs), len(job.runs)

@@ -56,7 +56,7 @@ class Anneal(QuboSolver):
         while left > 0:
             annealer.anneal(int(min(longest, left)))
             left -= longest
-            if attempt.cancelled() or attempt.remaining() <= 3 * annealer.call_seconds:
+            if attempt.cancelled() or attempt.remaining() <= annealer.settling_seconds:
                 return
 
 
@@ -66,8 +66,10 @@ class _Annealer:
         self._model = build_qubo(attempt.problem).change_vartype("SPIN", inplace=True)
         self._hot, self._cold = temperatures(attempt.problem)
         variables, couplers = self._model.shape
-        self.call_seconds = _CALL_SECONDS_PER_COUPLER * couplers
-        self._leg_seconds = max(_LEG_SECONDS, 3 * self.call_seconds)
+        self._call_seconds = _CALL_SECONDS_PER_COUPLER * couplers
+        # One call, its reads, which cost about as much again, and a margin.
+        self.settling_seconds = 3 * self._call_seconds
+        self._leg_seconds = max(_LEG_SECONDS, 3 * self._call_seconds)
         self._sweep_seconds = (
             _SWEEP_SECONDS_PER_BIT * variables + _SWEEP_SECONDS_PER_COUPLER * couplers
         )
@@ -78,8 +80,7 @@ class _Annealer:
         attempt = self._attempt
         attempt.details["anneals"] += 1
         spins = 2 * random_start(attempt.problem, self._rng) - 1
-        # Kept for settling: one call, its reads, which cost about as much again, and a margin.
-        reserve = max(_SETTLING_SHARE * attempt.remaining(), 3 * self.call_seconds)
+        reserve = max(_SETTLING_SHARE * attempt.remaining(), self.settling_seconds)
         reserve = min(reserve, 0.6 * attempt.remaining())
         heat, done = self._hot, 0
         while True:
@@ -112,14 +113,16 @@ class _Annealer:
         """The leg's sweeps, and its share of the cooling that is left."""
         fewest = min(sweeps_left, _LAST_LEG_SWEEPS)
         if self._is_timed:
-            seconds = max(seconds_left - self.call_seconds / 2, 0.005)
+            seconds = max(seconds_left - self._call_seconds / 2, 0.005)
             sweeps_left = min(sweeps_left, int(seconds / self._sweep_seconds) + 1)
         legs = math.ceil(sweeps_left * self._sweep_seconds / self._leg_seconds)
         is_first = self._attempt.details["sweeps"] == 0
-        if self._is_timed and is_first and seconds_left > 3 * self.call_seconds:
+        if self._is_timed and is_first and seconds_left > 3 * self._call_seconds:
             # The speed is still a guess, and a busy machine must not spend all its time hot.
             legs = max(legs, min(5, sweeps_left))
-        return max(math.ceil(sweeps_left / legs), fewest if legs == 1 else 1), 1 / legs
+        if legs == 1:
+            return max(sweeps_left, fewest), 1.0
+        return math.ceil(sweeps_left / legs), 1 / legs
 
     def _read(self, spins: Bits, hot: float, cold: float, sweeps: int, reads: int) -> Bits:
         """Cool `reads` copies of the state and offer the best; returns the first."""
