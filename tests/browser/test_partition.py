@@ -90,6 +90,7 @@ def test_a_substation_is_moved_undone_pinned_and_solved_around(visit, dashboard)
     editor = page.locator(".st-key-editor")
     eventually(lambda: len(colours_on_map(page, PALETTE)) == 6)
     click_substation(page, grid, int(grid.vertices["lon"].argmax()))
+    expect(editor).to_contain_text(re.compile(r"· Zone \d"))
     zone = int(re.search(r"· Zone (\d)", editor.inner_text())[1])
     other = f"Zone {zone % 6 + 1}"
     choose(page, "Move to", other)
