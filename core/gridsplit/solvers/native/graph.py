@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.arrays import Floats, Ints
 from gridsplit.model.imbalance import imbalance_of
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.native.coarsening.contraction import cluster, contract
@@ -74,10 +74,9 @@ def coarsen(
     return _contracted(graph, groups, count, room), groups
 
 
-def subgraph(graph: Graph, keep: Bools) -> Graph:
-    """The kept vertices and the arcs among them, both in their old order."""
-    groups = np.where(keep, np.cumsum(keep) - 1, -1)
-    return _contracted(graph, groups, int(keep.sum()), _room_for(graph))
+def merged(graph: Graph, groups: Ints) -> Graph:
+    """One vertex for each group. Vertices of group −1 are left out."""
+    return _contracted(graph, groups, int(groups.max()) + 1, _room_for(graph))
 
 
 def _room_for(graph: Graph) -> Graph:

@@ -134,8 +134,8 @@ class Pass:
                 if not feasible and sweeps * self._zones <= _FEASIBILITY_BUDGET:
                     further = further._replace(sweeps=sweeps, max_penalty=further.max_penalty * 30)
                     best, feasible = self._annealer.run(graph, labels, further, flows)
-            if feasible:
-                best = self._quench(best, plan, flows)
+        if feasible and (self._parameters.multiplier is None or self._problem.threshold is None):
+            best = self._quench(best, plan, flows)
         return Outcome(best.astype(np.int64), flows and flows.best, feasible)
 
     def _quench(self, labels: Indices, plan: Schedule, flows: Flows | None) -> Indices:

@@ -95,13 +95,17 @@ def draw_relaxed(
 
 
 def without_limit(parameters: Parameters, fresh: bool) -> Parameters:
-    """A relaxed pass with no k to reach. It needs no narrow corridors, so coarse levels help."""
-    cooler = 1.0 if fresh else 0.6
+    """A relaxed pass with no k to reach. It needs no narrow corridors, so coarse levels help.
+
+    Good partitions differ by long exchanges among several zones, which take many sweeps to find.
+    """
     return replace(
         parameters,
         coarsest=0.2 * parameters.coarsest,
-        heat=cooler * parameters.heat,
-        reheat=cooler * parameters.reheat,
+        sweeps=(3 if fresh else 5) * parameters.sweeps,
+        heat=(1 if fresh else 2) * parameters.heat,
+        reheat=(1 if fresh else 2) * parameters.reheat,
+        recoms=0.03 * parameters.recoms,
     )
 
 

@@ -12,10 +12,11 @@ import numpy as np
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.model.problem import TOLERANCE, Problem
 from gridsplit.solvers.native.candidate import Candidate, judged, with_flows
+from gridsplit.solvers.native.coarsening.spurs import roots_of_spurs
 from gridsplit.solvers.native.evolution.hours import critical_hours
 from gridsplit.solvers.native.evolution.regions import draw_region
 from gridsplit.solvers.native.flows import routed
-from gridsplit.solvers.native.graph import graph_of, owners, scales, subgraph
+from gridsplit.solvers.native.graph import graph_of, merged, owners, scales
 from gridsplit.solvers.native.initial.pins import join_pins
 from gridsplit.solvers.native.multilevel import Pass
 from gridsplit.solvers.native.parameters import Parameters, draw_relaxed, draw_strict, without_limit
@@ -48,6 +49,7 @@ class Operators:
         self._first_hours = critical_hours(totals[:, None])
         self._graph = graph_of(problem, self._first_hours)
         self._owners = owners(self._graph)
+        self._roots = roots_of_spurs(self._graph, problem.zones) if problem.connected else None
         self._edges = problem.grid.adjacency[2]
         # A flow is positive towards an edge's end v.
         self._inward = self._owners == problem.grid.pairs[self._edges, 1]
@@ -158,17 +160,22 @@ class Operators:
             if parent and parent.flows is not None:
                 flows[:, parent.evaluation.cut] = parent.flows[hours]
                 graph = graph._replace(overshoots=self._plus(graph.overshoots, flows, near & ~far))
-        if len(zones) < problem.zones:
-            graph = subgraph(graph._replace(pins=local[graph.pins]), inside)
+        leaders = everyone = np.arange(problem.size)
+        if self._roots is not None and parameters.multiplier and flows is None:
+            leaders = np.where(labels[self._roots] == labels, self._roots, everyone)
+        kept = inside & (leaders == everyone)
+        groups = np.where(inside, np.cumsum(kept)[leaders] - 1, -1)
+        if not kept.all() or len(zones) < problem.zones:
+            graph = merged(graph._replace(pins=local[graph.pins]), groups)
 
         # Moves keep zones connected, and checking that takes longer than many a pass.
         is_connected = parent and parent.faults == 0 and kinds is not None
         if kinds is None:
             start = kinds = join_pins(graph, rng) if problem.connected else graph.pins
         else:
-            start, kinds = local[labels[inside]], kinds[inside]
+            start, kinds = local[labels[kept]], kinds[kept]
         outcome = Pass(problem, graph, len(zones), parameters, rng, self.stop).run(start, kinds)
-        labels[inside] = zones[outcome.labels]
+        labels[inside] = zones[outcome.labels[groups[inside]]]
         if parent and flows is None and np.array_equal(labels, parent.labels):
             return parent
         child = judged(self._unconnected if is_connected else problem, labels)
@@ -203,8 +210,8 @@ class Operators:
     def _merged(self, child: Candidate) -> Candidate:
         problem = self.problem
         labels = merge_until_feasible(problem, child.labels, child.balances, lambda: self.stop[0])
-        merged = judged(problem, labels)
+        fewer = judged(problem, labels)
         if child.flows is not None:
-            still_cut = merged.evaluation.cut[child.evaluation.cut]
-            merged = with_flows(problem, merged, child.flows[:, still_cut])
-        return min(child, merged, key=lambda each: each.rank)
+            still_cut = fewer.evaluation.cut[child.evaluation.cut]
+            fewer = with_flows(problem, fewer, child.flows[:, still_cut])
+        return min(child, fewer, key=lambda each: each.rank)

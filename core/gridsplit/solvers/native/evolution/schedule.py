@@ -25,8 +25,7 @@ _PROBES = 5
 _TIGHT_CUT_SHARE = 0.7
 # Its good partitions differ more, so it has a larger population; more so with no k to reach.
 _TIGHT_GROWTH = 2.0
-_TIGHT_GROWTH_WITHOUT_LIMIT = 6.0
-_TIGHT_SPACING_WITHOUT_LIMIT = 1.0
+_TIGHT_GROWTH_WITHOUT_LIMIT = 3.0
 # In this last share of the run, only its two fittest members are reworked.
 _POLISH_SHARE = 0.12
 # In mean edge costs per mean overshoot. The last must also outweigh an excess far above the cut.
@@ -46,9 +45,8 @@ class Evolution:
         self._operators = operators
         self._seed = seed
         self._sharing = operators.problem.sharing != "none"
-        has_limit = operators.problem.threshold is not None
-        self._growth = _TIGHT_GROWTH if has_limit else _TIGHT_GROWTH_WITHOUT_LIMIT
-        self._tight_spacing = _FIRST_SPACING if has_limit else _TIGHT_SPACING_WITHOUT_LIMIT
+        self._has_limit = operators.problem.threshold is not None
+        self._growth = _TIGHT_GROWTH if self._has_limit else _TIGHT_GROWTH_WITHOUT_LIMIT
         self._population = Population()
         self._founded = 0
         self._capacity = 1
@@ -66,7 +64,7 @@ class Evolution:
         self._capacity = int(
             growth * min(_LARGEST_POPULATION, max(2, left * math.sqrt(expected) / 2))
         )
-        self._spacing = (self._tight_spacing if is_tight else _FIRST_SPACING) * left
+        self._spacing = _FIRST_SPACING * left
         if is_tight and left < _POLISH_SHARE:
             self._capacity = 2
         patience = _IDLE_PASSES_PER_MEMBER * self._capacity
@@ -74,15 +72,20 @@ class Evolution:
             self._population, self._founded, self._pressure = Population(), 0, 0.0
         population = self._population
         multiplier = self._multiplier(progress, rng) if is_tight else None
+        # With no k, relaxed passes are long and hot: too dear to found many, too rough to polish.
+        is_roaming = is_tight and not self._has_limit
+        if is_roaming and left < _POLISH_SHARE:
+            multiplier = None
+        founders = self._capacity * (1 if is_roaming else 2)
         # The longer breeding has gained nothing, the more passes look elsewhere.
         explores = left > 0.2 and rng.random() < population.idle / patience / growth
-        if explores or self._founded < 2 * self._capacity or not population.members:
+        if explores or self._founded < founders or not population.members:
             self._founded += 1
             shares = self._sharing and self._founded % 3 != 1
             effort = _FIRST_EFFORT if self.started == 1 else 1.0
             return partial(self._operators.fresh, rng, shares, multiplier, effort)
         parent = population.pick(rng)
-        mate = population.pick(rng) if rng.random() < 0.5 else parent
+        mate = population.pick(rng) if rng.random() < (0.8 if is_roaming else 0.5) else parent
         # Where flows do not help, as when whole lines are too coarse for a tight k, they only
         # disturb. Some families therefore do without, and selection decides between them.
         shares = self._sharing and rng.random() < (0.1 if parent.flows is None else 0.9)
