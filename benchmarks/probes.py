@@ -25,8 +25,11 @@ const draw = WebGL2RenderingContext.prototype.drawArraysInstanced;
 WebGL2RenderingContext.prototype.drawArraysInstanced = function (mode, first, count, instances) {
   if (instances === substations) {
     const dots = { called: performance.now() };
-    // The next frame cannot begin until this one is painted.
-    requestAnimationFrame(() => dotsDrawn.push({ ...dots, shown: performance.now() }));
+    // Reading a pixel waits for WebGL, and the next frame cannot begin until this one is painted.
+    setTimeout(() => {
+      this.readPixels(0, 0, 1, 1, this.RGBA, this.UNSIGNED_BYTE, new Uint8Array(4));
+      requestAnimationFrame(() => dotsDrawn.push({ ...dots, shown: performance.now() }));
+    });
   }
   return draw.call(this, mode, first, count, instances);
 };

@@ -24,7 +24,7 @@ from gridsplit.views.map.view import mercator
 
 LABEL_PIXELS = 12.0
 STATE_COLOUR = "#9A7B9E"
-_TOWNS, _TOWNS_AROUND = (500, 2000), 25
+_TOWNS, _TOWNS_AROUND = (250, 2000), 25
 # In heights of the text: a letter's width, and the clear space across and down.
 _LETTER, _CLEAR_ACROSS, _CLEAR_DOWN = 0.56, 2.0, 2.5
 # A usual map is this many heights of the text across, and chooses among this many towns.
@@ -138,10 +138,10 @@ def land(grid: Grid) -> list[pydeck.Layer]:
     )
     if not len(parts):
         return []
-    data = [{"rings": rings} for rings in draw.polygons_of(parts, decimals)]
+    data = [{"rings": rings, "c": [*GREY, 26]} for rings in draw.polygons_of(parts, decimals)]
     coasts = draw.sides_of(shapely.get_rings(parts), decimals)
     return [
-        draw.areas("land", data, get_fill_color=[*GREY, 26]),
+        draw.areas("land", data),
         draw.segments("land-edges", coasts, [*GREY, 130], 0.8),
     ]
 

@@ -1,9 +1,11 @@
 """The grid on a pydeck map. Its greys are translucent, so one map suits light and dark themes."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from urllib.parse import quote
 
 import pydeck
+from pydeck.bindings.json_tools import default_serialize
 
 from gridsplit.arrays import Bools
 from gridsplit.grid.grid import Grid
@@ -37,7 +39,15 @@ _TOOLTIP = {
 
 class _CompactDeck(pydeck.Deck):  # type: ignore[misc]
     def to_json(self) -> str:
-        return compact_json(self)
+        rest = {key: value for key, value in default_serialize(self).items() if key != "layers"}
+        # Pages rename the layers that can be tapped. The others never change, and most are reused.
+        texts = (compact_json(each) if each.pickable else _json(each) for each in self.layers)
+        return f'{{"layers":[{",".join(texts)}],{compact_json(rest)[1:]}'
+
+
+@lru_cache(maxsize=32)
+def _json(layer: pydeck.Layer) -> str:
+    return compact_json(layer)
 
 
 def grid_map(

@@ -69,7 +69,7 @@ def zone_shading(
         for zone, area, _ in shapes
         for rings in _polygons(grid, area)
     ]
-    return draw.areas(AREAS, data, get_fill_color="c", pickable=True)
+    return draw.areas(AREAS, data, pickable=True)
 
 
 def zone_outline(grid: Grid, shape: ZoneShape, colour: str) -> pydeck.Layer:

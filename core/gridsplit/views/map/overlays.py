@@ -72,7 +72,7 @@ def zone_arrows(
     card = {"background": True, "get_background_color": PAPER, "background_padding": [4, 2]}
     # Light with a dark edge, which shows in either theme.
     return [
-        draw.areas(name, [{"rings": [o.tolist()]} for o in outlines], get_fill_color=[*PAPER, 240]),
+        draw.areas(name, [{"rings": [o.tolist()], "c": [*PAPER, 240]} for o in outlines]),
         draw.segments(f"{name}-edges", draw.sides_of(shapely.linestrings(outlines), 5), INK, 1.8),
         draw.text(f"{name}-amounts", amounts, 11 * text_scale, **card),
     ]

@@ -63,12 +63,16 @@ def segments(name: str, ends: Floats, colour: Colour, width: float) -> pydeck.La
 
 
 def areas(name: str, data: Sequence[dict[str, Any]], **properties: Any) -> pydeck.Layer:
-    """Each item has its `rings`."""
-    return layer("SolidPolygonLayer", name, list(data), get_polygon="rings", **properties)
+    """Each item has its `rings` and its colour `c`."""
+    look = {"get_polygon": "rings", "get_fill_color": "c"}
+    return layer("SolidPolygonLayer", name, list(data), **look, **properties)
 
 
 def circles(name: str, data: list[Any], **properties: Any) -> pydeck.Layer:
     """Sized in pixels, and placed by each item's `at`."""
+    # As expressions, fixed colours reach WebGL as varying ones do, so one compiled shader serves.
+    for colour in properties.keys() & {"get_fill_color", "get_line_color"}:
+        properties[colour] = str(properties[colour])
     pixels = pydeck.types.String("pixels")
     units = {"radius_units": pixels, "line_width_units": pixels}
     return layer(

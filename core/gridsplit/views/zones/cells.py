@@ -6,6 +6,8 @@ from html import escape
 import numpy as np
 import pandas as pd
 
+from gridsplit.arrays import Floats
+
 # On a phone each row of a wide table becomes a card, so that no column is out of sight.
 _STYLE = """<style>
 table.figures { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
@@ -35,21 +37,28 @@ def percent(share: float, decimals: int = 1) -> str:
 
 def as_cells(table: pd.DataFrame) -> pd.DataFrame:
     """The table as text, with as many decimals in a column as its largest figure needs."""
+    return pd.DataFrame(_columns(table), index=table.index)
+
+
+def _columns(table: pd.DataFrame) -> dict[str, list[str]]:
+    """Plain lists, since pandas takes ten times as long over so few figures."""
     cells = {}
-    for name, values in table.items():
+    for name, column in table.items():
         if name.endswith("(%)"):
-            decimals = 0 if values.max() > 100.1 else 1
-            cells[name.removesuffix(" (%)")] = (values / 100).map(percent, decimals=decimals)
-        elif values.dtype.kind in "fi":
-            pattern = f"{{:z,.{_decimals(name, values.dropna())}f}}"
-            cells[name] = values.map(pattern.format).where(values.notna(), "–")
+            values = column.to_numpy(dtype=float, na_value=np.nan)
+            decimals = 0 if (values > 100.1).any() else 1
+            cells[name.removesuffix(" (%)")] = [percent(each / 100, decimals) for each in values]
+        elif column.dtype.kind in "fi":
+            values = column.to_numpy(dtype=float, na_value=np.nan)
+            decimals = _decimals(name, values[~np.isnan(values)])
+            cells[name] = ["–" if np.isnan(each) else f"{each:z,.{decimals}f}" for each in values]
         else:
-            cells[name] = values.replace("", "–")
-    return pd.DataFrame(cells)
+            cells[name] = [each or "–" for each in column.tolist()]
+    return cells
 
 
-def _decimals(name: str, values: pd.Series) -> int:
-    largest = values.abs().max()
+def _decimals(name: str, values: Floats) -> int:
+    largest = np.abs(values).max(initial=0)
     if largest >= 100 or (values % 1 == 0).all():
         return 0
     # A unitless surplus is told from its limit in the third or fourth decimal.
@@ -60,17 +69,18 @@ def html_table(
     table: pd.DataFrame, name: str, colours: Sequence[str] = (), *, words: Sequence[str] = ()
 ) -> str:
     """The first column heads each row, after a dot in its colour. It and `words` are flush left."""
-    cells = as_cells(table)
+    cells = _columns(table)
     first, *others = cells
     flush = {column: ' class="words"' * (column in (first, *words)) for column in cells}
     head = "".join(f'<th scope="col"{flush[each]}>{escape(each)}</th>' for each in cells)
     cards = " cards" * (len(others) > 2)
     dots = [f'<span style="color:{colour}">●</span>&nbsp;' for colour in colours]
+    starts = {column: f'<td data-name="{escape(column)}"{flush[column]}>' for column in others}
     rows = "".join(
-        f'<tr><th scope="row" class="words">{dot}{escape(row[first])}</th>'
-        + "".join(f'<td data-name="{escape(c)}"{flush[c]}>{escape(row[c])}</td>' for c in others)
+        f'<tr><th scope="row" class="words">{dot}{escape(cells[first][row])}</th>'
+        + "".join(f"{starts[c]}{escape(cells[c][row])}</td>" for c in others)
         + "</tr>"
-        for dot, row in zip(dots or [""] * len(cells), cells.to_dict("records"), strict=True)
+        for row, dot in zip(range(len(table)), dots or [""] * len(table), strict=True)
     )
     return (
         f'{_STYLE}<div style="overflow-x:auto"><table class="figures {name}{cards}">'
