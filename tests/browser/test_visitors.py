@@ -61,3 +61,21 @@ def test_killing_the_server_loses_no_finished_run(visit, tmp_path):
     store = Store(tmp_path / FILE_NAME)
     states = [row.state for owner in (HOST, ROOM) for row in store.summaries(owner)]
     assert states == [State.INTERRUPTED] * 3 + [State.DONE] * 3
+
+
+def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dashboard):
+    pages = [visit(dashboard.url) for _ in range(4)]
+    *ahead, last = pages
+    for page, seconds in zip(pages, (30, 30, 30, 3), strict=True):
+        settle(page)
+        enter(page, "Time limit", seconds)
+        enter(page, "Zones, P", 3)
+        settle(page)
+    for page in pages:
+        press(page, "Solve")
+        expect(page.get_by_test_id("stProgress")).to_be_visible()
+    for page in ahead:
+        press(page, "Cancel")
+    expect(last.get_by_text("splits into 3 zones")).to_be_visible()
+    settle(last)
+    expect(last.locator(".st-key-results").first).to_contain_text("Feasible")

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Hashable
 from contextlib import nullcontext
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
@@ -24,9 +24,10 @@ from pages.parts.common.visitor import Visitor
 T = TypeVar("T")
 
 _PENDING = "awaiting_consent"
-_QUICK_POLL, _SLOW_POLL = 0.2, 1.0
+_QUICK_POLL, _SLOW_POLL, _QUEUE_POLL = 0.2, 1.0, 3.0
+_FIRST_RESULT_SECONDS = 0.3
 # Pause between redraws while results stream in, by the number of substations to draw.
-_REDRAW_SECONDS = ((2_000, 0.4), (20_000, 2.5))
+_REDRAW_SECONDS = ((2_000, 0.6), (20_000, 2.5))
 
 
 def launch(visitor: Visitor, study: Study) -> None:
@@ -42,6 +43,20 @@ def launch(visitor: Visitor, study: Study) -> None:
         st.session_state[_PENDING] = study, due
     else:
         visitor.start(study)
+        if study.kind == Batch.kind:
+            _await_first_result(visitor)
+
+
+def _await_first_result(visitor: Visitor) -> None:
+    """A first partition usually takes less time than drawing the page without it would."""
+    deadline = time.monotonic() + _FIRST_RESULT_SECONDS
+    while time.monotonic() < deadline and not _crowded():
+        job = visitor.job(Batch.kind)
+        if job is None or job.place or not job.active:
+            return
+        if any(run.result and run.result.evaluation.feasible for run in job.runs):
+            return
+        time.sleep(0.01)
 
 
 def ask_consent(visitor: Visitor) -> None:
@@ -85,15 +100,44 @@ def follow(visitor: Visitor, job: Job | None) -> None:
         size = job.runs[0].task.problem.size
         pause = next((seconds for most, seconds in _REDRAW_SECONDS if size <= most), 10.0)
         has_result = any(run.result for run in job.runs)
-        _polled(_progress)(visitor, job.id, _news(job), time.monotonic() + pause * has_result)
+        crowded, redraw_from = _crowded(), time.monotonic() + pause * has_result
+        drawn = _Drawn(job.id, crowded, _news(job, crowded), redraw_from)
+        if crowded and _is_far_back(job):
+            st.fragment(_queueing, run_every=_QUEUE_POLL)(visitor, drawn)
+        else:
+            _polled(_progress)(visitor, drawn)
 
 
-def _progress(visitor: Visitor, job_id: str, drawn: Hashable, redraw_from: float) -> None:
-    job = runner().job(job_id)
-    polling = _is_poll(job_id, redraw_from)
-    if job is None or (
-        polling and (not job.active or (_news(job) != drawn and time.monotonic() > redraw_from))
-    ):
+class _Drawn(NamedTuple):
+    """What the page knew of a job when it was last drawn in full."""
+
+    job_id: str
+    crowded: bool
+    news: Hashable
+    redraw_from: float
+
+
+def _is_far_back(job: Job) -> bool:
+    """Whether it will outlast a poll of the queue, if the jobs ahead take as long as it does."""
+    turns = (job.place or 0) / runner().pool.cores
+    return turns > 0 and (turns + 1) * job.runs[0].task.time_limit > _QUEUE_POLL
+
+
+def _queueing(visitor: Visitor, drawn: _Drawn) -> None:
+    """A poll costs a phone a third of a redraw, so they are rare until the job's turn is near."""
+    job = runner().job(drawn.job_id)
+    is_near = job and not _is_far_back(job)
+    (st.fragment(_progress, run_every=_SLOW_POLL) if is_near else _progress)(visitor, drawn)
+
+
+def _progress(visitor: Visitor, drawn: _Drawn) -> None:
+    job_id, job = drawn.job_id, runner().job(drawn.job_id)
+    if job is None:
+        st.rerun()
+    # A crowd that has gone is no reason to redraw.
+    has_news = _news(job, drawn.crowded or _crowded()) != drawn.news
+    is_due = has_news and time.monotonic() > drawn.redraw_from
+    if _is_poll(job_id, drawn.redraw_from) and (is_due or not job.active):
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(job.progress, as_text(_status(job)))
@@ -168,9 +212,8 @@ def _crowded() -> bool:
     return runner().queue_length > 2
 
 
-def _news(job: Job) -> Hashable:
+def _news(job: Job, crowded: bool) -> Hashable:
     """Changes whenever the page is worth redrawing: in a crowd, a short run only as it ends."""
-    crowded = _crowded()
     if job.kind != Batch.kind or (crowded and job.runs[0].task.time_limit <= SHORT_SECONDS):
         return crowded, sum(not run.state.active for run in job.runs), len(job.runs)
     return crowded, tuple(

@@ -1,6 +1,10 @@
 """Real worker processes: progress, Cancel, death, and the host's Leap budget."""
 
+import os
+import pickle
 import signal
+import sys
+from contextlib import closing
 
 import psutil
 import pytest
@@ -8,9 +12,11 @@ import pytest
 from gridsplit import Problem, bundled_grid, random_surplus
 from gridsplit.runs.execution.pool import ProcessPool, ThisProcess
 from gridsplit.runs.execution.runner import Runner
+from gridsplit.runs.execution.work import Call
 from gridsplit.runs.limits import WORKSHOP
 from gridsplit.runs.records import HOST, State
 from gridsplit.runs.storage.store import Store
+from gridsplit.solvers.attempt import Listener
 from gridsplit.solvers.task import Task
 from gridsplit.studies.batch import Batch
 from tests.support.cliques import clique_problem
@@ -98,3 +104,11 @@ def test_visitors_spend_the_hosts_leap_time_only_within_the_budget(tmp_path):
         generous.close()
     stored = b"".join(path.read_bytes() for path in tmp_path.iterdir()).decode("latin-1") + details
     assert HOST_TOKEN not in stored and VISITOR_TOKEN not in stored
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has priority classes instead")
+@pytest.mark.parametrize("serves_pages", [False, True])
+def test_only_workers_that_serve_pages_run_at_a_lower_priority(serves_pages):
+    with closing(ProcessPool(cores=1, warm=serves_pages)) as pool:
+        niceness = pickle.loads(pool.perform(Call(os.nice, (0,)), Listener()))
+    assert niceness == min(19, os.nice(0) + 10 * serves_pages)

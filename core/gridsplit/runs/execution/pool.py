@@ -8,11 +8,13 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import psutil
 
 from gridsplit.errors import SolverError
+from gridsplit.runs.execution.priority import GIVE_WAY
 from gridsplit.runs.execution.work import OUT_OF_MEMORY, Solve, Work, relay
 from gridsplit.runs.storage.codec import decode_result
 from gridsplit.solvers.attempt import Listener
@@ -54,7 +56,10 @@ class ThisProcess(Pool):
 
 
 class ProcessPool(Pool):
-    """Workers are reused. One that is killed or dies is replaced, and harms no other run."""
+    """Workers are reused. One that is killed or dies is replaced, and harms no other run.
+
+    A `warm` pool serves pages: it keeps workers ready, and they run at a lower priority.
+    """
 
     def __init__(
         self, cores: int | None = None, memory_limit: int | None = None, warm: bool = False
@@ -64,7 +69,8 @@ class ProcessPool(Pool):
         self._warm = warm
         self._lock = threading.Lock()
         self._closed = False
-        self._idle = [_Worker(warm) for _ in range(min(self.cores, WARM_WORKERS) if warm else 0)]
+        self._new_worker = partial(_Worker, gives_way=warm)
+        self._idle = [self._new_worker(True) for _ in range(min(self.cores, WARM_WORKERS) * warm)]
         self._busy: set[_Worker] = set()
 
     def perform(self, work: Work, listener: Listener) -> Any:
@@ -87,7 +93,7 @@ class ProcessPool(Pool):
         with self._lock:
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().kill()
-            worker = self._idle.pop() if self._idle else _Worker(warm=False)
+            worker = self._idle.pop() if self._idle else self._new_worker(warm=False)
             self._busy.add(worker)
             return worker
 
@@ -99,7 +105,7 @@ class ProcessPool(Pool):
                 return
             worker.kill()
             if self._warm and not self._closed:
-                self._idle.insert(0, _Worker(warm=True))
+                self._idle.insert(0, self._new_worker(warm=True))
 
     def _follow(self, worker: "_Worker", work: Work, listener: Listener) -> Any:
         kill_at = None
@@ -126,12 +132,18 @@ class ProcessPool(Pool):
 
 class _Worker:
     # A plain subprocess: multiprocessing would run the parent's __main__, which is a page.
-    def __init__(self, warm: bool) -> None:
+    def __init__(self, warm: bool, gives_way: bool) -> None:
         self.owes_answer = False
         self._family: list[psutil.Process] = []
         self._next_census = 0.0
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "gridsplit.runs.execution.worker"],
+            [
+                sys.executable,
+                "-P",
+                "-m",
+                "gridsplit.runs.execution.worker",
+                *[GIVE_WAY] * gives_way,
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )

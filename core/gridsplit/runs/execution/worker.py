@@ -7,6 +7,7 @@ import os
 import pickle
 import queue
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -18,6 +19,7 @@ from gridsplit.grid.bundled import bundled_grid
 from gridsplit.grid.surplus import random_surplus
 from gridsplit.memory import collect_less_often
 from gridsplit.model.problem import Problem
+from gridsplit.runs.execution.priority import GIVE_WAY, give_way
 from gridsplit.runs.execution.work import (
     GRACE_SECONDS,
     REPORT_INTERVAL,
@@ -120,6 +122,8 @@ def _take_over_pipes() -> tuple[IO[bytes], IO[bytes]]:
 
 
 def main() -> None:
+    if GIVE_WAY in sys.argv:
+        give_way()
     collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     source, output = _take_over_pipes()
