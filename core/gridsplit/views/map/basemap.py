@@ -24,7 +24,7 @@ from gridsplit.views.map.view import mercator
 
 LABEL_PIXELS = 12.0
 STATE_COLOUR = "#9A7B9E"
-_TOWNS, _TOWNS_AROUND = (250, 2000), 25
+_TOWNS, _TOWNS_AROUND = (300, 2000), 25
 # In heights of the text: a letter's width, and the clear space across and down.
 _LETTER, _CLEAR_ACROSS, _CLEAR_DOWN = 0.56, 2.0, 2.5
 # A usual map is this many heights of the text across, and chooses among this many towns.
