@@ -17,6 +17,7 @@ from gridsplit.grid.surplus import Surplus
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.jit import warm
 from gridsplit.solvers.native.candidate import Candidate, judged
+from gridsplit.solvers.native.evolution.negotiator import can_negotiate
 from gridsplit.solvers.native.evolution.operators import Operators
 from gridsplit.solvers.native.evolution.schedule import Evolution
 from gridsplit.solvers.native.flows import needed_flows
@@ -41,7 +42,7 @@ def prepare(problem: Problem, status: Callable[[str], None]) -> None:
     grid = build_grid("", vertices, pd.DataFrame({"u": range(size - 1), "v": range(1, size)}))
     path = Problem(
         grid,
-        Surplus(np.zeros(size)),
+        Surplus(np.zeros((2, size))),
         zones=2,
         sharing=problem.sharing,
         capacity=1.0,
@@ -50,9 +51,13 @@ def prepare(problem: Problem, status: Callable[[str], None]) -> None:
     )
 
     def exercise() -> None:
+        operators, rng = Operators(path), np.random.default_rng(0)
         for shares in {False, problem.sharing != "none"}:
-            rng = np.random.default_rng(0)
-            needed_flows(path, Operators(path).fresh(rng, shares, effort=0.1))
+            needed_flows(path, operators.fresh(rng, shares, effort=0.1))
+        if operators.negotiator and can_negotiate(problem):
+            # The kernel is loaded all the same, and returns at once.
+            operators.stop[0] = True
+            operators.negotiator.draft(None, rng, 1.0)
 
     warm(exercise, status)
 

@@ -14,6 +14,7 @@ from gridsplit.model.problem import TOLERANCE, Problem
 from gridsplit.solvers.native.candidate import Candidate, judged, with_flows
 from gridsplit.solvers.native.coarsening.spurs import roots_of_spurs
 from gridsplit.solvers.native.evolution.hours import critical_hours
+from gridsplit.solvers.native.evolution.negotiator import Negotiator, can_negotiate
 from gridsplit.solvers.native.evolution.regions import draw_region
 from gridsplit.solvers.native.flows import routed
 from gridsplit.solvers.native.graph import graph_of, merged, owners, scales
@@ -50,6 +51,9 @@ class Operators:
         self._graph = graph_of(problem, self._first_hours)
         self._owners = owners(self._graph)
         self._roots = roots_of_spurs(self._graph, problem.zones) if problem.connected else None
+        self.negotiator = None
+        if self._roots is not None and can_negotiate(problem):
+            self.negotiator = Negotiator(problem, self._graph, self._roots, self.stop)
         self._edges = problem.grid.adjacency[2]
         # A flow is positive towards an edge's end v.
         self._inward = self._owners == problem.grid.pairs[self._edges, 1]
@@ -95,6 +99,15 @@ class Operators:
             parameters = draw_strict(rng, int(parent.evaluation.sizes[zones].sum()), fresh, shares)
         kinds = None if fresh else parent.labels * count + mate.labels
         return self._rework(parent, zones, kinds, parameters, rng)
+
+    def negotiated(
+        self, parent: Candidate | None, rng: np.random.Generator, multiplier: float
+    ) -> Candidate:
+        """A negotiated draft, from nothing or the parent, and a cool relaxed pass to tidy it."""
+        assert self.negotiator is not None
+        draft = self.negotiator.draft(parent, rng, multiplier * self.scale)
+        parameters = replace(self._relaxed(rng, False, False, multiplier), heat=1.0)
+        return self._rework(draft, np.arange(self.problem.zones), draft.labels, parameters, rng)
 
     def _relaxed(
         self, rng: np.random.Generator, fresh: bool, recombines: bool, multiplier: float

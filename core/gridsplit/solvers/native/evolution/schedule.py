@@ -32,6 +32,14 @@ _POLISH_SHARE = 0.12
 _FIRST_MULTIPLIER = 2.0
 _LAST_MULTIPLIER = 3000.0
 _LAST_PER_EXCESS = 20.0
+# A negotiated founder takes as long as some 30 other passes, so a short run does without.
+_FEWEST_PASSES_TO_NEGOTIATE = 200
+_NEGOTIATED_FOUNDING_SHARE = 0.4
+_MOST_NEGOTIATED_FOUNDERS = 60
+_FIRST_NEGOTIATED_MULTIPLIER = 50.0
+_FIRST_NEGOTIATED_SPACING = 0.9
+_NEGOTIATED_SHARE = 0.75
+_KEPT = 0.35
 
 
 class Evolution:
@@ -53,6 +61,7 @@ class Evolution:
         self._spacing = 0.0
         self._probes: list[bool] = []
         self._progress = self._pressure = 0.0
+        self._negotiating_since: float | None = None
 
     def next_pass(self, progress: float) -> Callable[[], Candidate]:
         """`progress` is the share of the time or work that has been used."""
@@ -61,6 +70,11 @@ class Evolution:
         is_tight = sum(self._probes) > _PROBES / 2
         growth, left = self._growth if is_tight else 1.0, 1 - progress
         expected = self.started / max(progress, 1e-9)
+        has_time = expected >= _FEWEST_PASSES_TO_NEGOTIATE and left > 0.8
+        if is_tight and has_time and self._operators.negotiator and self._negotiating_since is None:
+            self._negotiating_since, self._founded = progress, 0
+        if self._negotiating_since is not None:
+            return self._negotiated_pass(progress, self._negotiating_since, rng)
         self._capacity = int(
             growth * min(_LARGEST_POPULATION, max(2, left * math.sqrt(expected) / 2))
         )
@@ -71,7 +85,7 @@ class Evolution:
         if self._population.idle > patience and left > 0.2:
             self._population, self._founded, self._pressure = Population(), 0, 0.0
         population = self._population
-        multiplier = self._multiplier(progress, rng) if is_tight else None
+        multiplier = self._multiplier(progress, _FIRST_MULTIPLIER, rng) if is_tight else None
         # With no k, relaxed passes are long and hot: too dear to found many, too rough to polish.
         is_roaming = is_tight and not self._has_limit
         if is_roaming and left < _POLISH_SHARE:
@@ -84,8 +98,41 @@ class Evolution:
             shares = self._sharing and self._founded % 3 != 1
             effort = _FIRST_EFFORT if self.started == 1 else 1.0
             return partial(self._operators.fresh, rng, shares, multiplier, effort)
+        return self._child(population.pick(rng), 0.8 if is_roaming else 0.5, rng, multiplier)
+
+    def add(self, candidate: Candidate) -> None:
+        if len(self._probes) < _PROBES:
+            self._probes.append(self._cut_share(candidate) < _TIGHT_CUT_SHARE)
+        self._population.add(candidate, self._capacity, self._spacing)
+
+    def _negotiated_pass(
+        self, progress: float, since: float, rng: np.random.Generator
+    ) -> Callable[[], Candidate]:
+        """Founders decide which zone borders which, and breeding seldom does: found many first."""
+        operators, left = self._operators, 1 - progress
+        is_stalled = self._population.idle > _IDLE_PASSES_PER_MEMBER * self._capacity
+        if is_stalled and left > progress - since and self._founded == _MOST_NEGOTIATED_FOUNDERS:
+            self._population, self._founded, self._pressure = Population(), 0, 0.0
+            self._negotiating_since = since = progress
+        population = self._population
+        self._capacity = 2 + int(_KEPT * self._founded * left)
+        self._spacing = _FIRST_NEGOTIATED_SPACING * left
+        multiplier = self._multiplier(progress, _FIRST_NEGOTIATED_MULTIPLIER, rng)
+        is_early = progress < since + _NEGOTIATED_FOUNDING_SHARE * (1 - since)
+        if not population.members or (is_early and self._founded < _MOST_NEGOTIATED_FOUNDERS):
+            self._founded = min(self._founded + 1, _MOST_NEGOTIATED_FOUNDERS)
+            return partial(
+                operators.negotiated, None, rng, multiplier or _FIRST_NEGOTIATED_MULTIPLIER
+            )
         parent = population.pick(rng)
-        mate = population.pick(rng) if rng.random() < (0.8 if is_roaming else 0.5) else parent
+        if multiplier and rng.random() < _NEGOTIATED_SHARE:
+            return partial(operators.negotiated, parent, rng, multiplier)
+        return self._child(parent, 0.5, rng, multiplier)
+
+    def _child(
+        self, parent: Candidate, mating: float, rng: np.random.Generator, multiplier: float | None
+    ) -> Callable[[], Candidate]:
+        mate = self._population.pick(rng) if rng.random() < mating else parent
         # Where flows do not help, as when whole lines are too coarse for a tight k, they only
         # disturb. Some families therefore do without, and selection decides between them.
         shares = self._sharing and rng.random() < (0.1 if parent.flows is None else 0.9)
@@ -96,12 +143,7 @@ class Evolution:
             multiplier *= 30
         return partial(self._operators.child, parent, mate, rng, shares, multiplier)
 
-    def add(self, candidate: Candidate) -> None:
-        if len(self._probes) < _PROBES:
-            self._probes.append(self._cut_share(candidate) < _TIGHT_CUT_SHARE)
-        self._population.add(candidate, self._capacity, self._spacing)
-
-    def _multiplier(self, progress: float, rng: np.random.Generator) -> float | None:
+    def _multiplier(self, progress: float, first: float, rng: np.random.Generator) -> float | None:
         """Update the multiplier, and return it if the next pass is to be a relaxed one.
 
         It heads for its last value while the fittest member is over the limit, and else eases.
@@ -113,8 +155,8 @@ class Evolution:
         else:
             self._pressure += (1 - self._pressure) * passed / left
         excess = fittest.evaluation.excess / self._operators.unit if fittest else 0.0
-        span = max(_LAST_MULTIPLIER, _LAST_PER_EXCESS * excess) / _FIRST_MULTIPLIER
-        multiplier = _FIRST_MULTIPLIER * math.pow(span, math.pow(self._pressure, 1.5))
+        span = max(_LAST_MULTIPLIER, _LAST_PER_EXCESS * excess) / first
+        multiplier = first * math.pow(span, math.pow(self._pressure, 1.5))
         self._population.rank_by(multiplier * self._operators.scale)
         # Strict passes are the better at shortening the cut, and only they carry flows.
         needs_strict = self._sharing or (fittest and self._cut_share(fittest) > 0.9)

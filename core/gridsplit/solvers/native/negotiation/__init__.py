@@ -1,0 +1,1 @@
+"""Annealing in which connected zones may overlap for a while, at a price."""
