@@ -16,11 +16,11 @@ from gridsplit.solvers.repair import well_formed
 # A sweep visits every arc and not the border alone, so a larger grid would get too few passes.
 _MOST_SUBSTATIONS = 1500
 _FEWEST_PER_ZONE = 12
-_FRESH_SWEEPS = 1200
+_FRESH_SWEEPS = 1300
 _CHILD_SWEEPS = (150, 600)
 # Where in the cooling plan a child starts: the later, the more of its parent is left.
-_CHILD_START = (0.3, 0.6)
-_REGION_SHARE = 0.7
+_CHILD_START = (0.35, 0.65)
+_REGION_SHARE = 0.9
 
 
 def can_negotiate(problem: Problem) -> bool:

@@ -34,12 +34,12 @@ _LAST_MULTIPLIER = 3000.0
 _LAST_PER_EXCESS = 20.0
 # A negotiated founder takes as long as some 30 other passes, so a short run does without.
 _FEWEST_PASSES_TO_NEGOTIATE = 200
-_NEGOTIATED_FOUNDING_SHARE = 0.4
+_NEGOTIATED_FOUNDING_SHARE = 0.3
 _MOST_NEGOTIATED_FOUNDERS = 60
-_FIRST_NEGOTIATED_MULTIPLIER = 50.0
-_FIRST_NEGOTIATED_SPACING = 0.9
-_NEGOTIATED_SHARE = 0.75
-_KEPT = 0.35
+_FIRST_NEGOTIATED_MULTIPLIER = 15.0
+_FIRST_NEGOTIATED_SPACING = 1.0
+_NEGOTIATED_CHILD_SHARE = 0.35
+_MEMBERS_PER_FOUNDER = 0.8
 
 
 class Evolution:
@@ -115,7 +115,7 @@ class Evolution:
             self._population, self._founded, self._pressure = Population(), 0, 0.0
             self._negotiating_since = since = progress
         population = self._population
-        self._capacity = 2 + int(_KEPT * self._founded * left)
+        self._capacity = 2 + int(_MEMBERS_PER_FOUNDER * self._founded * left)
         self._spacing = _FIRST_NEGOTIATED_SPACING * left
         multiplier = self._multiplier(progress, _FIRST_NEGOTIATED_MULTIPLIER, rng)
         is_early = progress < since + _NEGOTIATED_FOUNDING_SHARE * (1 - since)
@@ -125,7 +125,7 @@ class Evolution:
                 operators.negotiated, None, rng, multiplier or _FIRST_NEGOTIATED_MULTIPLIER
             )
         parent = population.pick(rng)
-        if multiplier and rng.random() < _NEGOTIATED_SHARE:
+        if multiplier and rng.random() < _NEGOTIATED_CHILD_SHARE:
             return partial(operators.negotiated, parent, rng, multiplier)
         return self._child(parent, 0.5, rng, multiplier)
 

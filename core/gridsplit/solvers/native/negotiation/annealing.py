@@ -11,10 +11,10 @@ a factor of the imbalance. An hour's offset and weight grow while its zone is ov
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 from numpy.typing import NDArray
 
 from gridsplit.arrays import Bools, Floats
@@ -37,6 +37,8 @@ from gridsplit.solvers.native.state import (
 )
 
 Singles = NDArray[np.float32]
+# Its Python signature has the typing context as a first argument, which a kernel leaves out.
+_trailing_zeros: Any = numbers.trailing_zeros
 
 
 class Ledger(NamedTuple):
@@ -112,7 +114,7 @@ def _sweep(
     owners, present, risen = claims.owners, claims.present, 0.0
     for arc in range(len(room.near)):
         vertex = room.far[arc]
-        owner = np.int64(owners[vertex])
+        owner = int(np.int64(owners[vertex]))
         others = present[room.near[arc]] & ~(1 << owner)
         if not others:
             continue
@@ -138,6 +140,8 @@ def _sweep(
         allowance -= rent * graph.sizes[vertex]
         if allowance < 0:
             continue
+        # Or a stray pocket with one way in could never be taken.
+        price *= 1 - claims.strays[vertex] * min(claims.rents[owner] / plan.waiving_rent, 1.0)
         if not is_needed(graph, present, vertex, 1 << owner, plan.limit, search):
             present[vertex] ^= 1 << owner
         elif allowance < price:
@@ -251,4 +255,4 @@ def _any_of(bits: int, random: RandomState) -> int:
 
 @step
 def _lowest(bits: int) -> int:
-    return int(trailing_zeros(bits))
+    return int(_trailing_zeros(bits))

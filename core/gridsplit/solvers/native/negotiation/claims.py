@@ -105,7 +105,7 @@ def mark_strays(graph: Graph, claims: Claims, visiting: int, search: Search) -> 
     for vertex in range(len(owners)):
         pieces[vertex] = -1
     for first in range(len(owners)):
-        zone = np.int64(owners[first])
+        zone = int(np.int64(owners[first]))
         if pieces[first] >= 0 or not (visiting >> zone & 1 and graph.main[first]):
             continue
         pieces[first], sizes[first], queue[0] = first, 0.0, first

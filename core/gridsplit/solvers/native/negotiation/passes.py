@@ -39,8 +39,16 @@ def negotiated(
         random=rng.bit_generator.random_raw(1),
         stop=stop,
     )
+    present = np.zeros(size, dtype=np.int64)
+    claims = Claims(labels, present, np.ones(size), np.zeros(size), np.zeros(zones))
+    plan = plan_for(graph, alpha, multiplier, times)
+    negotiate(graph, claims, _ledger(graph, zones), plan, room, search_for(size, zones))
+    return room.best.astype(np.int64)
+
+
+def search_for(size: int, zones: int) -> Search:
     marks, merged, waiting, previous = np.zeros((4, size + 1), dtype=np.int64)
-    search = Search(
+    return Search(
         queue=np.empty(size + 1, dtype=np.uint32),
         marks=marks,
         merged=merged,
@@ -51,11 +59,6 @@ def negotiated(
         queued=np.zeros(size, dtype=np.bool_),
         largest=np.empty(zones, dtype=np.int64),
     )
-    present = np.zeros(size, dtype=np.int64)
-    claims = Claims(labels, present, np.ones(size), np.zeros(size), np.zeros(zones))
-    plan = plan_for(graph, alpha, multiplier, times)
-    negotiate(graph, claims, _ledger(graph, zones), plan, room, search)
-    return room.best.astype(np.int64)
 
 
 def _ledger(graph: Graph, zones: int) -> Ledger:

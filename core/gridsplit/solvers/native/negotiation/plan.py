@@ -19,6 +19,7 @@ class Plan(NamedTuple):
     `coldness` weighs the cut, `evenness` the sizes and the imbalance, and `strictness` the hours,
     from `margins` below the limit. A zone's stress multiplies its strictness. `visits` is the
     chance of trying a visit and not a move, and `limit` bounds the search for a way round a vertex.
+    A zone whose rent reaches `waiving_rent` pays no price to stay as a guest at a stray it loses.
     """
 
     alpha: float
@@ -38,6 +39,7 @@ class Plan(NamedTuple):
     stress_decay: float = 0.0085
     toll_decay: float = 0.0036
     rent_decay: float = 0.004
+    waiving_rent: float = 4.0
     noise: float = 0.23
     limit: int = 45
 
