@@ -41,10 +41,12 @@ class Imbalance:
 
     def per_zone(self, labels: Ints, zones: int) -> Floats:
         """Each zone's term, from all the hours."""
-        member = membership(labels, zones)
         if self._rows is not None:
-            return np.asarray(np.square(self._rows @ member).sum(axis=0))
-        return np.asarray((member * (self.pair_terms @ member)).sum(axis=0).clip(min=0))
+            return np.asarray(np.square(self._rows @ membership(labels, zones)).sum(axis=0))
+        # No matrix product: at this size BLAS starts threads, which then spin on a search's cores.
+        insides = (labels == zone for zone in range(zones))
+        terms = [self.pair_terms[inside].sum(axis=0)[inside].sum() for inside in insides]
+        return np.maximum(terms, 0.0)
 
     def factors(self, share: float = 1.0) -> Floats:
         """The fewest rows, shape (R, N), that can stand for F and keep this share of Q's trace.

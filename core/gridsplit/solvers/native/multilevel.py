@@ -91,7 +91,8 @@ class Pass:
         given, alpha, finest = self._parameters, float(self._problem.alpha), graph is self._graph
         unit, overshoot = scales(graph, alpha)
         size = float(graph.sizes.sum()) / len(graph.sizes)
-        deviation = float(np.vdot(graph.deviations, graph.deviations)) / len(graph.sizes)
+        # No dot product: BLAS would start threads, which then spin on the search's cores.
+        deviation = float(np.square(graph.deviations).sum()) / len(graph.sizes)
         penalty = unit / overshoot
         if not (penalties := self._annealer.penalties).any():
             penalties[:] = (1 if given.multiplier else 2) * given.min_penalty * penalty
