@@ -19,6 +19,8 @@ def test_points_arrive_during_a_sweep_and_a_click_puts_one_on_the_map(dashboard,
 
     page.set_viewport_size({"width": 390, "height": 844})
     page.get_by_role("tab", name="Each zone").click()
+    # The tab shows its old table until the rerun replaces it.
+    settle(page)
     last_cell = page.locator("table.zones tbody td").last
     expect(last_cell).to_be_visible()
     box = last_cell.bounding_box()
