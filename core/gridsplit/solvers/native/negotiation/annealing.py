@@ -26,6 +26,7 @@ from gridsplit.solvers.native.negotiation.claims import (
     reroute,
 )
 from gridsplit.solvers.native.negotiation.plan import Plan
+from gridsplit.solvers.native.refinement.moves import cut_rise_of
 from gridsplit.solvers.native.state import (
     Graph,
     Indices,
@@ -72,13 +73,9 @@ class Room(NamedTuple):
 @lean_kernel
 def negotiate(
     graph: Graph, claims: Claims, ledger: Ledger, plan: Plan, room: Room, search: Search
-) -> float:
-    """Leaves in `room.best` the fittest owners with the fewest guests; returns their fitness."""
-    zones, fittest, cut = len(ledger.energies), math.inf, 0.0
-    for vertex in range(len(claims.owners)):
-        for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
-            if claims.owners[graph.neighbours[arc]] != claims.owners[vertex]:
-                cut += graph.costs[arc] / 2
+) -> None:
+    """Leaves in `room.best` the fittest owners with the fewest guests."""
+    zones, fittest, cut_rise = len(ledger.energies), math.inf, 0.0
     fewest, rerouted = zones * len(claims.owners), (1 << zones) - 1
     for sweep in range(len(plan.prices)):
         if room.stop[0]:
@@ -89,21 +86,20 @@ def negotiate(
         if sweep % 64 == 0:
             _add_up(claims, ledger)
         _reweigh(ledger, plan, sweep)
-        cut += _sweep(graph, claims, ledger, plan, room, search, sweep)
+        cut_rise += _sweep(graph, claims, ledger, plan, room, search, sweep)
         guests, visiting = _review_guests(graph, claims, plan, room, search, sweep)
         if sweep % 4 == 0:
             mark_strays(graph, claims, visiting, search)
         for zone in range(zones):
             claims.rents[zone] *= 1 - plan.rent_decay
             claims.rents[zone] += plan.rent_rise[sweep] * (visiting >> zone & 1)
-        fitness = cut + _cost(ledger, plan)
+        fitness = cut_rise + _cost(ledger, plan)
         # The start is the parent, which is not to be returned just for having no guests.
         if 2 * sweep >= len(plan.prices) and (guests, fitness) < (fewest, fittest):
             fewest, fittest = guests, fitness
             for vertex in range(len(claims.owners)):
                 room.best[vertex] = claims.owners[vertex]
         rerouted = 1 << _any_of(visiting, room.random) if visiting else 0
-    return fittest
 
 
 @step
@@ -128,10 +124,7 @@ def _sweep(
             continue
         if graph.pins[vertex] >= 0 or ledger.totals[owner, 0] <= ledger.columns[vertex, 0]:
             continue
-        rise = 0.0
-        for each in range(graph.starts[vertex], graph.starts[vertex + 1]):
-            label = owners[graph.neighbours[each]]
-            rise += graph.costs[each] * (int(label == owner) - int(label == zone))
+        rise = cut_rise_of(graph, owners, vertex, zone)
         left, joined = _energies(ledger, vertex, owner, zone)
         allowance -= plan.coldness[sweep] * rise + left + joined
         allowance += ledger.energies[owner] + ledger.energies[zone]
