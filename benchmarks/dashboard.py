@@ -27,6 +27,7 @@ from tests.support.generated import grid_like
 
 REPEATS = 5
 VISITORS = 20
+ROOMS = 3
 RUNS = 200
 LARGE_GRID = 10_000
 # Part of the field's label in every build.
@@ -204,26 +205,31 @@ def room(browser, server):
     mixed = sum(p.locator("table.zones tbody tr").count() != zones for zones, p in pages.items())
     for page in pages.values():
         page.context.close()
-    return {
-        "First answer": f"{min(waits):.1f} s",
-        "Median answer": f"{statistics.median(waits):.1f} s",
-        "Last answer": f"{max(waits):.1f} s",
-        "Errors": errors + server.log.count("Traceback"),
-        "Pages that show another's result": mixed,
-    }
+    errors += server.log.count("Traceback")
+    return min(waits), statistics.median(waits), max(waits), errors, mixed
+
+
+def room_figures(rooms):
+    *waits, errors, mixed = np.transpose(rooms)
+    spans = [f"{np.median(each):.1f} s ({min(each):.1f} to {max(each):.1f})" for each in waits]
+    return [*spans, int(errors.sum()), int(mixed.sum())]
 
 
 def crowd(browser, folder, release):
-    columns = {}
-    for name, env in builds(release).items():
-        with serve(folder / name, "--workshop", env=env) as server:
-            columns[name] = room(browser, server)
-    rows = [[what, *(each[what] for each in columns.values())] for what in columns[name]]
+    columns = {name: [] for name in builds(release)}
+    for turn in range(ROOMS):
+        for name, env in builds(release).items():
+            with serve(folder / f"{name} {turn}", "--workshop", env=env) as server:
+                columns[name].append(room(browser, server))
+    what = [f"{which} answer" for which in ("First", "Median", "Last")]
+    what += ["Errors", "Pages that show another's result"]
+    rows = list(zip(what, *map(room_figures, columns.values()), strict=True))
     method = (
         f"{VISITORS} phone-sized Chromium windows, each with its own cookie and its own P, press "
         "Solve at the same instant (1 s of `native` each, on the build's first screen). An answer "
         "is the finished run on the page. All the browsers run on the server's own cores, so "
-        "their maps are built but not painted, and animation is held to two frames a second."
+        "their maps are built but not painted, and animation is held to two frames a second. "
+        f"The builds take turns on new servers: the median and range of {ROOMS} rooms each."
     )
     return "A room full of visitors", method, ["What", *columns], rows
 

@@ -13,6 +13,7 @@ from pages.parts.partition.editor import editor
 from pages.parts.partition.headline import headline
 from pages.parts.partition.layout import layout_for
 from pages.parts.partition.style import apply_page_style
+from pages.parts.partition.waiting import HEADLINE, keep_current
 
 visitor = open_page()
 scene = current_scene(visitor)
@@ -30,7 +31,7 @@ with top:
     with st.container(gap="xsmall"):
         grid_warnings(visitor.grid)
         problem = checked_problem(visitor)
-    headline(visitor, scene, sizes)
+    keep_current(HEADLINE, visitor, scene, lambda now: headline(visitor, now, sizes))
 with left, st.container(gap="xsmall", key="map_panel"):
     panels.map_panel(visitor, scene, sizes)
 with right, st.container(gap="xsmall", key="beside_map"):

@@ -64,9 +64,9 @@ def test_killing_the_server_loses_no_finished_run(visit, tmp_path):
 
 
 def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dashboard):
-    pages = [visit(dashboard.url) for _ in range(4)]
+    quick, *pages = [visit(dashboard.url) for _ in range(5)]
     *ahead, last = pages
-    for page, seconds in zip(pages, (30, 30, 30, 3), strict=True):
+    for page, seconds in zip([quick, *pages], (2, 30, 30, 30, 3), strict=True):
         settle(page)
         enter(page, "Time limit", seconds)
         enter(page, "Zones, P", 3)
@@ -74,6 +74,18 @@ def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dash
     for page in pages:
         press(page, "Solve")
         expect(page.get_by_test_id("stProgress")).to_be_visible()
+    press(quick, "Solve")
+    expect(quick.get_by_text("splits into 3 zones")).to_be_visible()
+    settle(quick)
+    # Only the bar and the banner are redrawn while it waits: the chart is still the map's.
+    expect(last.get_by_test_id("stProgress")).to_contain_text("in the queue")
+    expect(last.locator(".st-key-headline")).to_contain_text("A new split is on its way")
+    expect(last.locator(".st-key-results").first).to_contain_text("Feasible")
+    press(last, "Cancel")
+    expect(last.get_by_test_id("stProgress")).to_have_count(0)
+    expect(last.get_by_text("A new split is on its way")).to_have_count(0)
+    press(last, "Solve")
+    expect(last.get_by_test_id("stProgress")).to_contain_text("in the queue")
     for page in ahead:
         press(page, "Cancel")
     expect(last.get_by_text("splits into 3 zones")).to_be_visible()

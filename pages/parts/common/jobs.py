@@ -123,6 +123,12 @@ def _is_far_back(job: Job) -> bool:
     return turns > 0 and (turns + 1) * job.runs[0].task.time_limit > _QUEUE_POLL
 
 
+def _is_nearly_over(job: Job) -> bool:
+    """Only then may a poll wait, since a click on Cancel would have to wait with it."""
+    left = sum(run.task.time_limit for run in job.runs if run.state.active)
+    return job.kind == Batch.kind and left <= SHORT_SECONDS and not _is_far_back(job)
+
+
 def _queueing(visitor: Visitor, drawn: _Drawn) -> None:
     """A poll costs a phone a third of a redraw, so they are rare until the job's turn is near."""
     job = runner().job(drawn.job_id)
@@ -132,12 +138,17 @@ def _queueing(visitor: Visitor, drawn: _Drawn) -> None:
 
 def _progress(visitor: Visitor, drawn: _Drawn) -> None:
     job_id, job = drawn.job_id, runner().job(drawn.job_id)
+    is_poll = _is_poll(job_id, drawn.redraw_from)
+    if is_poll and drawn.crowded and job and _is_nearly_over(job):
+        # A long poll: it saves the phone three short ones, and hears of the end at once.
+        runner().wait(job_id, _QUEUE_POLL)
+        job = runner().job(job_id)
     if job is None:
         st.rerun()
     # A crowd that has gone is no reason to redraw.
     has_news = _news(job, drawn.crowded or _crowded()) != drawn.news
     is_due = has_news and time.monotonic() > drawn.redraw_from
-    if _is_poll(job_id, drawn.redraw_from) and (is_due or not job.active):
+    if is_poll and (is_due or not job.active):
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(job.progress, as_text(_status(job)))

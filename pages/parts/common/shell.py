@@ -21,6 +21,8 @@ _STYLE = """<style>
 [data-testid="stSidebarUserContent"] [data-testid="stHorizontalBlock"] { gap: .6rem; }
 /* Results are redrawn several times a second during a run: fading them would flicker. */
 [data-stale="true"] { opacity: 1 !important; }
+/* A bar that glides has the browser paint a dozen frames for each step. */
+[data-testid="stProgress"] * { transition: none !important; }
 [data-testid="stStatusWidget"], .st-key-screen { display: none; }
 [data-testid="stSidebar"] [data-testid="stSidebarContent"] { padding: 0 .6rem; }
 [data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
@@ -58,6 +60,7 @@ def open_page() -> Visitor:
     visitor = current_visitor()
     # Always one container: were the page to shift down, its map would be built anew.
     errors = visitor.take_errors()
+    visitor.shows_messages = bool(errors or visitor.notices)
     with st.container(key="errors"):
         for message in errors:
             show_error(message)

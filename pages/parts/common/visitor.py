@@ -40,6 +40,7 @@ class Visitor:
         self.id = owner
         self.token = ""
         self.notices: list[str] = []
+        self.shows_messages = False
         self._errors: list[str] = []
         self._aside_id = f"{owner}/aside"
         saved, aside = map(runner().store.workspace, (owner, self._aside_id))

@@ -12,8 +12,9 @@ from pages.parts.common.links import run_link, share_menu
 from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
 from pages.parts.controls import problem, solvers, surplus
-from pages.parts.partition.actions import run_example, solve
+from pages.parts.partition.actions import run_example
 from pages.parts.partition.layout import Layout
+from pages.parts.partition.waiting import PROGRESS, keep_current, solve_button
 from pages.parts.runs.downloads import download_menu
 from pages.parts.tune.search import start_search
 
@@ -62,13 +63,8 @@ def _display(visitor: Visitor) -> None:
 
 def toolbar(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
-        st.button(
-            "Solve",
-            type="primary",
-            icon=":material/play_arrow:",
-            on_click=visitor.guarded(solve),
-            args=(visitor,),
-        )
+        with st.container(width="content"):
+            solve_button(visitor, scene)
         if not sizes.has_sidebar:
             drawer = st.popover("Controls", key="controls", on_change="rerun")
             if drawer.open:
@@ -81,7 +77,7 @@ def toolbar(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         if not sizes.phone:
             visitor.bind("presenting", False).show(st.toggle, "Present")
         with st.container(key="progress"):
-            follow(visitor, scene.job)
+            keep_current(PROGRESS, visitor, scene, lambda now: follow(visitor, now.job))
 
 
 def _take_away(visitor: Visitor, scene: Scene) -> None:

@@ -7,6 +7,8 @@ from pages.parts.partition.layout import Layout
 _ALWAYS = """
 .st-key-toolbar { gap: .5rem; }
 .st-key-progress { min-width: 14rem; }
+.st-key-toolbar > :has(> .st-key-progress):not(:has([data-testid="stElementContainer"])) {
+  display: none; }
 .st-key-solvers { margin-top: .4rem; }
 .st-key-results { font-size: .95em; }
 .st-key-editor, .st-key-edits { padding: .5rem .7rem; }
