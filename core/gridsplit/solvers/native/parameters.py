@@ -49,12 +49,12 @@ def draw_strict(
     wide = rng.random() < 0.05 + 5 / size
     return Parameters(
         sweeps=math.ceil(_SWEEPS * effort),
-        heat=_between(rng, 0.6, 1.5) if fresh else _between(rng, 0.25, 0.8),
-        stiffness=_between(rng, 0.01, 10) if wide else _between(rng, 0.02, 0.25),
-        coarsest=_between(rng, 2, 60) if wide else _between(rng, 5, 30),
-        min_penalty=_between(rng, 0.002, 1) if wide else _between(rng, 0.05, 0.6),
+        heat=log_uniform(rng, 0.6, 1.5) if fresh else log_uniform(rng, 0.25, 0.8),
+        stiffness=log_uniform(rng, 0.01, 10) if wide else log_uniform(rng, 0.02, 0.25),
+        coarsest=log_uniform(rng, 2, 60) if wide else log_uniform(rng, 5, 30),
+        min_penalty=log_uniform(rng, 0.002, 1) if wide else log_uniform(rng, 0.05, 0.6),
         shares=shares,
-        rise=_between(rng, 1.03, 1.3) if wide else 1.2,
+        rise=log_uniform(rng, 1.03, 1.3) if wide else 1.2,
         swaps=0.0 if shares else 0.2,
     )
 
@@ -68,29 +68,29 @@ def draw_relaxed(
     many. An unbounded penalty would make a zone that is over the limit shrink to nothing.
     `multiplier` is in units of `scale`.
     """
-    sweeps = math.ceil(_between(rng, 25, 70) if fresh else _between(rng, 8, 40))
-    heat = _between(rng, 3, 20) if fresh else _between(rng, 1, 12)
-    highest = multiplier * _between(rng, 0.5, 3)
-    lowest = min(highest, _between(rng, 1, 8))
+    sweeps = math.ceil(log_uniform(rng, 25, 70) if fresh else log_uniform(rng, 8, 40))
+    heat = log_uniform(rng, 3, 20) if fresh else log_uniform(rng, 1, 12)
+    highest = multiplier * log_uniform(rng, 0.5, 3)
+    lowest = min(highest, log_uniform(rng, 1, 8))
     return Parameters(
         sweeps=sweeps,
         heat=heat,
         stiffness=math.inf,
-        coarsest=_between(rng, 6, 40) if recombines else _between(rng, 90, 200),
+        coarsest=log_uniform(rng, 6, 40) if recombines else log_uniform(rng, 90, 200),
         min_penalty=lowest,
         multiplier=multiplier * scale,
         reheat=heat / 3,
-        cold=_between(rng, 0.25, 0.8),
+        cold=log_uniform(rng, 0.25, 0.8),
         max_penalty=highest,
-        rise=math.pow(max(2, highest / lowest), _between(rng, 1, 3) / sweeps),
+        rise=math.pow(max(2, highest / lowest), log_uniform(rng, 1, 3) / sweeps),
         head_start=1.0 if fresh else math.pow(highest / lowest, 0.7 * rng.random()),
-        curvature=_between(rng, 0.05, 1),
-        margin=_between(rng, 0.5, 3),
+        curvature=log_uniform(rng, 0.05, 1),
+        margin=log_uniform(rng, 0.5, 3),
         jumps=0.1,
         clusters=0.5,
-        swaps=_between(rng, 0.1, 0.5),
-        branches=_between(rng, 0.2, 1),
-        recoms=_between(rng, 0.02, 0.1) if fresh else _between(rng, 0.003, 0.04),
+        swaps=log_uniform(rng, 0.1, 0.5),
+        branches=log_uniform(rng, 0.2, 1),
+        recoms=log_uniform(rng, 0.02, 0.1) if fresh else log_uniform(rng, 0.003, 0.04),
     )
 
 
@@ -109,5 +109,5 @@ def without_limit(parameters: Parameters, fresh: bool) -> Parameters:
     )
 
 
-def _between(rng: np.random.Generator, low: float, high: float) -> float:
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return low * math.pow(high / low, rng.random())

@@ -10,17 +10,18 @@ from gridsplit.solvers.native.graph import merged
 from gridsplit.solvers.native.initial.growing import grown
 from gridsplit.solvers.native.negotiation.claims import MOST_ZONES
 from gridsplit.solvers.native.negotiation.passes import negotiated
+from gridsplit.solvers.native.parameters import log_uniform
 from gridsplit.solvers.native.state import Graph
 from gridsplit.solvers.repair import well_formed
 
 # A sweep visits every arc and not the border alone, so a larger grid would get too few passes.
 _MOST_SUBSTATIONS = 1500
 _FEWEST_PER_ZONE = 12
-_FRESH_SWEEPS = 1300
-_CHILD_SWEEPS = (150, 600)
+_FRESH_SWEEPS = 1200
+_CHILD_SWEEPS = (190, 760)
 # Where in the cooling plan a child starts: the later, the more of its parent is left.
-_CHILD_START = (0.35, 0.65)
-_REGION_SHARE = 0.9
+_CHILD_START = (0.4, 0.7)
+_REGION_SHARE = 0.93
 
 
 def can_negotiate(problem: Problem) -> bool:
@@ -56,7 +57,7 @@ class Negotiator:
             times = np.linspace(0, 1, _FRESH_SWEEPS)
         else:
             labels = parent.labels[self._heads]
-            sweeps = round(np.exp(rng.uniform(*np.log(_CHILD_SWEEPS))))
+            sweeps = round(log_uniform(rng, *_CHILD_SWEEPS))
             times = np.linspace(rng.uniform(*_CHILD_START), 1, sweeps)
             if problem.zones > 2 and rng.random() < _REGION_SHARE:
                 zones = draw_region(problem, parent, multiplier, rng)

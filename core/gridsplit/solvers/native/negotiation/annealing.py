@@ -7,7 +7,9 @@ PathFinder (McMurchie and Ebeling, FPGA 1995). In units of the temperature, the 
     cut + Σ zones Σ columns weight · max(y, −leak · y)² + price · Σ guests toll + Σ strays rent,
 
 where y is a zone's total in a column plus an offset. A column is the size, an hour's overshoot or
-a factor of the imbalance. An hour's offset and weight grow while its zone is over the limit.
+a factor of the imbalance. An hour's offset and weight grow while its zone is over the limit. The
+size's offset follows the zone's recent error, like the multiplier of an augmented Lagrangian, so a
+zone that stays too large or small is pushed ever harder, and through its neighbours.
 """
 
 import math
@@ -49,6 +51,7 @@ class Ledger(NamedTuple):
     """
 
     hours: int
+    even_size: float
     columns: Singles
     leaks: Singles
     totals: Singles
@@ -203,6 +206,9 @@ def _reweigh(ledger: Ledger, plan: Plan, sweep: int) -> None:
         for column in range(ledger.columns.shape[1]):
             total, weight = ledger.totals[zone, column], plan.evenness[sweep]
             if column == 0:
+                lag = plan.size_gain * (total - ledger.even_size) - ledger.widenings[zone, 0]
+                ledger.widenings[zone, 0] += plan.size_rate * lag
+                ledger.offsets[zone, 0] = ledger.widenings[zone, 0] - ledger.even_size
                 weight *= plan.alpha
             elif column <= ledger.hours:
                 is_over |= total > 0
@@ -227,7 +233,7 @@ def _cost(ledger: Ledger, plan: Plan) -> float:
     """The model's cost but for the cut, with the multiplier for what is over the limit."""
     cost = 0.0
     for zone in range(len(ledger.energies)):
-        cost += plan.alpha * (ledger.totals[zone, 0] + ledger.offsets[zone, 0]) ** 2
+        cost += plan.alpha * (ledger.totals[zone, 0] - ledger.even_size) ** 2
         for column in range(1, ledger.columns.shape[1]):
             total = ledger.totals[zone, column]
             cost += plan.multiplier * max(total, 0) if column <= ledger.hours else total * total

@@ -69,6 +69,7 @@ def _ledger(graph: Graph, zones: int) -> Ledger:
     leaks = np.ones(columns.shape[1], dtype=np.float32)
     leaks[1 : hours + 1] = _LEAK
     totals, offsets, weights, widenings = np.zeros((4, zones, len(leaks)), dtype=np.float32)
-    offsets[:, 0] = -graph.sizes.sum() / zones
-    energies, stresses = np.zeros(zones), np.ones(zones)
-    return Ledger(hours, columns, leaks, totals, offsets, weights, widenings, energies, stresses)
+    even_size, energies, stresses = graph.sizes.sum() / zones, np.zeros(zones), np.ones(zones)
+    return Ledger(
+        hours, even_size, columns, leaks, totals, offsets, weights, widenings, energies, stresses
+    )

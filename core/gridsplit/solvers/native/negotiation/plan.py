@@ -1,7 +1,7 @@
 """How a negotiated pass cools, and how its prices rise.
 
-The figures were tuned by an evolution strategy on the German grid's two days, for the cost after
-one pass. Costs are in mean edge costs and surplus in root-mean-square overshoots, to suit any grid.
+The figures were tuned by an evolution strategy on the German grid's two days, for the excess after
+2 s. Costs are in mean edge costs and surplus in root-mean-square overshoots, to suit any grid.
 """
 
 from typing import NamedTuple
@@ -20,6 +20,7 @@ class Plan(NamedTuple):
     from `margins` below the limit. A zone's stress multiplies its strictness. `visits` is the
     chance of trying a visit and not a move, and `limit` bounds the search for a way round a vertex.
     A zone whose rent reaches `waiving_rent` pays no price to stay as a guest at a stray it loses.
+    A zone's size counts as off by a further `size_gain` times its error, averaged at `size_rate`.
     """
 
     alpha: float
@@ -34,6 +35,8 @@ class Plan(NamedTuple):
     prices: Floats
     toll_rise: Floats
     rent_rise: Floats
+    size_gain: float = 1.7
+    size_rate: float = 0.018
     margin_decay: float = 0.0005
     stress_rise: float = 0.0004
     stress_decay: float = 0.0085
@@ -57,13 +60,14 @@ def plan_for(graph: Graph, alpha: float, multiplier: float, times: Floats) -> Pl
         alpha=float(alpha),
         multiplier=float(multiplier),
         coldness=coldness,
-        evenness=coldness * curve(7.7, 0.39, 0.22, 0.95),
-        strictness=curve(0.31, 0.48, 1.1, 9.0) / (hours * spread**2),
-        margins=curve(1.8, 0.055, 0.96, 0.54) * spread,
-        margin_rise=curve(0.13, 0.67, 0.83, 0.63),
+        evenness=coldness * curve(13.0, 0.61, 0.32, 1.3),
+        strictness=curve(0.34, 0.53, 1.2, 9.9) / (hours * spread**2),
+        margins=curve(2.0, 0.06, 1.06, 0.6) * spread,
+        # Thrice this makes the margins swing, and zones with large plants never settle.
+        margin_rise=curve(0.23, 1.2, 1.5, 1.1),
         widest_margin=70 * spread,
         visits=curve(0.15, 0.39, 0.41, 0.39),
-        prices=curve(3.7, 1.4, 4.2, 75.0),
-        toll_rise=curve(0.02, 0.042, 0.086, 0.094),
-        rent_rise=curve(0.6, 5.2, 3.0, 88.0) * (times[1] - times[0]),
+        prices=curve(3.9, 1.5, 4.4, 79.0),
+        toll_rise=curve(0.015, 0.032, 0.065, 0.07),
+        rent_rise=curve(0.53, 4.6, 2.7, 78.0) * (times[1] - times[0]),
     )
