@@ -26,6 +26,8 @@ from tests.support.browser import enter, find_chromium, launch, new_page, press,
 from tests.support.generated import grid_like
 
 REPEATS = 5
+# The builds are close here, and one visit differs from the next by more than they do.
+OPENINGS = 15
 VISITORS = 20
 ROOMS = 3
 RUNS = 200
@@ -72,7 +74,7 @@ def opening_times(browser, urls):
     The servers take turns, so that a slow spell of the machine hits them all.
     """
     times = {name: [] for name in urls}
-    for _ in range(REPEATS + 1):
+    for _ in range(OPENINGS + 1):
         for name, url in urls.items():
             page = visit(browser, url)
             new = map_drawn(page)
@@ -167,7 +169,8 @@ def speed(browser, folder, release):
         for what, times in figures.items()
     ]
     method = (
-        f"Medians of {REPEATS} (Cancel: 3) on a warm server, each build on its own first screen. "
+        f"Medians of {REPEATS} (opening: {OPENINGS}, Cancel: 3) on a warm server, each build on "
+        "its own first screen. "
         "Headless Chromium shares the server's cores and draws WebGL in software. The map counts "
         "as drawn when the frame with its substations has been painted; in brackets is the time "
         "until the WebGL call, after which a graphics card would do the rest. Server time runs "
