@@ -24,9 +24,10 @@ def solve_button(visitor: Visitor, scene: Scene) -> None:
     is_plain = not (selection(visitor.grid) or scene.shown == EDIT or visitor.shows_messages)
 
     def press() -> None:
+        earlier = visitor.settings["jobs"].get(Batch.kind)
         visitor.guarded(solve)(visitor)
-        job = _newer_scene(visitor, scene).job
-        is_waiting = job and job is not scene.job and job.place
+        job = visitor.job(Batch.kind)
+        is_waiting = scene.job and job and job.id != earlier and job.place
         st.rerun([PROGRESS, HEADLINE] if is_waiting and is_plain and not visitor.notices else "app")
 
     # As a fragment's, a click waits for a redraw under way, and so leaves no page half drawn.
