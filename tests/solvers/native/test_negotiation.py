@@ -16,6 +16,7 @@ from gridsplit.solvers.native.evolution.schedule import Evolution
 from gridsplit.solvers.native.graph import graph_of
 from gridsplit.solvers.native.negotiation.claims import Claims, is_needed, mark_strays, reroute
 from gridsplit.solvers.native.negotiation.passes import negotiated, search_for
+from gridsplit.solvers.native.negotiation.plan import Planner
 from gridsplit.solvers.native.search import prepare, search
 from tests.support.generated import grid_like
 from tests.support.hard_cases import shattered, windy_north, with_margin
@@ -24,8 +25,8 @@ ZONES = 4
 
 
 @numba.njit
-def needed(graph, present, vertex, limit, room):
-    return is_needed(graph, present, vertex, 1, limit, room)
+def needed(graph, claims, vertex, limit, room):
+    return is_needed(graph, claims, vertex, 1, limit, room)
 
 
 @numba.njit
@@ -45,6 +46,12 @@ def graphs(problem):
     return graph_of(problem, np.arange(3)), nx.Graph(problem.grid.pairs.tolist())
 
 
+def claims_of(owners, present):
+    size = len(owners)
+    joints, strays, rents = np.zeros(size, np.int64), np.zeros(size), np.zeros(ZONES)
+    return Claims(owners.astype(np.uint32), present, joints, np.ones(size), strays, rents)
+
+
 def german(threshold=10, zones=6, **parameters):
     grid = gridsplit.bundled_grid()
     day = grid.scenarios["dispatch"]
@@ -59,8 +66,11 @@ def test_a_vertex_is_needed_if_it_holds_its_zone_together(seed):
     zone = network.subgraph(max(nx.connected_components(network.subgraph(some)), key=len))
     present = np.isin(np.arange(problem.size), list(zone)).astype(np.int64)
     room, joints = search_for(problem.size, 1), set(nx.articulation_points(zone))
-    assert {v for v in zone if needed(graph, present, v, problem.size, room)} == joints
-    assert {v for v in zone if needed(graph, present, v, 3, room)} > joints
+    claims = claims_of(1 - present, present)
+    assert {v for v in zone if needed(graph, claims, v, problem.size, room)} == joints
+    assert set(np.flatnonzero(claims.joints)) <= joints
+    assert {v for v in zone if needed(graph, claims, v, problem.size, room)} == joints
+    assert {v for v in zone if needed(graph, claims, v, 3, room)} > joints
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -68,7 +78,7 @@ def test_guests_join_each_zone_and_strays_lie_outside_its_largest_piece(seed):
     problem, rng = generated(seed), np.random.default_rng(seed)
     (graph, network), size = graphs(problem), problem.size
     owners = rng.integers(ZONES, size=size).astype(np.uint32)
-    claims = Claims(owners, np.zeros(size, np.int64), np.ones(size), *map(np.zeros, (size, ZONES)))
+    claims = claims_of(owners, np.zeros(size, np.int64))
     join_and_mark(graph, claims, rng.bit_generator.random_raw(1), search_for(size, ZONES))
     for zone in range(ZONES):
         owned = np.flatnonzero(owners == zone).tolist()
@@ -81,12 +91,24 @@ def test_guests_join_each_zone_and_strays_lie_outside_its_largest_piece(seed):
         assert len(settled) == max(map(len, pieces))
 
 
+def test_pieces_that_no_path_joins_keep_their_vertices_and_get_no_guests():
+    problem = generated(0, lost_lines=0.3)
+    graph, rng = graphs(problem)[0], np.random.default_rng(0)
+    owners = problem.grid.components % ZONES
+    assert problem.grid.components.max() >= ZONES
+    claims = claims_of(owners, np.zeros(problem.size, np.int64))
+    # As in a region whose zones touch only through others.
+    torn = graph._replace(main=np.ones(problem.size, dtype=bool))
+    join_and_mark(torn, claims, rng.bit_generator.random_raw(1), search_for(problem.size, ZONES))
+    np.testing.assert_array_equal(claims.present, 1 << owners)
+
+
 def test_scattered_zones_end_in_one_piece_if_the_limit_allows():
     problem, stop = replace(generated(0), threshold=10), np.zeros(1, dtype=bool)
-    for seed in range(10):
+    for seed in range(40):
         rng = np.random.default_rng(seed)
-        start, times = rng.integers(ZONES, size=problem.size), np.linspace(0, 1, 1200)
-        labels = negotiated(graphs(problem)[0], start, ZONES, 1.0, 10.0, times, rng, stop)
+        start, graph = rng.integers(ZONES, size=problem.size), graphs(problem)[0]
+        labels = negotiated(graph, start, ZONES, Planner(graph, 1).plan(0, 1200, 10), rng, stop)
         assert evaluate(problem, labels).sizes.all()
         assert evaluate(problem, labels).cut_edges < evaluate(problem, start).cut_edges / 2
         assert evaluate(problem, labels).feasible

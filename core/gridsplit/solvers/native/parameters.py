@@ -109,5 +109,11 @@ def without_limit(parameters: Parameters, fresh: bool) -> Parameters:
     )
 
 
+def stretched(parameters: Parameters, factor: float) -> Parameters:
+    """The same cooling and rise in penalties, over `factor` times as many sweeps."""
+    sweeps = math.ceil(factor * parameters.sweeps)
+    return replace(parameters, sweeps=sweeps, rise=math.pow(parameters.rise, 1 / factor))
+
+
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return low * math.pow(high / low, rng.random())

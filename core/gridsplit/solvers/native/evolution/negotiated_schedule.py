@@ -8,12 +8,12 @@ import numpy as np
 from gridsplit.solvers.native.candidate import Candidate
 from gridsplit.solvers.native.evolution.breeding import Breeding
 
-_FOUNDING_SHARE = 0.24
+_FOUNDING_SHARE = 0.3
 _MOST_FOUNDERS = 60
-_MEMBERS_PER_FOUNDER = 0.8
+_MEMBERS_PER_FOUNDER = 0.5
 _FIRST_MULTIPLIER = 15.0
-_FIRST_SPACING = 0.85
-_NEGOTIATED_CHILD_SHARE = 0.3
+_FIRST_SPACING = 0.6
+_NEGOTIATED_CHILD_SHARE = 0.7
 
 
 class NegotiatedSchedule:

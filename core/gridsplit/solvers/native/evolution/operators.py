@@ -20,7 +20,13 @@ from gridsplit.solvers.native.flows import routed
 from gridsplit.solvers.native.graph import graph_of, merged, owners, scales
 from gridsplit.solvers.native.initial.pins import join_pins
 from gridsplit.solvers.native.multilevel import Pass
-from gridsplit.solvers.native.parameters import Parameters, draw_relaxed, draw_strict, without_limit
+from gridsplit.solvers.native.parameters import (
+    Parameters,
+    draw_relaxed,
+    draw_strict,
+    stretched,
+    without_limit,
+)
 from gridsplit.solvers.native.refinement.subset_sum import settle
 from gridsplit.solvers.repair import merge_until_feasible
 
@@ -28,6 +34,8 @@ _REGION_SHARE = 0.7
 # The imbalance ties all zones together, so with no k few passes gain from a region.
 _RELAXED_REGION_SHARE_WITHOUT_LIMIT = 0.3
 _HOUR_ROUNDS = 4
+_TIDYING_HEAT = 1.4
+_TIDYING_STRETCH = 1.5
 # Slack per zone, in mean overshoots, below which the limit is a subset-sum problem. Most passes
 # then get an allowance, so as not to wreck the cut, and `settle` takes it back.
 _NARROW = 0.1
@@ -106,7 +114,8 @@ class Operators:
         """A negotiated draft, from nothing or the parent, and a cool relaxed pass to tidy it."""
         assert self.negotiator is not None
         draft = self.negotiator.draft(parent, rng, multiplier * self.scale)
-        parameters = replace(self._relaxed(rng, False, False, multiplier), heat=1.0)
+        drawn = self._relaxed(rng, False, False, multiplier)
+        parameters = stretched(replace(drawn, heat=_TIDYING_HEAT), _TIDYING_STRETCH)
         return self._rework(draft, np.arange(self.problem.zones), draft.labels, parameters, rng)
 
     def _relaxed(

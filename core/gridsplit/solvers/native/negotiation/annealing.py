@@ -63,10 +63,14 @@ class Ledger(NamedTuple):
 
 
 class Room(NamedTuple):
-    """`near` and `far` are the arcs' ends, shuffled. `allowances` are exponential variates."""
+    """`near` and `far` are the arcs' ends, shuffled, and `border` lists those that a sweep tries.
+
+    `allowances` are exponential variates.
+    """
 
     near: Indices
     far: Indices
+    border: Indices
     allowances: Floats
     best: Indices
     random: RandomState
@@ -86,6 +90,8 @@ def negotiate(
         for zone in range(zones):
             if rerouted >> zone & 1:
                 reroute(graph, claims, zone, plan.noise, room.random, search)
+        for vertex in range(sweep % plan.memory, len(claims.owners), plan.memory):
+            claims.joints[vertex] = 0
         if sweep % 64 == 0:
             _add_up(claims, ledger)
         _reweigh(ledger, plan, sweep)
@@ -111,7 +117,13 @@ def _sweep(
 ) -> float:
     """Along each arc, a zone tries to take the far end or to visit it. Returns the cut's rise."""
     owners, present, risen = claims.owners, claims.present, 0.0
-    for arc in range(len(room.near)):
+    count = 0
+    # Listed without a branch, which the processor could not predict.
+    for each in range(len(room.near)):
+        room.border[count] = each
+        count += present[room.near[each]] != 1 << np.int64(owners[room.far[each]])
+    for index in range(count):
+        arc = room.border[index]
         vertex = room.far[arc]
         owner = int(np.int64(owners[vertex]))
         others = present[room.near[arc]] & ~(1 << owner)
@@ -120,8 +132,10 @@ def _sweep(
         zone = _any_of(others, room.random)
         allowance = room.allowances[below(room.random, len(room.allowances))]
         price = plan.prices[sweep] * claims.tolls[vertex]
+        stray = claims.strays[room.near[arc]] if owners[room.near[arc]] == zone else 1.0
         if present[vertex] >> zone & 1:
-            allowance += price
+            # Or a stray piece would grow along its guests' path as fast as it melts.
+            allowance += price * (1 - stray * min(claims.rents[zone] / plan.barring_rent, 1.0))
         elif uniform(room.random) < plan.visits[sweep]:
             present[vertex] |= (price < allowance) << zone
             continue
@@ -131,14 +145,13 @@ def _sweep(
         left, joined = _energies(ledger, vertex, owner, zone)
         allowance -= plan.coldness[sweep] * rise + left + joined
         allowance += ledger.energies[owner] + ledger.energies[zone]
-        stray = claims.strays[room.near[arc]] if owners[room.near[arc]] == zone else 1.0
         rent = claims.rents[zone] * stray - claims.rents[owner] * claims.strays[vertex]
         allowance -= rent * graph.sizes[vertex]
         if allowance < 0:
             continue
         # Or a stray pocket with one way in could never be taken.
         price *= 1 - claims.strays[vertex] * min(claims.rents[owner] / plan.waiving_rent, 1.0)
-        if not is_needed(graph, present, vertex, 1 << owner, plan.limit, search):
+        if not is_needed(graph, claims, vertex, 1 << owner, plan.limit, search):
             present[vertex] ^= 1 << owner
         elif allowance < price:
             continue
@@ -165,7 +178,7 @@ def _review_guests(
         while guests:
             zone = _lowest(guests)
             guests &= guests - 1
-            if is_needed(graph, claims.present, vertex, 1 << zone, plan.limit, search):
+            if is_needed(graph, claims, vertex, 1 << zone, plan.limit, search):
                 claims.tolls[vertex] += plan.toll_rise[sweep]
                 count, visiting = count + 1, visiting | 1 << zone
             else:

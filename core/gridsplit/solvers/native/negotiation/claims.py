@@ -13,25 +13,30 @@ from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.solvers.native.state import Graph, Indices, RandomState, below, step, uniform
 
 MOST_ZONES = 63
+_LONG_SEARCH = 8
 
 
 class Claims(NamedTuple):
     """`present` has a bit for each zone at a vertex, its owner included.
 
-    A guest at a vertex pays the price times its `tolls`, which grow while it is contested.
+    `joints` has a zone's bit where a long search lately found that it needs the vertex; a stale bit
+    only delays a move. A guest pays the price times the vertex's `tolls`, which grow while it is
+    contested.
+
     `strays` is 1 at a vertex outside its owner's largest piece. For each such substation a zone
     pays its `rents`, which grow while it is a guest anywhere, so that cut-off pieces melt away.
     """
 
     owners: Indices
     present: Ints
+    joints: Ints
     tolls: Floats
     strays: Floats
     rents: Floats
 
 
 class Search(NamedTuple):
-    """Room for a search. `marks` is 0 and `queued` false throughout between searches."""
+    """Room for a search. `marks` is 0 and `is_open` false throughout between searches."""
 
     queue: Indices
     marks: Ints
@@ -40,21 +45,24 @@ class Search(NamedTuple):
     distances: Floats
     steps: Floats
     previous: Ints
-    queued: Bools
+    frontier: Indices
+    is_open: Bools
     largest: Ints
 
 
 @step
 def is_needed(
-    graph: Graph, present: Ints, vertex: int, bit: int, limit: int, search: Search
+    graph: Graph, claims: Claims, vertex: int, bit: int, limit: int, search: Search
 ) -> bool:
     """Whether the zone with this bit may fall apart without the vertex.
 
     Breadth-first searches from its neighbours run in turn. Unless all have met within `limit`
-    steps, it counts as needed.
+    steps, it counts as needed. That is the dear answer, so it is noted in `joints`.
     """
     queue, marks, merged, waiting = search.queue, search.marks, search.merged, search.waiting
-    tail = 0
+    if claims.joints[vertex] & bit:
+        return True
+    present, tail = claims.present, 0
     for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
         queue[tail] = graph.neighbours[arc]
         tail += (present[graph.neighbours[arc]] & bit) != 0
@@ -92,6 +100,7 @@ def is_needed(
     for index in range(tail):
         marks[queue[index]] = 0
     present[vertex] ^= bit
+    claims.joints[vertex] |= bit * ((apart > 1) & (head > _LONG_SEARCH))
     return apart > 1
 
 
@@ -132,53 +141,60 @@ def reroute(
     """Drop the zone's guests, and join its pieces anew through the vertices of least toll.
 
     The shortest-path heuristic for Steiner trees (Takahashi and Matsuyama, Math. Japonica 24,
-    1980): the tree grows by a cheapest path to the nearest piece, until none is left.
+    1980): the tree grows by a cheapest path to the nearest piece, which Dijkstra's search finds.
     """
-    size, bit = len(claims.owners), 1 << zone
-    nearest, owned = -1, 0
-    for vertex in range(size):
-        claims.present[vertex] &= ~bit
-        search.distances[vertex] = math.inf
-        search.previous[vertex] = -1
-        search.steps[vertex] = claims.tolls[vertex] * (1 + noise * uniform(random))
-        if claims.owners[vertex] == zone and graph.main[vertex]:
-            search.steps[vertex] = 0.0
-            owned += 1
-            if below(random, owned) == 0:
-                nearest = vertex
-        elif claims.owners[vertex] == zone:
-            claims.present[vertex] |= bit
-    while nearest >= 0:
-        _join(graph, claims.present, nearest, bit, search)
-        nearest, least = -1, math.inf
-        for vertex in range(size):
-            if search.steps[vertex] == 0:
-                if search.distances[vertex] == 0:
-                    claims.present[vertex] |= bit
-                elif search.distances[vertex] < least:
-                    nearest, least = vertex, search.distances[vertex]
+    owners, present, bit = claims.owners, claims.present, 1 << zone
+    queue, distances, previous = search.queue, search.distances, search.previous
+    left = 0
+    for vertex in range(len(owners)):
+        is_owned = owners[vertex] == zone
+        present[vertex] = present[vertex] & ~bit | bit * is_owned
+        claims.joints[vertex] &= ~bit
+        distances[vertex] = math.inf
+        queue[left] = vertex
+        left += is_owned & graph.main[vertex]
+    if left == 0:
+        return
+    queue[0] = queue[below(random, left)]
+    distances[queue[0]] = 0.0
+    head, tail, reached, left = 0, 1, 0, left - 1
+    while left and (head < tail or reached):
+        if head < tail:
+            near, head = queue[head], head + 1
+        else:
+            reached -= 1
+            near = _take_nearest(search, reached)
+        for arc in range(graph.starts[near], graph.starts[near + 1]):
+            far = graph.neighbours[arc]
+            if distances[far] == 0:
+                continue
+            if owners[far] == zone:
+                left, previous[far] = left - 1, near
+                while distances[far] > 0:
+                    present[far] |= bit
+                    distances[far], queue[tail] = 0.0, far
+                    far, tail = np.uint32(previous[far]), tail + 1
+                continue
+            if distances[far] == math.inf:
+                search.steps[far] = claims.tolls[far] * (1 + noise * uniform(random))
+            distance = distances[near] + search.steps[far]
+            if distance < distances[far]:
+                distances[far], previous[far] = distance, near
+                search.frontier[reached] = far
+                reached += not search.is_open[far]
+                search.is_open[far] = True
+    for index in range(reached):
+        search.is_open[search.frontier[index]] = False
 
 
 @step
-def _join(graph: Graph, present: Ints, end: int, bit: int, search: Search) -> None:
-    """Add the path to `end` to the tree, and correct the distances from the tree."""
-    queue, distances, size = search.queue, search.distances, len(present)
-    head = length = 0
-    while end >= 0 and distances[end] > 0:
-        present[end] |= bit
-        distances[end], search.queued[end], queue[length] = 0.0, True, end
-        length += 1
-        end = search.previous[end]
-    while length:
-        near = queue[head]
-        head, length = head + 1 if head + 1 < size else 0, length - 1
-        search.queued[near] = False
-        for arc in range(graph.starts[near], graph.starts[near + 1]):
-            far = graph.neighbours[arc]
-            distance = distances[near] + search.steps[far]
-            if distance < distances[far]:
-                distances[far], search.previous[far] = distance, near
-                if not search.queued[far]:
-                    search.queued[far] = True
-                    queue[head + length - (size if head + length >= size else 0)] = far
-                    length += 1
+def _take_nearest(search: Search, last: int) -> int:
+    """Remove it from frontier[: last + 1], which is too short to be worth a heap."""
+    place, least = 0, math.inf
+    for index in range(last + 1):
+        distance = search.distances[search.frontier[index]]
+        place = index if distance < least else place
+        least = min(least, distance)
+    nearest = search.frontier[place]
+    search.frontier[place], search.is_open[nearest] = search.frontier[last], False
+    return int(nearest)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.arrays import Bools, Ints
 from gridsplit.solvers.native.graph import owners
 from gridsplit.solvers.native.negotiation.annealing import Ledger, Room, negotiate
 from gridsplit.solvers.native.negotiation.claims import Claims, Search
-from gridsplit.solvers.native.negotiation.plan import plan_for
+from gridsplit.solvers.native.negotiation.plan import Plan
 from gridsplit.solvers.native.state import Graph
 
 # An hour below the limit still counts a little, which keeps a zone from hoarding demand.
@@ -16,32 +16,22 @@ _LANES = 32
 
 
 def negotiated(
-    graph: Graph,
-    start: Ints,
-    zones: int,
-    alpha: float,
-    multiplier: float,
-    times: Floats,
-    rng: np.random.Generator,
-    stop: Bools,
+    graph: Graph, start: Ints, zones: int, plan: Plan, rng: np.random.Generator, stop: Bools
 ) -> Ints:
-    """The fittest labels met, which may leave a zone in pieces. So may `start`.
-
-    There is a sweep for each of `times`, which are places in the plan: 0 is hot and 1 frozen.
-    """
+    """The fittest labels met, which may leave a zone in pieces. So may `start`."""
     size, labels = len(start), start.astype(np.uint32)
     arcs = rng.permutation(np.flatnonzero(graph.main[graph.neighbours]))
     room = Room(
         near=owners(graph)[arcs].astype(np.uint32),
         far=graph.neighbours[arcs],
+        border=np.empty(len(arcs), dtype=np.uint32),
         allowances=rng.exponential(size=1024),
         best=labels.copy(),
         random=rng.bit_generator.random_raw(1),
         stop=stop,
     )
-    present = np.zeros(size, dtype=np.int64)
-    claims = Claims(labels, present, np.ones(size), np.zeros(size), np.zeros(zones))
-    plan = plan_for(graph, alpha, multiplier, times)
+    present, joints = np.zeros((2, size), dtype=np.int64)
+    claims = Claims(labels, present, joints, np.ones(size), np.zeros(size), np.zeros(zones))
     negotiate(graph, claims, _ledger(graph, zones), plan, room, search_for(size, zones))
     return room.best.astype(np.int64)
 
@@ -56,7 +46,8 @@ def search_for(size: int, zones: int) -> Search:
         distances=np.empty(size),
         steps=np.empty(size),
         previous=previous,
-        queued=np.zeros(size, dtype=np.bool_),
+        frontier=np.empty(size + 1, dtype=np.uint32),
+        is_open=np.zeros(size, dtype=np.bool_),
         largest=np.empty(zones, dtype=np.int64),
     )
 

@@ -1,7 +1,8 @@
 """How a negotiated pass cools, and how its prices rise.
 
-The figures were tuned by an evolution strategy on the German grid's two days, for the excess after
-2 s. Costs are in mean edge costs and surplus in root-mean-square overshoots, to suit any grid.
+The figures were tuned for low excess on the German grid's two days, mostly by an evolution
+strategy. Costs are in mean edge costs and surplus in root-mean-square overshoots,
+to suit any grid.
 """
 
 from typing import NamedTuple
@@ -18,8 +19,10 @@ class Plan(NamedTuple):
 
     `coldness` weighs the cut, `evenness` the sizes and the imbalance, and `strictness` the hours,
     from `margins` below the limit. A zone's stress multiplies its strictness. `visits` is the
-    chance of trying a visit and not a move, and `limit` bounds the search for a way round a vertex.
-    A zone whose rent reaches `waiving_rent` pays no price to stay as a guest at a stray it loses.
+    chance of trying a visit and not a move. `limit` bounds the search for a way round a vertex,
+    and a failure is remembered for up to `memory` sweeps. From `waiving_rent` on, a zone pays no
+    price to stay as a guest at a stray it loses; from `barring_rent` on, it saves none by turning
+    a guest into a stray.
     A zone's size counts as off by a further `size_gain` times its error, averaged at `size_rate`.
     """
 
@@ -35,39 +38,48 @@ class Plan(NamedTuple):
     prices: Floats
     toll_rise: Floats
     rent_rise: Floats
-    size_gain: float = 1.7
-    size_rate: float = 0.018
-    margin_decay: float = 0.0005
-    stress_rise: float = 0.0004
+    size_gain: float = 0.9
+    size_rate: float = 0.02
+    margin_decay: float = 0.0006
+    stress_rise: float = 0.0007
     stress_decay: float = 0.0085
-    toll_decay: float = 0.0036
-    rent_decay: float = 0.004
-    waiving_rent: float = 4.0
-    noise: float = 0.23
-    limit: int = 45
+    toll_decay: float = 0.0043
+    rent_decay: float = 0.0045
+    waiving_rent: float = 0.8
+    barring_rent: float = 3.2
+    noise: float = 0.15
+    limit: int = 36
+    memory: int = 8
 
 
-def plan_for(graph: Graph, alpha: float, multiplier: float, times: Floats) -> Plan:
-    """A sweep for each of `times`, evenly spaced, where 0 is the hot start and 1 the frozen end."""
-    unit, hours = scales(graph, alpha)[0], graph.overshoots.shape[1]
-    spread = float(np.sqrt(np.mean(graph.overshoots**2))) or 1.0
+class Planner:
+    """Plans for a grid. They hold for its regions and reduced copies too."""
 
-    def curve(*knots: float) -> Floats:
-        return np.exp(np.interp(times, np.linspace(0, 1, len(knots)), np.log(knots)))
+    def __init__(self, graph: Graph, alpha: float) -> None:
+        self.spread = float(np.sqrt(np.mean(graph.overshoots**2))) or 1.0
+        self._alpha = float(alpha)
+        self._unit = scales(graph, alpha)[0]
+        self._hours = graph.overshoots.shape[1]
 
-    coldness = curve(0.126, 0.2, 0.15, 0.41) / unit
-    return Plan(
-        alpha=float(alpha),
-        multiplier=float(multiplier),
-        coldness=coldness,
-        evenness=coldness * curve(13.0, 0.61, 0.32, 1.3),
-        strictness=curve(0.34, 0.53, 1.2, 9.9) / (hours * spread**2),
-        margins=curve(2.0, 0.06, 1.06, 0.6) * spread,
-        # Thrice this makes the margins swing, and zones with large plants never settle.
-        margin_rise=curve(0.23, 1.2, 1.5, 1.1),
-        widest_margin=70 * spread,
-        visits=curve(0.15, 0.39, 0.41, 0.39),
-        prices=curve(3.9, 1.5, 4.4, 79.0),
-        toll_rise=curve(0.015, 0.032, 0.065, 0.07),
-        rent_rise=curve(0.53, 4.6, 2.7, 78.0) * (times[1] - times[0]),
-    )
+    def plan(self, start: float, sweeps: int, multiplier: float) -> Plan:
+        """Cool from `start`, where 0 is the hot beginning and 1 the frozen end."""
+        times, spread = np.linspace(start, 1, sweeps), self.spread
+
+        def curve(*knots: float) -> Floats:
+            return np.exp(np.interp(times, np.arange(len(knots)) / (len(knots) - 1), np.log(knots)))
+
+        return Plan(
+            alpha=self._alpha,
+            multiplier=float(multiplier),
+            coldness=curve(0.36, 0.3, 0.36, 0.56) / self._unit,
+            evenness=curve(0.28, 0.15, 0.24, 0.85) / self._unit,
+            strictness=curve(0.65, 1.1, 3.3, 20.0) / (self._hours * spread**2),
+            margins=curve(0.11, 0.72, 1.4, 0.96) * spread,
+            # Thrice this makes the margins swing, and zones with large plants never settle.
+            margin_rise=curve(1.4, 1.6, 1.55, 0.8),
+            widest_margin=70 * spread,
+            visits=curve(0.41, 0.42, 0.36, 0.2),
+            prices=curve(1.35, 2.7, 9.5, 65.0),
+            toll_rise=curve(0.04, 0.07, 0.11, 0.17),
+            rent_rise=curve(2.5, 2.4, 9.0, 200.0) * (1 - start) / sweeps,
+        )
