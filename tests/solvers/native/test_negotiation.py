@@ -11,6 +11,8 @@ from numba.core import event
 import gridsplit
 from gridsplit import Problem, Surplus, evaluate
 from gridsplit.solvers.native.candidate import judged
+from gridsplit.solvers.native.evolution.breeding import Breeding
+from gridsplit.solvers.native.evolution.negotiated_schedule import NegotiatedSchedule
 from gridsplit.solvers.native.evolution.operators import Operators
 from gridsplit.solvers.native.evolution.schedule import Evolution
 from gridsplit.solvers.native.graph import graph_of
@@ -131,7 +133,8 @@ def test_drafts_keep_pins_and_one_piece_with_islands_and_empty_zones(seed):
     ("changes", "work", "negotiates"),
     [
         ({}, 250, True),
-        ({}, 100, False),
+        ({}, 20, True),
+        ({}, 6, False),
         ({"threshold": None, "gamma": 3}, 250, False),
         ({"sharing": "partial"}, 250, False),
         ({"zones": 64}, 250, False),
@@ -143,6 +146,22 @@ def test_only_a_tight_problem_with_time_to_spare_is_negotiated(changes, work, ne
     for done in range(5):
         evolution.add(evolution.next_pass(done / work)())
     assert (evolution.next_pass(5 / work).func == operators.negotiated) == negotiates
+
+
+def test_passes_insist_on_the_limit_when_no_member_keeps_it_by_half_time():
+    problem, rng = german(), np.random.default_rng(0)
+    breeding = Breeding(Operators(problem))
+    schedule = NegotiatedSchedule(breeding, 0.0)
+    breeding.add(judged(problem, (problem.grid.vertices["lat"].to_numpy() > 51).astype(int)))
+    assert not breeding.population.members[0].feasible
+
+    def multipliers(progress):
+        passes = [schedule.next_pass(progress, rng) for _ in range(30)]
+        return {each.args[-1] for each in passes if each.func == breeding.operators.negotiated}
+
+    assert len(multipliers(0.4)) == 1
+    usual, insistent = sorted(multipliers(0.6))
+    assert insistent > 10 * usual
 
 
 def test_a_tight_day_gets_even_zones_whatever_the_threads_and_compiles_nothing():

@@ -14,6 +14,11 @@ _MEMBERS_PER_FOUNDER = 0.5
 _FIRST_MULTIPLIER = 15.0
 _FIRST_SPACING = 0.6
 _NEGOTIATED_CHILD_SHARE = 0.7
+# Some layouts cannot quite keep the limit. The multiplier runs ahead of the clock to expose them
+# while there is time, and if no member is feasible by half-time, some passes insist on it.
+_HASTE = 1.4
+_INSISTING_SHARE = 0.4
+_INSISTENCE = 30.0
 
 
 class NegotiatedSchedule:
@@ -32,13 +37,17 @@ class NegotiatedSchedule:
             self._since = progress
         breeding.capacity = 2 + int(_MEMBERS_PER_FOUNDER * breeding.founded * left)
         breeding.spacing = _FIRST_SPACING * left
-        multiplier = breeding.multiplier(progress, _FIRST_MULTIPLIER, rng)
+        ahead = min(_HASTE * progress, 0.9 + 0.1 * progress)
+        multiplier = breeding.multiplier(ahead, _FIRST_MULTIPLIER, rng)
         negotiated = breeding.operators.negotiated
         is_early = progress < self._since + _FOUNDING_SHARE * (1 - self._since)
         if not breeding.population.members or (is_early and breeding.founded < _MOST_FOUNDERS):
             breeding.founded = min(breeding.founded + 1, _MOST_FOUNDERS)
             return partial(negotiated, None, rng, multiplier or _FIRST_MULTIPLIER)
         parent = breeding.population.pick(rng)
+        is_stuck = left < 0.5 and not any(each.feasible for each in breeding.population.members)
+        if multiplier and is_stuck and rng.random() < _INSISTING_SHARE:
+            return partial(negotiated, parent, rng, _INSISTENCE * multiplier)
         if multiplier and rng.random() < _NEGOTIATED_CHILD_SHARE:
             return partial(negotiated, parent, rng, multiplier)
         return breeding.child(parent, 0.5, rng, multiplier)

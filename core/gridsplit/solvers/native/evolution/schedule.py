@@ -25,8 +25,8 @@ _TIGHT_GROWTH_WITHOUT_LIMIT = 3.0
 _POLISH_SHARE = 0.12
 # In mean edge costs per mean overshoot.
 _FIRST_MULTIPLIER = 2.0
-# A negotiated founder takes as long as some 30 other passes, so a short run does without.
-_FEWEST_PASSES_TO_NEGOTIATE = 200
+# A negotiated founder takes as long as some 20 other passes, so this much of the run must be left.
+_LEFT_TO_NEGOTIATE = 0.6
 
 
 class Evolution:
@@ -52,7 +52,7 @@ class Evolution:
         is_tight = sum(self._probes) > _PROBES / 2
         growth, left = self._growth if is_tight else 1.0, 1 - progress
         expected = self.started / max(progress, 1e-9)
-        has_time = expected >= _FEWEST_PASSES_TO_NEGOTIATE and left > 0.8
+        has_time = left > _LEFT_TO_NEGOTIATE
         breeding = self._breeding
         if is_tight and has_time and self._operators.negotiator and not self._negotiating:
             self._negotiating = NegotiatedSchedule(breeding, progress)
