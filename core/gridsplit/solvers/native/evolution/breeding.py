@@ -15,6 +15,8 @@ from gridsplit.solvers.native.candidate import Candidate
 from gridsplit.solvers.native.evolution.operators import Operators
 from gridsplit.solvers.native.evolution.population import Population
 
+# A pass with this many times the multiplier puts the limit before the cost.
+INSISTENCE = 30.0
 _IDLE_PASSES_PER_MEMBER = 20
 # In mean edge costs per mean overshoot. It must also outweigh an excess far above the cut.
 _LAST_MULTIPLIER = 3000.0
@@ -55,7 +57,7 @@ class Breeding:
             multiplier = None
         elif multiplier and rng.random() < 0.05:
             # So that there is a feasible partition to show long before the end.
-            multiplier *= 30
+            multiplier *= INSISTENCE
         return partial(self.operators.child, parent, mate, rng, shares, multiplier)
 
     def multiplier(self, progress: float, first: float, rng: np.random.Generator) -> float | None:

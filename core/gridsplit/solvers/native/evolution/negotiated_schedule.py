@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from gridsplit.solvers.native.candidate import Candidate
-from gridsplit.solvers.native.evolution.breeding import Breeding
+from gridsplit.solvers.native.evolution.breeding import INSISTENCE, Breeding
 
 _FOUNDING_SHARE = 0.3
 _MOST_FOUNDERS = 60
@@ -18,7 +18,6 @@ _NEGOTIATED_CHILD_SHARE = 0.7
 # while there is time, and if no member is feasible by half-time, some passes insist on it.
 _HASTE = 1.4
 _INSISTING_SHARE = 0.4
-_INSISTENCE = 30.0
 
 
 class NegotiatedSchedule:
@@ -47,7 +46,7 @@ class NegotiatedSchedule:
         parent = breeding.population.pick(rng)
         is_stuck = left < 0.5 and not any(each.feasible for each in breeding.population.members)
         if multiplier and is_stuck and rng.random() < _INSISTING_SHARE:
-            return partial(negotiated, parent, rng, _INSISTENCE * multiplier)
+            return partial(negotiated, parent, rng, INSISTENCE * multiplier)
         if multiplier and rng.random() < _NEGOTIATED_CHILD_SHARE:
             return partial(negotiated, parent, rng, multiplier)
         return breeding.child(parent, 0.5, rng, multiplier)

@@ -51,13 +51,13 @@ class Evolution:
         self.started += 1
         is_tight = sum(self._probes) > _PROBES / 2
         growth, left = self._growth if is_tight else 1.0, 1 - progress
-        expected = self.started / max(progress, 1e-9)
         has_time = left > _LEFT_TO_NEGOTIATE
         breeding = self._breeding
         if is_tight and has_time and self._operators.negotiator and not self._negotiating:
             self._negotiating = NegotiatedSchedule(breeding, progress)
         if self._negotiating:
             return self._negotiating.next_pass(progress, rng)
+        expected = self.started / max(progress, 1e-9)
         breeding.capacity = int(
             growth * min(_LARGEST_POPULATION, max(2, left * math.sqrt(expected) / 2))
         )
