@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+import gridsplit
 from gridsplit.grid.surplus import Surplus
 from gridsplit.model.problem import Problem
 
@@ -22,6 +23,13 @@ def windy_north(grid, seed=0):
 def with_margin(grid, surplus, margin, **parameters):
     """A problem whose k is this far above the lowest that can be feasible."""
     return Problem(grid, surplus, threshold=surplus.smallest_threshold + margin, **parameters)
+
+
+def tight_day(threshold=10, zones=6, **parameters):
+    """Germany's dispatch, in connected zones that keep the limit in all 24 hours."""
+    grid = gridsplit.bundled_grid()
+    day = grid.scenarios["dispatch"]
+    return Problem(grid, day, zones=zones, threshold=threshold, connected=True, **parameters)
 
 
 def shattered(grid, share, seed=0):

@@ -8,24 +8,22 @@ import numpy as np
 import pytest
 from numba.core import event
 
-import gridsplit
-from gridsplit import Problem, Surplus, evaluate
+from gridsplit import Surplus, evaluate
 from gridsplit.solvers.native.candidate import judged
 from gridsplit.solvers.native.evolution.breeding import Breeding
 from gridsplit.solvers.native.evolution.negotiated_schedule import NegotiatedSchedule
 from gridsplit.solvers.native.evolution.operators import Operators
 from gridsplit.solvers.native.evolution.race import Leg
 from gridsplit.solvers.native.evolution.schedule import Evolution
-from gridsplit.solvers.native.graph import graph_of, twins
+from gridsplit.solvers.native.graph import graph_of
 from gridsplit.solvers.native.negotiation.claims import Claims, mark_strays, reroute
-from gridsplit.solvers.native.negotiation.guidance import guided
 from gridsplit.solvers.native.negotiation.passes import negotiated, search_for
 from gridsplit.solvers.native.negotiation.plan import Planner
 from gridsplit.solvers.native.negotiation.presence import enter, is_needed, leave, nowhere
 from gridsplit.solvers.native.negotiation.resampling import ranked, replicas_for
 from gridsplit.solvers.native.search import prepare, search
 from tests.support.generated import grid_like
-from tests.support.hard_cases import shattered, windy_north, with_margin
+from tests.support.hard_cases import shattered, tight_day, windy_north, with_margin
 
 ZONES = 4
 
@@ -81,15 +79,9 @@ def call_of(next_pass):
     return next_pass.make if isinstance(next_pass, Leg) else next_pass
 
 
-def german(threshold=10, zones=6, **parameters):
-    grid = gridsplit.bundled_grid()
-    day = grid.scenarios["dispatch"]
-    return Problem(grid, day, zones=zones, threshold=threshold, connected=True, **parameters)
-
-
 @pytest.mark.parametrize("seed", range(5))
 def test_a_vertex_is_needed_if_it_holds_its_zone_together_as_the_zone_grows_and_shrinks(seed):
-    problem, rng = german(), np.random.default_rng(seed)
+    problem, rng = tight_day(), np.random.default_rng(seed)
     (graph, network), presence = graphs(problem), nowhere(problem.size, ZONES)
     toggle(graph, presence, np.arange(problem.size), 0)
     before = set()
@@ -107,7 +99,7 @@ def test_a_vertex_is_needed_if_it_holds_its_zone_together_as_the_zone_grows_and_
 
 @pytest.mark.parametrize("size", [25, 60, 100])
 def test_a_joint_is_forgotten_once_a_loop_closes_or_its_branch_leaves(size):
-    problem, rng = german(), np.random.default_rng(size)
+    problem, rng = tight_day(), np.random.default_rng(size)
     (graph, network), presence = graphs(problem), nowhere(problem.size, ZONES)
     members, vertex = set(), max(network, key=network.degree)
     for _ in range(400):
@@ -202,40 +194,37 @@ def test_resampling_clones_the_better_replicas_and_drops_the_worse():
     assert 0 < copies[:, -1].mean() < 0.5
 
 
-def test_a_line_is_the_cheaper_to_cut_the_more_guides_cut_it():
-    problem, rng = generated(0), np.random.default_rng(0)
-    graph, guides = graphs(problem)[0], rng.integers(2, size=(3, problem.size))
-    np.testing.assert_array_equal(guided(graph, []).costs, graph.costs)
-    costs = guided(graph, guides).costs
-    np.testing.assert_array_equal(costs, costs[twins(graph)])
-    cuts = (guides[:, graph.neighbours[twins(graph)]] != guides[:, graph.neighbours]).sum(axis=0)
-    by_cuts = [np.unique(costs[cuts == count]).item() for count in range(4)]
-    assert by_cuts[0] > problem.beta > by_cuts[3] > 0
-    assert (np.diff(by_cuts) < 0).all()
-
-
-def test_founders_are_guided_by_earlier_founders_alone():
-    breeding, rng = Breeding(Operators(german())), np.random.default_rng(0)
-    breeding.add(breeding.operators.fresh(rng, shares=False))
-    schedule = NegotiatedSchedule(breeding, 0.0)
-    first = schedule.next_pass(0.0, rng)
-    assert first.make.keywords["guides"] == []
-    breeding.add(founder := first())
-    second = schedule.next_pass(0.1, rng)
-    assert second.make.keywords["guides"] == [founder]
-    # Guidance changes costs within the pass only.
-    made = second()
-    assert made.rank == judged(breeding.operators.problem, made.labels).rank
-
-
 def test_a_child_is_connected_though_unchecked_and_one_with_guests_is_dropped():
-    problem, rng = german(threshold=20, zones=9), np.random.default_rng(0)
+    problem, rng = tight_day(threshold=20, zones=9), np.random.default_rng(0)
     negotiator = Operators(problem).negotiator
     parent = negotiator.draft(None, rng, 10.0)
     drafts = [negotiator.draft(parent, rng, 10.0) for _ in range(60)]
     assert 0 < drafts.count(parent) < 50
     assert all(draft.rank == judged(problem, draft.labels).rank for draft in drafts)
     assert not any(draft.faults for draft in drafts)
+
+
+@pytest.mark.parametrize(
+    ("threshold", "multiplier", "lowers"), [(10, 100.0, True), (10, 1.0, False), (1e3, 1e3, False)]
+)
+def test_fine_passes_lower_k_only_for_a_parent_over_the_limit_under_a_high_multiplier(
+    monkeypatch, threshold, multiplier, lowers
+):
+    problem, rng, totals = tight_day(threshold, zones=2), np.random.default_rng(0), []
+    parent = judged(problem, (problem.grid.vertices["lat"].to_numpy() > 52).astype(int))
+    assert parent.violations.any() == (threshold == 10)
+
+    def watched(graph, starts, zones, plan, *rest):
+        if plan.multiplier == multiplier:
+            totals.append(graph.overshoots.sum())
+        return negotiated(graph, starts, zones, plan, *rest)
+
+    monkeypatch.setattr("gridsplit.solvers.native.evolution.negotiator.negotiated", watched)
+    negotiator = Operators(problem).negotiator
+    for _ in range(12):
+        negotiator.draft(parent, rng, multiplier)
+    assert min(totals) == pytest.approx(problem.overshoots.sum())
+    assert (max(totals) > min(totals) + 1) == lowers
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -263,7 +252,7 @@ def test_drafts_keep_pins_and_one_piece_with_islands_and_empty_zones(seed):
     ],
 )
 def test_only_a_tight_problem_with_time_to_spare_is_negotiated(changes, work, negotiates):
-    operators = Operators(german(**changes))
+    operators = Operators(tight_day(**changes))
     evolution = Evolution(operators, 0)
     for done in range(5):
         evolution.add(evolution.next_pass(done / work)())
@@ -271,7 +260,7 @@ def test_only_a_tight_problem_with_time_to_spare_is_negotiated(changes, work, ne
 
 
 def test_a_short_run_has_smaller_founders_and_turns_to_breeding_sooner():
-    problem, rng = german(), np.random.default_rng(0)
+    problem, rng = tight_day(), np.random.default_rng(0)
 
     def schedule(progress):
         breeding = Breeding(Operators(problem))
@@ -286,7 +275,7 @@ def test_a_short_run_has_smaller_founders_and_turns_to_breeding_sooner():
 
 
 def test_passes_insist_on_the_limit_when_no_member_keeps_it_by_half_time():
-    problem, rng = german(), np.random.default_rng(0)
+    problem, rng = tight_day(), np.random.default_rng(0)
     breeding = Breeding(Operators(problem))
     schedule = NegotiatedSchedule(breeding, 0.0)
     breeding.add(judged(problem, (problem.grid.vertices["lat"].to_numpy() > 51).astype(int)))
@@ -302,7 +291,7 @@ def test_passes_insist_on_the_limit_when_no_member_keeps_it_by_half_time():
 
 
 def test_a_tight_day_gets_even_zones_whatever_the_threads_and_compiles_nothing():
-    problem = german()
+    problem = tight_day()
     prepare(problem, lambda _: None)
     with event.install_recorder("numba:compile") as compiles:
         first, second = (

@@ -60,6 +60,29 @@ def test_places_fall_from_all_entrants_to_two(entrants):
     assert 2 <= places[-1] <= places[21] <= 3
 
 
+@pytest.mark.parametrize(
+    ("overshoots", "is_concave", "winner"),
+    [(0.001, False, "over"), (0.001, True, "within"), (1.0, False, "within"), (1.0, True, "over")],
+)
+def test_a_concave_penalty_is_harsher_on_a_slight_violation_and_milder_on_a_large(
+    problem, overshoots, is_concave, winner
+):
+    problem, rng = replace(problem, threshold=1000), np.random.default_rng(0)
+    breeding = Breeding(Operators(problem))
+    breeding.is_concave = is_concave
+    unit, scale = breeding.operators.unit, breeding.operators.scale
+    cheaper, dearer = scattered(problem, 2)
+    over = replace(cheaper, balances=np.array([[overshoots * unit / scale]]))
+    breeding.population.add(over, capacity=2, spacing=0)
+    multiplier = breeding.multiplier(0.99, 1.0, rng)
+    # The linear penalty is half the saving for the slight violation, and twice it for the large.
+    saving = overshoots * unit * multiplier * (2 if overshoots < 1 else 0.5)
+    within = replace(dearer)
+    vars(within)["rank"] = (0, 0.0, over.rank[2] + saving)
+    breeding.population.add(within, capacity=2, spacing=0)
+    assert breeding.population.members[0] is {"over": over, "within": within}[winner]
+
+
 def test_the_finalists_breed_outside_the_race(problem):
     breeding = Breeding(Operators(problem))
     breeding.add(scattered(problem, 1)[0])

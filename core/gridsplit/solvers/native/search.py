@@ -55,9 +55,10 @@ def prepare(problem: Problem, status: Callable[[str], None]) -> None:
         for shares in {False, problem.sharing != "none"}:
             needed_flows(path, operators.fresh(rng, shares, effort=0.1))
         if operators.negotiator and can_negotiate(problem):
-            # The kernel is loaded all the same, and returns at once.
+            # The kernels are loaded all the same, and return at once.
             operators.stop[0] = True
-            operators.negotiator.draft(None, rng, 1.0)
+            parent = judged(path, one_zone(path))
+            operators.negotiator.draft(parent, rng, 1.0, donors=[parent])
 
     warm(exercise, status)
 

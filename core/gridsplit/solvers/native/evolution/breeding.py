@@ -21,10 +21,15 @@ _IDLE_PASSES_PER_MEMBER = 20
 # In mean edge costs per mean overshoot. It must also outweigh an excess far above the cut.
 _LAST_MULTIPLIER = 3000.0
 _LAST_PER_EXCESS = 20.0
+# In mean overshoots. A concave penalty is the harsher below this violation, and the milder above.
+_SLIGHT = 0.04
 
 
 class Breeding:
-    """A schedule sets the `capacity` and `spacing`, and counts the members that it `founded`."""
+    """A schedule sets the `capacity` and `spacing`, and counts the members that it `founded`.
+
+    If it `is_concave`, members pay the multiplier's growth on the square root of their violation.
+    """
 
     def __init__(self, operators: Operators) -> None:
         self.operators = operators
@@ -33,6 +38,7 @@ class Breeding:
         self.founded = 0
         self.capacity = 1
         self.spacing = 0.0
+        self.is_concave = False
         self._progress = self._pressure = 0.0
 
     @property
@@ -74,7 +80,10 @@ class Breeding:
         excess = fittest.evaluation.excess / self.operators.unit if fittest else 0.0
         span = max(_LAST_MULTIPLIER, _LAST_PER_EXCESS * excess) / first
         multiplier = first * math.pow(span, math.pow(self._pressure, 1.5))
-        self.population.rank_by(multiplier * self.operators.scale)
+        unit, scale = self.operators.unit, self.operators.scale
+        linear = first if self.is_concave else multiplier
+        surcharge = (multiplier - linear) * math.sqrt(_SLIGHT * unit * scale)
+        self.population.rank_by(linear * scale, surcharge)
         # Strict passes are the better at shortening the cut, and only they carry flows.
         needs_strict = self.has_sharing or (fittest and self.cut_share(fittest) > 0.9)
         return None if rng.random() < (0.6 if needs_strict else 0.01) else multiplier

@@ -14,9 +14,9 @@ _FOUNDERS_BY_PROGRESS = 0.8
 _FOUNDERS = (6, 36)
 _MOST_REPLICAS = 8
 # With more zones than this, one rank says little about each, and many small founders do better.
+# They get fewer replicas, by this power of the ratio, and less of the run, by that one.
 _FEW_ZONES = 6
-# So many of the best founders guide the next. Guided children do worse.
-_GUIDES = 8
+_REPLICAS_POWER, _FOUNDING_POWER = 2.0, 0.5
 # If the passes before negotiating took more than this share of the run, founders get fewer replicas
 # and less of the run, since a short run must keep time to reach the limit.
 _AMPLE_PROGRESS = 0.04
@@ -28,6 +28,9 @@ _SPACING = 0.2
 _CLOSING_SHARE = 0.33
 _FIRST_MULTIPLIER = 18.0
 _NEGOTIATED_CHILD_SHARE = 0.84
+# This share of those children is offered grafts, from so many other members.
+_GRAFTED_SHARE = 0.45
+_DONORS = 6
 # Some layouts cannot quite keep the limit. The multiplier runs ahead of the clock to expose them
 # while there is time, and if no member is feasible by half-time, some passes insist on it.
 _HASTE = 1.4
@@ -43,11 +46,14 @@ class NegotiatedSchedule:
         self._since = self._founded_until = progress
         self._ahead = 0.0
         ease = _AMPLE_PROGRESS / max(progress, _AMPLE_PROGRESS)
-        fewness = min(1.0, max((_FEW_ZONES / breeding.operators.problem.zones) ** 2, 0.25))
+        fewness = float(np.clip(_FEW_ZONES / breeding.operators.problem.zones, 0.5, 1))
         self._founders = int(np.clip(_FOUNDERS_BY_PROGRESS / max(progress, 1e-9), *_FOUNDERS))
-        self._replicas = max(1, round(ease * fewness * _MOST_REPLICAS))
-        self._founding_share = float(np.interp(ease, (0, 1), _FOUNDING_SHARES))
+        self._replicas = max(1, round(ease * fewness**_REPLICAS_POWER * _MOST_REPLICAS))
+        share = float(np.interp(ease, (0, 1), _FOUNDING_SHARES))
+        self._founding_share = share * fewness**_FOUNDING_POWER
         breeding.founded = 0
+        # Of two members just over the limit, the nearer one is hardly the easier to mend.
+        breeding.is_concave = True
 
     def next_pass(self, progress: float, rng: np.random.Generator) -> Callable[[], Candidate]:
         breeding, race, left = self._breeding, self._race, 1 - progress
@@ -67,18 +73,12 @@ class NegotiatedSchedule:
         self._ahead = max(self._ahead, min(_HASTE * bred, 0.9 + 0.1 * bred))
         multiplier = breeding.multiplier(self._ahead, _FIRST_MULTIPLIER, rng)
         if founds:
-            return race.enter(self._founder(rng))
+            found, replicas = breeding.operators.negotiated, self._replicas
+            return race.enter(partial(found, None, rng, _FIRST_MULTIPLIER, replicas=replicas))
         if bred >= _RACE_SHARE:
             return self._child(breeding.population.pick(rng), multiplier, left, rng)
         parent = race.next_up(breeding.population.members)
         return race.carry_on(parent, self._child(parent, multiplier, left, rng))
-
-    def _founder(self, rng: np.random.Generator) -> Callable[[], Candidate]:
-        members, negotiated = self._breeding.population.members, self._breeding.operators.negotiated
-        guides = [each for each in members if each.lineage is not None][:_GUIDES]
-        return partial(
-            negotiated, None, rng, _FIRST_MULTIPLIER, replicas=self._replicas, guides=guides
-        )
 
     def _child(
         self, parent: Candidate, multiplier: float | None, left: float, rng: np.random.Generator
@@ -88,5 +88,11 @@ class NegotiatedSchedule:
         if multiplier and is_stuck and rng.random() < _INSISTING_SHARE:
             return partial(negotiated, parent, rng, INSISTENCE * multiplier)
         if multiplier and rng.random() < _NEGOTIATED_CHILD_SHARE:
-            return partial(negotiated, parent, rng, multiplier)
+            return partial(negotiated, parent, rng, multiplier, donors=self._donors(parent, rng))
         return breeding.child(parent, 0.5, rng, multiplier)
+
+    def _donors(self, parent: Candidate, rng: np.random.Generator) -> list[Candidate]:
+        if rng.random() >= _GRAFTED_SHARE:
+            return []
+        others = [each for each in self._breeding.population.members if each is not parent]
+        return [others[index] for index in rng.permutation(len(others))[:_DONORS]]

@@ -10,9 +10,9 @@ from gridsplit.model.problem import Problem
 from gridsplit.solvers.native.candidate import Candidate, judged
 from gridsplit.solvers.native.coarsening.chains import without_chains
 from gridsplit.solvers.native.evolution.regions import draw_region
-from gridsplit.solvers.native.graph import merged
+from gridsplit.solvers.native.graph import merged, scales
 from gridsplit.solvers.native.initial.growing import grown
-from gridsplit.solvers.native.negotiation.guidance import guided
+from gridsplit.solvers.native.negotiation.grafting import grafted
 from gridsplit.solvers.native.negotiation.passes import Fittest, negotiated
 from gridsplit.solvers.native.negotiation.plan import Planner
 from gridsplit.solvers.native.negotiation.presence import MOST_ZONES
@@ -46,11 +46,18 @@ _CHILD_GRAIN = (1.8, 0.25)
 _FRESH_RESERVE = (0.2, 0.45)
 _CHILD_RESERVE = 0.11
 _MENDING_RESERVE = (0.1, 0.4)
+# A slight violation hardly moves borders. Once the multiplier is this many mean edge costs per mean
+# overshoot, a share of such a parent's children keep a reserve on the finer grid too.
+_PRESSING_MULTIPLIER = 120.0
+_PRESSED_SHARE = 0.6
+_PRESSING_RESERVE = (0.02, 0.15)
 # A reserve takes at most this share of an hour's slack.
 _RESERVED_SHARE = 0.25
 # Tidying mends most of a violation, but seldom saves a quarter of the cost.
 _LASTING_VIOLATION = 0.1
 _HOPELESS = 1.25
+# A graft is chosen before any pass has placed its borders, so less of its violation lasts.
+_GRAFT_VIOLATION = 0.04
 
 
 def can_negotiate(problem: Problem) -> bool:
@@ -90,6 +97,8 @@ class Negotiator:
         self._heads, self._groups = np.unique(roots, return_inverse=True)
         self._graph = merged(graph, self._groups)
         self._planner = Planner(self._graph, problem.alpha)
+        unit, overshoot = scales(graph, problem.alpha)
+        self._pressing_multiplier = _PRESSING_MULTIPLIER * unit / overshoot
 
     def draft(
         self,
@@ -97,21 +106,19 @@ class Negotiator:
         rng: np.random.Generator,
         multiplier: float,
         replicas: int = 1,
-        guides: Sequence[Candidate] = (),
+        donors: Sequence[Candidate] = (),
     ) -> Candidate:
         """It may be over the limit, at a cost of `multiplier` per unit of surplus.
 
-        With no parent it is the fittest of so many `replicas`, which lean towards the borders of
-        the `guides`. If a parent has no fault and its corridors cross when laid again, the parent
-        itself is returned: mending them seldom gives anything as good.
+        With no parent it is the fittest of so many `replicas`. A parent takes a graft if one of the
+        `donors` has any, and else has its corridors laid again. If it has no fault and its zones
+        then cross, the parent itself is returned: mending them seldom gives anything as good.
         """
-        problem, graph, zones = self._problem, self._graph, np.arange(self._problem.zones)
+        problem = self._problem
         if parent is None:
-            labels = self._founded(replicas, guides, rng)
+            labels, zones, relays = self._founded(replicas, rng), np.arange(problem.zones), False
         else:
-            labels = parent.labels[self._heads]
-            if problem.zones > 2 and rng.random() < _REGION_SHARE:
-                zones = draw_region(problem, parent, multiplier, rng, self._region_counts)
+            labels, zones, relays = self._child_start(parent, donors, multiplier, rng)
         sound = parent if parent and parent.faults == 0 else None
         local = np.full(problem.zones + 1, -1)
         local[zones] = np.arange(len(zones))
@@ -119,14 +126,17 @@ class Negotiator:
         # Folding leaves nothing of a zone that lies within spurs.
         if inside.any():
             groups = np.where(inside, inside.cumsum() - 1, -1)
-            region = merged(graph._replace(pins=local[graph.pins]), groups)
+            region = merged(self._graph._replace(pins=local[self._graph.pins]), groups)
             drawn = local[labels[inside]]
-            if parent is not None and rng.random() < _REDUCED_SHARE:
+            if parent and relays:
                 reserve = _CHILD_RESERVE if parent.feasible else rng.uniform(*_MENDING_RESERVE)
                 rough = self._relaid(self._with_reserve(region, reserve), drawn, len(zones), rng)
                 if sound and rough.has_guests:
                     return sound
                 drawn = rough.labels
+            is_over = parent and parent.violations.any()
+            if is_over and multiplier > self._pressing_multiplier and rng.random() < _PRESSED_SHARE:
+                region = self._with_reserve(region, rng.uniform(*_PRESSING_RESERVE))
             start, sweeps = rng.uniform(*_FULL_START), round(log_uniform(rng, *_FULL_SWEEPS))
             plan = self._planner.plan(start, sweeps, multiplier)
             fine = negotiated(region, drawn[None], len(zones), plan, rng, self._stop)
@@ -137,11 +147,30 @@ class Negotiator:
         draft = judged(self._unconnected if sound else problem, labels[self._groups])
         return judged(problem, well_formed(problem, draft.labels)) if draft.faults else draft
 
-    def _founded(self, count: int, guides: Sequence[Candidate], rng: np.random.Generator) -> Ints:
+    def _child_start(
+        self,
+        parent: Candidate,
+        donors: Sequence[Candidate],
+        multiplier: float,
+        rng: np.random.Generator,
+    ) -> tuple[Ints, Ints, bool]:
+        """Its labels, the zones to negotiate, and whether to lay their corridors again first."""
+        problem, labels = self._problem, parent.labels[self._heads]
+        if donors:
+            others = [each.labels[self._heads] for each in donors]
+            price = _GRAFT_VIOLATION * multiplier
+            graft = grafted(self._graph, labels, others, problem.zones, problem.alpha, price, rng)
+            if (changed := graft != labels).any():
+                return graft, np.union1d(graft[changed], labels[changed]), False
+        zones = np.arange(problem.zones)
+        if problem.zones > 2 and rng.random() < _REGION_SHARE:
+            zones = draw_region(problem, parent, multiplier, rng, self._region_counts)
+        return labels, zones, rng.random() < _REDUCED_SHARE
+
+    def _founded(self, count: int, rng: np.random.Generator) -> Ints:
         """Corridors laid from nothing, on a reduced grid."""
-        reserve = rng.uniform(*_FRESH_RESERVE)
-        graph = guided(self._graph, [each.labels[self._heads] for each in guides])
-        graph, zones = self._with_reserve(graph, reserve), self._problem.zones
+        reserve, zones = rng.uniform(*_FRESH_RESERVE), self._problem.zones
+        graph = self._with_reserve(self._graph, reserve)
         reduced, pins, places = self._reduced(graph, graph.pins, _FRESH_GRAIN, rng)
         starts = np.array([grown(reduced, pins, zones, rng) for _ in range(count)], dtype=np.int64)
         sweeps = int(np.clip(_FRESH_ZONE_SWEEPS // zones, *_FRESH_SWEEPS))

@@ -115,11 +115,11 @@ class Operators:
         rng: np.random.Generator,
         multiplier: float,
         replicas: int = 1,
-        guides: Sequence[Candidate] = (),
+        donors: Sequence[Candidate] = (),
     ) -> Candidate:
         """A negotiated draft, from nothing or the parent, and a cool relaxed pass to tidy it."""
         assert self.negotiator is not None
-        draft = self.negotiator.draft(parent, rng, multiplier * self.scale, replicas, guides)
+        draft = self.negotiator.draft(parent, rng, multiplier * self.scale, replicas, donors)
         if parent and (draft is parent or is_hopeless(draft, parent, multiplier * self.scale)):
             return draft
         drawn = self._relaxed(rng, False, False, multiplier)

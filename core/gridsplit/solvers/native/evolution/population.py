@@ -1,5 +1,7 @@
 """The population: tournament selection, and crowding by the distance between cuts."""
 
+import math
+
 import numpy as np
 
 from gridsplit.solvers.native.candidate import Candidate
@@ -12,10 +14,11 @@ class Population:
         self.members: list[Candidate] = []
         self.idle = 0
         self._multiplier: float | None = None
+        self._surcharge = 0.0
 
-    def rank_by(self, multiplier: float) -> None:
-        """Count each unit of violation at this cost, and not as worse than any cost."""
-        self._multiplier = multiplier
+    def rank_by(self, multiplier: float, surcharge: float = 0.0) -> None:
+        """Count a violation v as costing multiplier · v + surcharge · √v, not as worse than any."""
+        self._multiplier, self._surcharge = multiplier, surcharge
         self.members.sort(key=self._fitness)
 
     def add(self, candidate: Candidate, capacity: int, spacing: float) -> None:
@@ -50,4 +53,5 @@ class Population:
         if self._multiplier is None:
             return candidate.rank
         _, violation, cost = candidate.rank
-        return candidate.faults, cost + self._multiplier * violation
+        penalty = self._multiplier * violation + self._surcharge * math.sqrt(violation)
+        return candidate.faults, cost + penalty

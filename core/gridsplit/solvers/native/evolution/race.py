@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from gridsplit.solvers.native.candidate import Candidate
 
 _FINALISTS = 3
-_PATIENCE = 1.3
+_PATIENCE = 0.8
 
 
 @dataclass(frozen=True)

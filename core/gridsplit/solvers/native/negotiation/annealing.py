@@ -108,7 +108,7 @@ def negotiate(
         for zone in range(zones):
             claims.rents[zone] *= 1 - plan.rent_decay
             claims.rents[zone] += plan.rent_rise[sweep] * (visiting >> zone & 1)
-        cost, violation = cost_of(ledger, plan)
+        cost, violation = cost_of(ledger, plan.alpha)
         cost += room.cut[0]
         score += (
             cost

@@ -165,7 +165,7 @@ def _margins(ledger: Ledger, plan: Plan, sweep: int, block: int, zone: int, tota
 
 
 @step
-def cost_of(ledger: Ledger, plan: Plan) -> tuple[float, float]:
+def cost_of(ledger: Ledger, alpha: float) -> tuple[float, float]:
     """The model's cost but for the cut, and how far the zones are over the limit."""
     squares = above = filled(0)
     unevenness = 0.0
@@ -175,4 +175,4 @@ def cost_of(ledger: Ledger, plan: Plan) -> tuple[float, float]:
             totals = load(ledger.levels, block, zone) - load(ledger.offsets, block, zone)
             squares += load(ledger.kinds, block, _IS_FACTOR) * totals * totals
             above += load(ledger.kinds, block, _IS_HOUR) * larger(totals, filled(0))
-    return float(total(squares)) + plan.alpha * unevenness, float(total(above))
+    return float(total(squares)) + alpha * unevenness, float(total(above))
