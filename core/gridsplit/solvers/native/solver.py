@@ -20,7 +20,7 @@ class Native(Solver):
     name = "native"
     title = "Native search"
     summary = "Moves substations between zones directly, with no QUBO. Takes every option."
-    version = "8"
+    version = "9"
     libraries = ("numba", "numpy")
     features = frozenset(Feature)
     options = (WORK,)

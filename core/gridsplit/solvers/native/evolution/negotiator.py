@@ -38,12 +38,11 @@ _REGION_SIZES = (0.45, 0.75)
 _MOST_REGION_ZONES = 18
 # The reduced grid keeps vertices heavier than this many typical overshoots, and others grow to
 # this share of a zone's mean size.
-_FRESH_GRAIN = (1.1, 0.14)
-_CHILD_GRAIN = (1.8, 0.25)
+_GRAIN = (3.0, 0.3)
 # There each zone must also stay this many typical overshoots below the limit. Otherwise a layout
 # that can never quite keep the limit looks as good as one that only needs finer borders.
 # A parent that is over the limit may be such a layout, and needs a harder push to leave it.
-_FRESH_RESERVE = (0.2, 0.45)
+_FRESH_RESERVE = (0.17, 0.33)
 _CHILD_RESERVE = 0.11
 _MENDING_RESERVE = (0.1, 0.4)
 # A slight violation hardly moves borders. Once the multiplier is this many mean edge costs per mean
@@ -171,24 +170,23 @@ class Negotiator:
         """Corridors laid from nothing, on a reduced grid."""
         reserve, zones = rng.uniform(*_FRESH_RESERVE), self._problem.zones
         graph = self._with_reserve(self._graph, reserve)
-        reduced, pins, places = self._reduced(graph, graph.pins, _FRESH_GRAIN, rng)
+        reduced, pins, places = self._reduced(graph, graph.pins, rng)
         starts = np.array([grown(reduced, pins, zones, rng) for _ in range(count)], dtype=np.int64)
         sweeps = int(np.clip(_FRESH_ZONE_SWEEPS // zones, *_FRESH_SWEEPS))
         plan = self._planner.rough_plan(0.0, sweeps, zones)
-        return negotiated(reduced, starts, zones, plan, rng, self._stop).labels[places]
+        return negotiated(reduced, starts, zones, plan, rng, self._stop, (graph, places)).labels
 
     def _relaid(self, region: Graph, labels: Ints, zones: int, rng: np.random.Generator) -> Fittest:
         """A parent's corridors, heated and laid again on a reduced grid."""
-        reduced, labels, places = self._reduced(region, labels, _CHILD_GRAIN, rng)
+        reduced, labels, places = self._reduced(region, labels, rng)
         start, sweeps = rng.uniform(*_REDUCED_START), round(log_uniform(rng, *_REDUCED_SWEEPS))
         plan = self._planner.rough_plan(start, sweeps, zones)
-        fittest = negotiated(reduced, labels[None], zones, plan, rng, self._stop)
-        return fittest._replace(labels=fittest.labels[places])
+        return negotiated(reduced, labels[None], zones, plan, rng, self._stop, (region, places))
 
     def _reduced(
-        self, graph: Graph, labels: Ints, grain: tuple[float, float], rng: np.random.Generator
+        self, graph: Graph, labels: Ints, rng: np.random.Generator
     ) -> tuple[Graph, Ints, Ints]:
-        heaviest, largest = grain[0] * self._planner.spread, grain[1] * self._even_size
+        heaviest, largest = _GRAIN[0] * self._planner.spread, _GRAIN[1] * self._even_size
         return without_chains(graph, labels, heaviest, largest, rng)
 
     def _with_reserve(self, graph: Graph, reserve: float) -> Graph:

@@ -25,6 +25,7 @@ from gridsplit.solvers.native.negotiation.ledger import (
     relief,
     reweigh,
     size_of,
+    substations_in,
     transfer,
 )
 from gridsplit.solvers.native.negotiation.plan import Plan
@@ -37,6 +38,7 @@ from gridsplit.solvers.native.negotiation.presence import (
     leave,
     lowest,
 )
+from gridsplit.solvers.native.negotiation.sliding import Sliders, slide
 from gridsplit.solvers.native.state import (
     Graph,
     Indices,
@@ -58,8 +60,8 @@ class Room(NamedTuple):
 
     `allowances` are over twice as many exponential variates. ties[vertex, zone] is the cost of the
     vertex's edges to the zone, and cut[0] that of all cut edges. `recency` is 1 at a vertex that
-    has just moved, and fades. `best` holds the fittest owners so far, and `least` their cost and
-    number of guests.
+    has just moved, and fades. `best` holds the fittest labels so far, for the graph of the
+    `sliders`, and `least` their cost and number of guests.
     """
 
     near: Indices
@@ -69,6 +71,7 @@ class Room(NamedTuple):
     ties: Floats
     cut: Floats
     recency: Floats
+    sliders: Sliders
     best: Indices
     least: Floats
     random: RandomState
@@ -102,6 +105,18 @@ def negotiate(
             add_up(ledger, claims.owners)
         reweigh(ledger, plan, sweep, room.random)
         _sweep(graph, claims, presence, ledger, plan, room, sweep)
+        risen = slide(
+            graph,
+            room.sliders,
+            claims.owners,
+            ledger,
+            plan,
+            sweep,
+            room.ties,
+            room.allowances,
+            room.random,
+        )
+        room.cut[0] += risen
         guests, visiting = _review_guests(graph, claims, presence, plan, room, sweep)
         if sweep % plan.stray_period == 0:
             mark_strays(graph, claims, visiting, search)
@@ -119,8 +134,8 @@ def negotiate(
         # The start is the parent, which is not to be returned just for having no guests.
         if 2 * sweep >= len(plan.prices) and fitness < room.least[0]:
             room.least[0], room.least[1] = fitness, guests
-            for vertex in range(len(claims.owners)):
-                room.best[vertex] = claims.owners[vertex]
+            for vertex in range(len(room.best)):
+                room.best[vertex] = claims.owners[room.sliders.places[vertex]]
         is_due = visiting != 0 and uniform(room.random) < plan.reroute_chance
         rerouted = 1 << any_of(visiting, room.random) if is_due else 0
     return score / max(last - first, 1)
@@ -175,14 +190,14 @@ def _sweep(
                 continue
             stray = 1.0 + (owners[near] == zone) * (strays[near] - 1)
             rent = claims.rents[zone] * stray - claims.rents[owner] * strays[vertex]
-            allowance -= rent * graph.sizes[vertex]
+            allowance -= rent * substations_in(ledger, vertex)
             # Or a stray piece would grow along its guests' path as fast as it melts.
             allowance += is_guest * price * (1 - stray * min(claims.rents[zone] * barring, 1.0))
             # Or a stray pocket with one way in could never be taken.
             price *= 1 - strays[vertex] * min(claims.rents[owner] * waiving, 1.0)
             if allowance < price * is_joint or graph.pins[vertex] >= 0:
                 continue
-            if size_of(ledger, owner) < graph.sizes[vertex] + 0.5:
+            if size_of(ledger, owner) < substations_in(ledger, vertex) + 0.5:
                 continue
             if not is_needed(presence, vertex, owner):
                 leave(graph, presence, vertex, owner)

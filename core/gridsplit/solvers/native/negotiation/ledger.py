@@ -32,7 +32,7 @@ _IS_SIZE, _IS_HOUR, _IS_FACTOR, _LEAKS = range(4)
 
 
 class Ledger(NamedTuple):
-    """`columns` has a row per vertex, `kinds` four, and the other tables one per zone.
+    """`columns` has a row per vertex and slider, `kinds` four, and the other tables one per zone.
 
     A row starts with the size. `kinds` marks the size, the hours and the imbalance's factors with
     a 1, and then has each column's leak. `lags` are the sizes' recent errors.
@@ -50,9 +50,13 @@ class Ledger(NamedTuple):
     stresses: Floats
 
 
-def ledger_for(graph: Graph, zones: int) -> Ledger:
-    size, hours = graph.overshoots.shape
-    used = np.column_stack([graph.sizes, graph.overshoots, graph.deviations])
+def amounts_of(graph: Graph) -> Floats:
+    return np.column_stack([graph.sizes, graph.overshoots, graph.deviations])
+
+
+def ledger_for(graph: Graph, zones: int, *sliding: Floats) -> Ledger:
+    used = np.concatenate([amounts_of(graph), *sliding])
+    size, hours = len(used), graph.overshoots.shape[1]
     blocks = -(-used.shape[1] // LANES)
     rows = np.zeros((size + 4, blocks * LANES), dtype=np.float32)
     rows[:size, : used.shape[1]], kinds = used, rows[size:]
@@ -77,6 +81,11 @@ def ledger_for(graph: Graph, zones: int) -> Ledger:
 @step
 def size_of(ledger: Ledger, zone: int) -> float:
     return float(ledger.levels[0, zone, 0] - ledger.offsets[0, zone, 0])
+
+
+@step
+def substations_in(ledger: Ledger, vertex: int) -> float:
+    return float(ledger.columns[0, vertex, 0])
 
 
 @step
@@ -113,6 +122,15 @@ def transfer(ledger: Ledger, vertex: int, source: int, target: int) -> None:
         left += _energy(ledger, block, source, less)
         joined += _energy(ledger, block, target, more)
     ledger.energies[source], ledger.energies[target] = total(left), total(joined)
+
+
+@step
+def hand_over(ledger: Ledger, row: int, source: int, target: int) -> None:
+    """The row's amounts pass from one vertex to another."""
+    for block in range(len(ledger.columns)):
+        amounts = load(ledger.columns, block, row)
+        store(ledger.columns, block, source, load(ledger.columns, block, source) - amounts)
+        store(ledger.columns, block, target, load(ledger.columns, block, target) + amounts)
 
 
 @step

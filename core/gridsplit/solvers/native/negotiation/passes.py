@@ -10,10 +10,11 @@ from gridsplit.arrays import Bools, Ints
 from gridsplit.solvers.native.graph import owners
 from gridsplit.solvers.native.negotiation.annealing import Room
 from gridsplit.solvers.native.negotiation.claims import Claims, Search
-from gridsplit.solvers.native.negotiation.ledger import ledger_for
+from gridsplit.solvers.native.negotiation.ledger import amounts_of, ledger_for
 from gridsplit.solvers.native.negotiation.plan import Plan
 from gridsplit.solvers.native.negotiation.presence import Words, nowhere
 from gridsplit.solvers.native.negotiation.resampling import cool, replicas_for
+from gridsplit.solvers.native.negotiation.sliding import sliders_of
 from gridsplit.solvers.native.state import Graph
 
 _ARCS_PER_SWEEP = 0.65
@@ -30,14 +31,26 @@ class Fittest(NamedTuple):
 
 
 def negotiated(
-    graph: Graph, starts: Ints, zones: int, plan: Plan, rng: np.random.Generator, stop: Bools
+    graph: Graph,
+    starts: Ints,
+    zones: int,
+    plan: Plan,
+    rng: np.random.Generator,
+    stop: Bools,
+    finer: tuple[Graph, Ints] | None = None,
 ) -> Fittest:
-    """The fittest state that any replica meets. Each has a row of `starts`, in any pieces."""
+    """The fittest state that any replica meets. Each has a row of `starts`, in any pieces.
+
+    Given a `finer` graph and its vertices' places in this one, the labels are the finer one's.
+    """
     size = len(graph.sizes)
     claims = Claims(np.empty(size, np.uint32), np.ones(size), np.zeros(size), np.zeros(zones))
-    tallies = np.zeros((size, zones)), np.zeros(1), np.zeros(size)
-    live, (claims, presence, ledger, (ties, cut, recency)) = _in_one_block(
-        claims, nowhere(size, zones), ledger_for(graph, zones), tallies
+    tallies = np.zeros((size, zones)), np.zeros(1), np.zeros(size), graph.costs
+    fine, places = finer or (graph, np.arange(size))
+    sliders = sliders_of(fine, places)
+    ledger = ledger_for(graph, zones, amounts_of(fine)[sliders.trios[:, 0]])
+    live, (claims, presence, ledger, sliders, (ties, cut, recency, costs)) = _in_one_block(
+        claims, nowhere(size, zones), ledger, sliders, tallies
     )
     arcs = rng.permutation(np.flatnonzero(graph.main[graph.neighbours]))
     stride, arcs = math.ceil(_ARCS_PER_SWEEP * len(arcs)), np.concatenate([arcs, arcs])
@@ -49,12 +62,15 @@ def negotiated(
         ties=ties,
         cut=cut,
         recency=recency,
-        best=starts[0].astype(np.uint32),
+        sliders=sliders,
+        best=starts[0, places].astype(np.uint32),
         least=np.full(2, math.inf),
         random=rng.bit_generator.random_raw(1),
         stop=stop,
     )
     replicas = replicas_for(starts, live, len(plan.prices), rng)
+    # Slides change the edges' costs, so each replica has its own.
+    graph = graph._replace(costs=costs)
     cool(graph, claims, presence, ledger, plan, room, search_for(size, zones), replicas)
     return Fittest(room.best.astype(np.int64), float(room.least[0]), bool(room.least[1]))
 

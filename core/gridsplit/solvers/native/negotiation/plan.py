@@ -28,6 +28,7 @@ class Plan(NamedTuple):
     a guest at a stray it loses; from `barring_rent` on, it saves none by turning a guest into a
     stray. A zone's size counts as off by a further `size_gain` times its error, averaged at
     `size_rate`. `unrest` scales what keeps borders moving: `push`, `tabu` and `size_noise`.
+    In a sweep, `slide_share` of the sliders try; within a zone they go by `inner_slide_chance`.
 
     `multiplier` and `guest_cost` judge which state to keep. The `scoring` pair ranks replicas, and
     there a guest's cost is per unit of its price.
@@ -50,20 +51,22 @@ class Plan(NamedTuple):
     unrest: Floats
     size_gain: float = 1.3
     size_rate: float = 0.02
-    size_noise: float = 1.5
+    size_noise: float = 1.25
     margin_fall: float = 2.3
     margin_decay: float = 0.0003
-    stress_rise: float = 0.0006
+    stress_rise: float = 0.00042
     stress_decay: float = 0.0085
     toll_decay: float = 0.003
     rent_decay: float = 0.005
     waiving_rent: float = 0.8
     barring_rent: float = 2.2
     push: float = 0.7
-    tabu: float = 2.5
-    fading: float = 0.125
-    reroute_chance: float = 0.1
+    tabu: float = 2.35
+    fading: float = 0.095
+    reroute_chance: float = 0.15
     noise: float = 0.12
+    slide_share: float = 0.45
+    inner_slide_chance: float = 0.1
     stray_period: int = 16
 
 
@@ -102,17 +105,17 @@ class Planner:
             alpha=self._alpha,
             multiplier=260 * per_overshoot,
             guest_cost=100 * self._unit,
-            scoring_multiplier=31 * per_overshoot,
+            scoring_multiplier=21 * per_overshoot,
             scoring_guest_cost=0.008 * self._unit,
-            coldness=curve(0.38, 0.44, 0.7, 0.9) / self._unit,
-            evenness=curve(0.24, 0.27, 0.39, 0.5) / self._unit,
-            strictness=curve(0.5, 1.9, 9.5, 30.0) / (self._hours * spread**2),
+            coldness=curve(0.41, 0.47, 0.72, 0.9) / self._unit,
+            evenness=curve(0.175, 0.21, 0.38, 0.5) / self._unit,
+            strictness=curve(0.33, 1.4, 10.0, 30.0) / (self._hours * spread**2),
             margins=curve(0.4, 1.2, 0.9, 0.9) * spread,
             # Thrice this makes the margins swing, and zones with large plants never settle.
-            margin_rise=curve(0.97, 0.88, 0.83, 0.8),
+            margin_rise=curve(0.8, 0.75, 0.76, 0.8),
             widest_margin=85 * spread,
             prices=curve(1.5, 6.7, 40.0, 85.0),
             toll_rise=curve(0.05, 0.1, 0.11, 0.17),
-            rent_rise=curve(0.0026, 0.005, 0.055, 0.2),
+            rent_rise=curve(0.004, 0.0076, 0.08, 0.25),
             unrest=np.interp(times, (0.6, 0.8), (1.0, 0.0)),
         )

@@ -60,7 +60,7 @@ def cool(
     search: Search,
     replicas: Replicas,
 ) -> None:
-    """Take the replicas through the plan. The fittest owners that any meets go to `room.best`."""
+    """Take the replicas through the plan. The fittest labels that any meets go to `room.best`."""
     live, saved, scores = replicas.live, replicas.saved, replicas.scores
     _copy(live, saved[1, 0])
     for number in range(len(replicas.ranks)):
