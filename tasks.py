@@ -25,6 +25,8 @@ OLDEST_PYTHON = (3, 11)
 FOR_USERS = ("requirements.txt",)
 FOR_DEVELOPERS = (*FOR_USERS, "tests/requirements.txt")
 LINTERS = (("ruff", "check", "."), ("ruff", "format", "--check", "."), ("mypy",), ("lint-imports",))
+# They never run, and would take a third of the time to compile bytecode.
+LIBRARY_TESTS = r"site-packages.*[\\/]tests[\\/]"
 
 # Compiled packages fit one kind of Python only.
 KIND_OF_PYTHON = (
@@ -56,7 +58,7 @@ def install(*requirements: str) -> None:
     # On all cores, unlike pip. Where Python may not cache bytecode, as in many containers, every
     # start would otherwise compile the libraries again.
     compile_all = [str(PYTHON), "-W", "ignore", "-m", "compileall", "-qq", "-j", "0"]
-    subprocess.call([*compile_all, VENV, "core", "pages"], cwd=ROOT)
+    subprocess.call([*compile_all, "-x", LIBRARY_TESTS, VENV, "core", "pages"], cwd=ROOT)
     stamp.write_bytes(digest)
 
 
