@@ -1,9 +1,11 @@
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
 from gridsplit.cli import main as cli
+from gridsplit.paths import DATA
 from gridsplit.runs.storage.store import Store
 from tests.support.exports import finished, job_of
 from tests.support.problems import worked_example
@@ -135,3 +137,42 @@ def test_solving_commands_write_their_result(gridsplit, command):
     solved = printed["runs"][0]["result"] if "runs" in printed else printed
     scored = json.loads(gridsplit("score", "zones.csv", *PATH_GRID, "--zones", 2, "--json")[1])
     assert status == 0 and scored["cost"] == solved["cost"]
+
+
+@pytest.mark.parametrize("command", ["solve", "compare", "score --by-operator"])
+@pytest.mark.parametrize(
+    "out", ["in/links.csv", "in/../in/vertices.csv", "soft.csv", "hard.csv", "alias/links.csv"]
+)
+def test_no_output_replaces_a_file_that_was_read_from_a_folder(gridsplit, command, out):
+    Path("in").mkdir()
+    for name in ("vertices.csv", "links.csv"):
+        Path(name).rename(f"in/{name}")
+    try:
+        Path("soft.csv").symlink_to("in/links.csv")
+        Path("alias").symlink_to("in", target_is_directory=True)
+    except OSError:
+        pytest.skip("needs the right to make symbolic links")
+    Path("hard.csv").hardlink_to("in/links.csv")
+    before = Path(out).read_bytes()
+    status, _, err = gridsplit(*command.split(), "--grid", "in", "--zones", 2, "--out", out)
+    assert (status, Path(out).read_bytes()) == (2, before) and "one of the input files" in err
+
+
+def test_no_output_replaces_zones_a_study_the_store_or_bundled_data(gridsplit):
+    shutil.copy(STORED, "old.gridsplit")
+    job = store(finished(worked_example(), [0, 0, 1, 1]))
+    Path("store.csv").hardlink_to("store/runs.sqlite")
+    for *words, out in (
+        ["score", "--by", "mine.csv", *PATH_GRID, "mine.csv"],
+        ["runs", "--import", "old.gridsplit", "./old.gridsplit"],
+        ["runs", job.id, "store.csv"],
+        ["runs", "no-such-run", DATA / "scigrid" / "links.csv"],
+    ):
+        status, _, err = gridsplit(*words, "--out", out)
+        assert status == 2 and "one of the input files" in err
+
+
+def test_a_report_beside_the_inputs_can_be_written_again(gridsplit):
+    Path("mine.csv").unlink()
+    for _ in range(2):
+        assert "Wrote" in gridsplit("score", "--by-operator", "--grid", ".", "--out", "a.html")[2]

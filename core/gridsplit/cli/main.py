@@ -10,6 +10,7 @@ from importlib import import_module
 
 from gridsplit.cli.streams import tolerate_any_encoding
 from gridsplit.errors import InputError, SolverError
+from gridsplit.grid.files.sources import paths_read
 from gridsplit.memory import collect_less_often
 
 BAD_INPUT = 2
@@ -60,7 +61,8 @@ def _run(words: list[str]) -> int:
     arguments.further = further
     if folder := getattr(arguments, "data_dir", None):
         os.environ["GRIDSPLIT_DATA_DIR"] = folder
-    return int(import_module(f"gridsplit.cli.commands.{arguments.command}").run(arguments))
+    with paths_read() as arguments.inputs:
+        return int(import_module(f"gridsplit.cli.commands.{arguments.command}").run(arguments))
 
 
 def _fail(status: int, message: str) -> int:

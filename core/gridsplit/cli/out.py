@@ -11,9 +11,9 @@ from gridsplit.errors import InputError
 from gridsplit.exports.formats import FORMATS, format_of
 from gridsplit.exports.subject import Subject
 from gridsplit.model.problem import Problem
+from gridsplit.paths import DATA, user_data_folder
 from gridsplit.runs.records import Job, new_id
-
-_INPUT_FLAGS = ("vertices", "links", "surplus", "generation", "demand", "assignment", "study")
+from gridsplit.runs.storage.store import FILE_NAME
 
 
 def add_out_argument(parser: argparse.ArgumentParser) -> None:
@@ -72,8 +72,7 @@ def write_out(arguments: argparse.Namespace, job: Job, flows: Flows | None = Non
 
 
 def _unwritable(path: Path, arguments: argparse.Namespace) -> str | None:
-    inputs = [getattr(arguments, flag, None) for flag in _INPUT_FLAGS]
-    inputs += getattr(arguments, "grid", None) or []
+    inputs = [*arguments.inputs, *user_data_folder().glob(f"{FILE_NAME}*"), *DATA.rglob("*.*")]
     try:
         if not path.parent.is_dir():
             return f"There is no folder {path.parent}. Make it, or choose another."
@@ -81,8 +80,9 @@ def _unwritable(path: Path, arguments: argparse.Namespace) -> str | None:
             return "It is a folder. Choose another name."
         if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
             return "You have no permission to write there. Choose another place."
-        if any(path.resolve() == Path(each).resolve() for each in inputs if each):
-            return "It is one of the input files. Choose another name."
+        for each in inputs:
+            if path.exists() and each.exists() and path.samefile(each):
+                return f"It is one of the input files, {each}. Choose another name."
     except OSError as error:
         return f"{error.strerror}. Choose another name."
     return None

@@ -47,6 +47,8 @@ def open_store(arguments: argparse.Namespace) -> closing[Store]:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.study:
+        arguments.inputs.append(Path(arguments.study))
     check_out(arguments)
     if arguments.fetch and arguments.study:
         raise InputError("A study file has no answers to fetch. Leave out --fetch.")

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -29,6 +30,7 @@ SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 ZIP_MARK = b"PK\x03\x04"
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$)")
+_paths_read: ContextVar[list[Path]] = ContextVar("paths_read")
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,16 @@ def gather(sources: Iterable[Source]) -> list[File]:
 
 
 @contextmanager
+def paths_read() -> Iterator[list[Path]]:
+    """A list that gains every file read from disk meanwhile, so that no output replaces one."""
+    token = _paths_read.set([])
+    try:
+        yield _paths_read.get()
+    finally:
+        _paths_read.reset(token)
+
+
+@contextmanager
 def _zip_faults(name: str) -> Iterator[None]:
     try:
         yield
@@ -89,11 +101,9 @@ class _Gatherer:
             if not path.is_dir():
                 self.add(path.name, _read_path(path))
                 if path.suffix.lower() == ".shp":
-                    self.files += [
-                        File(part.name, partial(_read_path, part))
-                        for part in path.parent.iterdir()
-                        if part.stem == path.stem and part.suffix.lower() in SHAPEFILE_PARTS
-                    ]
+                    for part in path.parent.iterdir():
+                        if part.stem == path.stem and part.suffix.lower() in SHAPEFILE_PARTS:
+                            self.add_unread(part)
                 return
             entries = sorted(entry for entry in path.iterdir() if not _CLUTTER.match(entry.name))
             limits.check_count(str(path), len(entries), limits.FILES, "files")
@@ -102,9 +112,15 @@ class _Gatherer:
                 if entry.suffix.lower() == ".zip":
                     self.add(entry.name, _read_path(entry), folder)
                 else:
-                    self.files.append(File(entry.name, partial(_read_path, entry), folder))
+                    self.add_unread(entry, folder)
         except OSError as error:
             raise _unreadable(path, error) from error
+
+    def add_unread(self, path: Path, folder: str = "") -> None:
+        # A reader may pass over part of a data set, such as a shapefile's index.
+        if path.suffix.lower() in (*SUFFIXES, *SHAPEFILE_PARTS):
+            _paths_read.get([]).append(path)
+        self.files.append(File(path.name, partial(_read_path, path), folder))
 
     def add(self, name: str, data: bytes, inside: str = "", depth: int = 0) -> None:
         limits.check_file_size(name, len(data), limits.SERIES_BYTES)
@@ -132,6 +148,7 @@ class _Gatherer:
 
 
 def _read_path(path: Path) -> bytes:
+    _paths_read.get([]).append(path)
     try:
         limits.check_file_size(path.name, path.stat().st_size, limits.SERIES_BYTES)
         with path.open("rb") as file:
