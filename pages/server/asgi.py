@@ -1,4 +1,4 @@
-"""The server around app.py: it starts the workers early, and gives each browser its cookie."""
+"""The server around app.py: it starts the workers early, and tells the host from visitors."""
 
 import logging
 import secrets
@@ -9,16 +9,37 @@ from contextlib import asynccontextmanager
 import streamlit as st
 from starlette.datastructures import MutableHeaders
 from starlette.middleware import Middleware
-from starlette.requests import Request
-from starlette.responses import RedirectResponse
+from starlette.requests import HTTPConnection, Request
+from starlette.responses import PlainTextResponse, RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.websockets import WebSocketClose
 
 from gridsplit.grid.bundled import bundled_grid
 from gridsplit.memory import collect_less_often
-from gridsplit.paths import DASHBOARD
+from gridsplit.runs.hosting import is_from_this_computer
 from pages.parts.common.service import COOKIE, hosting, runner
 
 _A_YEAR = 365 * 24 * 3600
+_PRIVATE = (
+    "This dashboard is private to the computer that it runs on: open http://localhost:{port} "
+    "there. To share it, also through a proxy or a tunnel, start it with `gridsplit --workshop`."
+)
+
+
+class ThisComputerOnly:
+    """Outside a workshop every session is the host, so nobody else may open one."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        app = self._app
+        if scope["type"] != "lifespan":
+            port = scope["server"][1]
+            if not is_from_this_computer(HTTPConnection(scope).headers, port):
+                refusal = PlainTextResponse(_PRIVATE.format(port=port), 403)
+                app = refusal if scope["type"] == "http" else WebSocketClose()
+        await app(scope, receive, send)
 
 
 class VisitorCookie:
@@ -74,8 +95,5 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     jobs.close()
 
 
-app = st.App(
-    DASHBOARD / "app.py",
-    lifespan=lifespan,
-    middleware=[Middleware(VisitorCookie)] if hosting().workshop else [],
-)
+def middleware() -> list[Middleware]:
+    return [Middleware(VisitorCookie if hosting().workshop else ThisComputerOnly)]

@@ -1,15 +1,22 @@
 """Several people on one server, and a server that is killed."""
 
 import re
+import sys
+from contextlib import closing
+from http.client import HTTPConnection
 
 import psutil
 from playwright.sync_api import expect
 
+from gridsplit.paths import DASHBOARD
+from gridsplit.runs.hosting import Hosting
 from gridsplit.runs.opening import ROOM
 from gridsplit.runs.records import HOST, State
 from gridsplit.runs.storage.store import FILE_NAME, Store
 from tests.support.browser import enter, press, serve, settle
 from tests.support.jobs import eventually
+
+STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", str(DASHBOARD / "app.py"))
 
 
 def zones_field(page):
@@ -91,3 +98,36 @@ def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dash
     expect(last.get_by_text("splits into 3 zones")).to_be_visible()
     settle(last)
     expect(last.locator(".st-key-results").first).to_contain_text("Feasible")
+
+
+def test_outside_a_workshop_only_this_computer_gets_in(visit, tmp_path):
+    with serve(tmp_path, command=STREAMLIT_RUN) as server:
+        own = server.url.removeprefix("http://")
+        socket = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+        socket["Sec-WebSocket-Key"] = "A" * 22 + "=="
+
+        def status(path, headers):
+            with closing(HTTPConnection(own, timeout=60)) as connection:
+                connection.request("GET", path, headers=headers)
+                return connection.getresponse().status
+
+        assert (status("/", {}), status("/_stcore/stream", socket)) == (200, 101)
+        for relayed in (
+            {"Host": "grid.example"},
+            {"Host": "localhost:1"},
+            {"Origin": "http://localhost:1"},
+            {"X-Forwarded-For": "192.0.2.1"},
+            {"Forwarded": "for=192.0.2.1"},
+        ):
+            assert status("/", relayed) == status("/_stcore/stream", socket | relayed) == 403
+        expect(visit(f"{server.url}/data").get_by_role("tab", name="Your grid")).to_be_visible()
+
+
+def test_a_visitor_keeps_their_work_under_plain_streamlit_run(visit, tmp_path):
+    with serve(tmp_path, command=STREAMLIT_RUN, env=Hosting(workshop=True).environment()) as server:
+        page = visit(server.url)
+        settle(page)
+        enter(page, "Zones, P", 7)
+        settle(page)
+        page.reload()
+        expect(zones_field(page)).to_have_value("7")

@@ -55,7 +55,7 @@ def open_page() -> Visitor:
     """Every page starts with this."""
     if not st.session_state.pop(_INSIDE_APP, False):
         # A cold server runs a file in pages/ alone if its URL is the first one asked for.
-        runpy.run_path(str(DASHBOARD / "app.py"))
+        runpy.run_path(str(DASHBOARD / "app.py"), run_name="__main__")
         st.stop()
     visitor = current_visitor()
     # Always one container: were the page to shift down, its map would be built anew.

@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
     elif "STREAMLIT_SERVER_MAX_UPLOAD_SIZE" not in os.environ:
         environment["STREAMLIT_SERVER_MAX_UPLOAD_SIZE"] = str(_OWN_UPLOAD_MB)
 
-    script = DASHBOARD / "pages" / "server" / "asgi.py"
+    script = DASHBOARD / "app.py"
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(script), *flags]
     if os.name == "posix":
         os.execve(sys.executable, command, environment)
