@@ -8,6 +8,7 @@ import streamlit as st
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.synthetic import region, two_cliques
 from gridsplit.runs.settings import PAPER_RULES, rows_of
+from pages.parts.common.binding import remembered
 from pages.parts.common.display import as_text
 from pages.parts.common.visitor import Visitor
 
@@ -34,8 +35,8 @@ def small_grids(visitor: Visitor) -> None:
             st.number_input, "Substations in the region", step=1, width=180
         )
         centres = _hubs(source)
-        centre = st.selectbox(
-            "Around", centres, format_func=centres.__getitem__, key="region_centre", width=320
+        centre = remembered("region_centre", centres, next(iter(centres))).show(
+            st.selectbox, "Around", list(centres), format_func=centres.__getitem__, width=320
         )
         st.button(
             "Use this region",

@@ -5,6 +5,7 @@ import streamlit as st
 from gridsplit.runs.records import RunSummary
 from gridsplit.views.run_list import Line, list_table, listing, matching, one_by_one
 from gridsplit.words import count_of
+from pages.parts.common.binding import remembered
 from pages.parts.common.screen import screen
 from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor
@@ -71,14 +72,13 @@ def _narrowed(lines: list[Line]) -> list[Line]:
             label_visibility="collapsed",
             key="runs_search",
         )
-        inside = st.selectbox(
+        inside = remembered("runs_inside", studies).show(
+            st.selectbox,
             "Look inside a study",
             list(studies),
-            index=None,
             format_func=lambda key: f"Study {numbers[key]}: {studies[key].title}",
             placeholder="Look inside a study",
             label_visibility="collapsed",
             disabled=not studies,
-            key="runs_inside",
         )
     return matching(one_by_one(studies[inside].runs) if inside in studies else lines, search or "")

@@ -20,6 +20,7 @@ from gridsplit.views.comparison.rankings import (
 )
 from gridsplit.views.run_list import gather_runs, one_by_one
 from gridsplit.words import count_of, listed
+from pages.parts.common.binding import remembered
 from pages.parts.common.display import as_text, show_error, show_text
 from pages.parts.common.jobs import launch
 from pages.parts.common.links import (
@@ -83,7 +84,8 @@ def _choose_entry(ranking: Ranking) -> Entry:
     if len(rows) == 1:
         return ranking.rows[0]
     label = "The result to open, name or download"
-    return rows[st.selectbox(label, list(rows), format_func=lambda key: rows[key].title)]
+    choice = remembered("runs_entry", rows, ranking.rows[0].key)
+    return rows[choice.show(st.selectbox, label, list(rows), format_func=lambda k: rows[k].title)]
 
 
 def _actions(visitor: Visitor, entry: Entry, chosen: Sequence[RunSummary]) -> None:
