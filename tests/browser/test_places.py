@@ -52,3 +52,26 @@ def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, 
     page.evaluate("() => { const now = Date.now(); Date.now = () => now; }")
     page.mouse.click(*spot)
     expect(card).to_contain_text("substations, serving")
+
+
+def test_a_near_match_is_asked_and_a_card_outlives_its_zones_name(dashboard, visit):
+    page = visit(dashboard.url)
+    expect(page.get_by_text("splits into 4 zones")).to_be_visible()
+    settle(page)
+    field, card = page.get_by_placeholder("Find a place"), page.locator(".st-key-editor").first
+    field.fill("Krümmell")
+    field.press("Enter")
+    expect(card).to_contain_text("Did you mean")
+    press(page, "Krümmel (substation)?")
+    expect(card).to_contain_text("Krümmel is in zone")
+    press(page, "Rename")
+    name = page.get_by_role("textbox", name="Name of zone")
+    name.fill("Süd")
+    name.press("Enter")
+    expect(card).to_contain_text("Süd")
+    settle(page)
+    page.keyboard.press("Escape")
+    card.get_by_text("Pin it there").click()
+    expect(card).to_contain_text("Solve around 1 pin")
+    settle(page)
+    expect(card.get_by_role("button", name="Undo")).to_have_count(0)

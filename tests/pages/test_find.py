@@ -51,8 +51,16 @@ def test_only_a_flight_that_interrupts_another_gets_a_new_map(
 def test_a_place_elsewhere_or_nowhere_leaves_the_map_alone(tab):
     whole = view(tab)
     assert "Sydney (AU) lies outside this grid" in tab.set("Find a place", "Sydney").text
-    assert "No town or substation is called “xyzzyq”" in tab.set("Find a place", "xyzzyq").text
+    text = tab.set("Find a place", "xyzzyq").text
+    assert "“xyzzyq” is not in the list" in text and "500 people" in text and "tap the map" in text
     assert view(tab) == whole
+
+
+def test_a_near_match_is_a_question(tab):
+    whole = view(tab)
+    text = tab.set("Find a place", "Feldheim").text
+    assert "Did you mean" in text and "is in zone" not in text and view(tab) == whole
+    assert "Kelheim is in zone" in tab.set("Find a place", "Kelhiem").press("Kelheim?").text
 
 
 def test_a_zone_is_renamed_but_never_to_anothers_name(tab):

@@ -7,7 +7,7 @@ import streamlit as st
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import is_on_earth
-from gridsplit.grid.places.search import Place, find_places
+from gridsplit.grid.places.search import COVERAGE, Place, find_places, substation_place
 from gridsplit.grid.surplus import Surplus
 from gridsplit.solvers.result import Result
 from gridsplit.views.map import words
@@ -29,10 +29,10 @@ def find_place(grid: Grid, width: int = 200) -> None:
     def search() -> None:
         if text := st.session_state[_QUERY].strip():
             matches = tuple(find_places(grid, text))
-            if matches:
+            if matches and matches[0].exact:
                 _go_to(grid, matches[0], matches)
             else:
-                select(grid, Selection(not_found=text))
+                select(grid, Selection(matches=matches, not_found=text))
         # So that the same place can be asked for again.
         st.session_state[_QUERY] = ""
 
@@ -82,14 +82,16 @@ def place_card(
     if facts:
         show_text(" · ".join(facts), size=0.87 * scale, muted=True)
     _other_matches(grid, picked)
+    if picked.not_found and is_on_earth(grid):
+        show_text(COVERAGE, size=0.87 * scale, muted=True)
 
 
 def _title(grid: Grid, picked: Selection, zone: int | None, names: Sequence[str]) -> str:
     if picked.place:
         return words.place_title(picked.place, zone, names)
     if picked.not_found:
-        kinds = "town or substation" if is_on_earth(grid) else "substation"
-        return f"No {kinds} is called “{picked.not_found}”."
+        kinds = "places and substations" if is_on_earth(grid) else "substations"
+        return f"“{picked.not_found}” is not in the list of {kinds}."
     return "That zone is no longer on the map." if zone is None else zone_heading(zone, names)
 
 
@@ -100,14 +102,18 @@ def _go_to(grid: Grid, place: Place, matches: tuple[Place, ...]) -> None:
 
 
 def _other_matches(grid: Grid, picked: Selection) -> None:
-    if len(picked.matches) < 2:
+    if not set(picked.matches) - {picked.place}:
         return
+    titles = [words.match_title(match) for match in picked.matches]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption("Also found:", width="content")
+        st.caption("Did you mean:" if picked.not_found else "Also found:", width="content")
         for number, match in enumerate(picked.matches):
             if match != picked.place:
+                title = titles[number]
+                if match.is_town and titles.count(title) > 1:
+                    title += f", near {substation_place(grid, match.nearest).name}"
                 st.button(
-                    as_text(words.match_title(match)),
+                    as_text(f"{title}?" if picked.not_found else title),
                     type="tertiary",
                     icon=":material/location_on:",
                     key=f"match_{number}",

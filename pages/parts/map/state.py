@@ -17,7 +17,9 @@ _AIRBORNE_SECONDS = 2.5
 
 @dataclass(frozen=True)
 class Selection:
-    """A `place`, with a search's `matches`; or a `zone` that was tapped; or a search in vain."""
+    """A `place`, with a search's `matches`; or a `zone` that was tapped; or a search in vain,
+    whose `matches` are suggestions.
+    """
 
     place: Place | None = None
     zone: int | None = None

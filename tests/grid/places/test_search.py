@@ -18,7 +18,8 @@ from tests.support.places import drawn, fiji, grid_at
         ("Frankfurt am Main", ["Frankfurt"]),
         ("Frankfurt (Oder)", ["Frankfurt/Oder"]),
         ("Sankt Augustin", ["St. Augustin"]),
-        ("Hamburg", ["Hamb", "Hambrug"]),
+        ("Wacken", ["Wacken"]),
+        ("Jühnde", ["Jühnde", "Juehnde, Deutschland"]),
         ("Münster", ["Münster", "Muenster"]),
         ("Munster", ["Munster"]),
     ],
@@ -27,6 +28,13 @@ def test_a_town_is_found_as_people_type_it(name, spellings):
     for text in spellings:
         best = find_places(bundled_grid(), text)[0]
         assert (best.name, best.served, best.country) == (name, True, "DE") and best.km < 60
+        assert best.exact
+
+
+@pytest.mark.parametrize("text", ["Hamb", "Hambrug", "Hamburg, New York"])
+def test_a_beginning_a_misspelling_or_another_region_is_only_a_suggestion(text):
+    found = find_places(bundled_grid(), text)
+    assert found[0].name == "Hamburg" and not any(place.exact for place in found)
 
 
 def test_substations_are_found_by_name_and_id():

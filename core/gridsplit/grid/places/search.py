@@ -2,8 +2,8 @@
 
 import lzma
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cache, lru_cache
 from itertools import chain, islice
@@ -18,10 +18,16 @@ from gridsplit.grid.places.towns import nearest_substation, served_towns, world_
 from gridsplit.paths import DATA
 
 _LONGEST_QUERY = 100
-_WELL_KNOWN = 100_000
+_VILLAGE, _WELL_KNOWN = 2_000, 100_000
 # A town that is spelt just as typed goes before one this many times its size that is not.
 _AS_TYPED = 50
-_TOWNS_FOR_TYPOS = 3000
+_TOWNS_FOR_TYPOS = 12_000
+_GERMANY = ("germany", "deutschland")
+
+COVERAGE = (
+    "The list has German places from about 500 people, and towns elsewhere from 10,000. "
+    "For any other place, tap the map where it lies."
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Place:
     """A substation, or a town of `country` that lies `km` from the `nearest` substation.
 
     `at` is in the degrees of `positions`. A town that is not `served` lies outside the grid.
+    One that is not `exact` only resembles what was typed, so it is a suggestion, not an answer.
     """
 
     name: str
@@ -37,6 +44,7 @@ class Place:
     country: str | None = None
     km: float = 0.0
     served: bool = True
+    exact: bool = field(default=True, compare=False)
 
     @property
     def is_town(self) -> bool:
@@ -52,14 +60,21 @@ def substation_place(grid: Grid, substation: int) -> Place:
 def find_places(grid: Grid, text: str, most: int = 4) -> list[Place]:
     """The best matches first: whole names, then beginnings of words, then likely misspellings."""
     text = text.strip()[:_LONGEST_QUERY]
-    # "Halle, Germany" is looked for whole first.
-    for query in filter(None, (text, text.split(",")[0].strip())):
-        if found := _distinct(_matches(grid, query), most):
-            return found
+    if text and (found := _distinct(_matches(grid, text), most)):
+        return found
+    name, _, region = (part.strip() for part in text.partition(","))
+    if name and (found := _distinct(_matches(grid, name), most)):
+        # "Neustadt, Holstein" may be any Neustadt: only the country can be checked.
+        is_german = region.casefold() in _GERMANY and found[0].country == "DE"
+        return found if is_german or not region else list(_suggested(found))
     own = served_towns(grid)[0][:_TOWNS_FOR_TYPOS].tolist()
     keys = {*_substation_keys(grid), *(key for town in own for key in _keys_of(town))}
     close = get_close_matches(search_key(text), sorted(keys - {""}), n=most, cutoff=0.8)
-    return _distinct(chain.from_iterable(_matches(grid, key) for key in close), most)
+    return _distinct(_suggested(chain.from_iterable(_matches(grid, key) for key in close)), most)
+
+
+def _suggested(places: Iterable[Place]) -> Iterator[Place]:
+    return (replace(place, exact=False) for place in places)
 
 
 def _distinct(places: Iterator[Place], most: int) -> list[Place]:
@@ -83,14 +98,16 @@ def _matches(grid: Grid, text: str) -> Iterator[Place]:
         # Not every village that is "near Munich" in one of its other names.
         part = part[[f" {key}" in f" {_keys_of(town)[0]}" for town in part.tolist()]]
     is_known = (world_towns().people[abroad] >= _WELL_KNOWN).any()
+    is_village = world_towns().people[here] < _VILLAGE
 
-    yield from _town_places(grid, here, served=True)
+    yield from _town_places(grid, here[~is_village], served=True)
     yield from (substation_place(grid, n) for n in named)
     if is_known or not (named or begun or len(part) or len(here)):
         yield from _town_places(grid, abroad, served=False)
-    yield from _town_places(grid, part[:2], served=True)
-    yield from (substation_place(grid, n) for n in begun)
-    yield from _town_places(grid, part[2:], served=True)
+    yield from _town_places(grid, here[is_village], served=True)
+    yield from _suggested(_town_places(grid, part[:2], served=True))
+    yield from _suggested(substation_place(grid, n) for n in begun)
+    yield from _suggested(_town_places(grid, part[2:], served=True))
 
 
 def _by_likelihood(found: Ints, text: str) -> Ints:
