@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gridsplit.errors import InputError, SolverError
     from gridsplit.grid.bundled import bundled_grid
+    from gridsplit.grid.fleet import Fleet
     from gridsplit.grid.grid import Grid
     from gridsplit.grid.read import ReadOptions, read_grid, read_surplus
     from gridsplit.grid.surplus import Surplus, random_surplus
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Evaluation",
+    "Fleet",
     "Grid",
     "InputError",
     "Problem",
@@ -38,6 +40,7 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError", "SolverError"),
     "grid.bundled": ("bundled_grid",),
+    "grid.fleet": ("Fleet",),
     "grid.grid": ("Grid",),
     "grid.read": ("ReadOptions", "read_grid", "read_surplus"),
     "grid.surplus": ("Surplus", "random_surplus"),

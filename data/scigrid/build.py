@@ -1,20 +1,29 @@
 """The German grid and its day, from PyPSA's edition of SciGRID."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 HERE = Path(__file__).resolve().parent
-RENEWABLES = ["Wind Onshore", "Wind Offshore", "Solar", "Run of River", "Geothermal"]
+TECHNOLOGIES = {
+    "coal": ("Hard Coal", "Brown Coal"),
+    "nuclear": ("Nuclear",),
+    "gas": ("Gas",),
+    "oil": ("Oil",),
+    "wind": ("Wind Onshore", "Wind Offshore"),
+    "solar": ("Solar",),
+    "hydro": ("Run of River", "Storage Hydro"),
+}
 
 
 def build(pypsa: Path) -> None:
     """`pypsa` is its unpacked source distribution."""
     network = pypsa / "examples/networks/scigrid-de/scigrid-de"
     types = pd.read_csv(pypsa / "pypsa/data/standard_types/line_types.csv", index_col="name")
-    write_scenarios(network, write_grid(network, types["x_per_length"]))
+    demand = demand_of(network, write_grid(network, types["x_per_length"]))
+    np.savez_compressed(HERE / "day.npz", demand=demand, profiles=write_plants(network))
+    write_storage(network)
 
 
 def folded(buses: pd.Series) -> pd.Series:
@@ -22,9 +31,11 @@ def folded(buses: pd.Series) -> pd.Series:
     return buses.astype(str).str.removesuffix("_220kV")
 
 
-def write_table(table: pd.DataFrame, name: str) -> None:
+def write_table(table: pd.DataFrame, name: str, digits: int = 10) -> None:
     """Write in SciGRID's dialect, which quotes with apostrophes."""
-    table.to_csv(HERE / name, index=False, quotechar="'", lineterminator="\n", float_format="%.10g")
+    table.to_csv(
+        HERE / name, index=False, quotechar="'", lineterminator="\n", float_format=f"%.{digits}g"
+    )
 
 
 def write_grid(network: Path, ohm_per_km: pd.Series) -> pd.Series:
@@ -57,37 +68,37 @@ def write_grid(network: Path, ohm_per_km: pd.Series) -> pd.Series:
     return vertices["v_id"]
 
 
-def write_scenarios(network: Path, ids: pd.Series) -> None:
-    def by_vertex(power: pd.DataFrame, owners: pd.DataFrame) -> pd.DataFrame:
-        buses = folded(owners["bus"][power.columns])
-        return power.T.groupby(buses).sum().reindex(ids, fill_value=0)
+def demand_of(network: Path, ids: pd.Series) -> pd.DataFrame:
+    """MW, with a row for each hour and a column for each substation."""
+    buses = pd.read_csv(network / "loads.csv", dtype=str).set_index("name")["bus"]
+    demand = pd.read_csv(network / "loads-p_set.csv", index_col=0).T
+    return demand.groupby(folded(buses[demand.index])).sum().reindex(ids, fill_value=0).T
 
-    loads = pd.read_csv(network / "loads.csv", dtype=str).set_index("name")
-    load = by_vertex(pd.read_csv(network / "loads-p_set.csv", index_col=0), loads)
+
+def write_plants(network: Path) -> pd.DataFrame:
+    """Write the plants, and return the hourly profiles that they name."""
     generators = pd.read_csv(network / "generators.csv", index_col="name")
-    share = pd.read_csv(network / "generators-p_max_pu.csv", index_col=0)
-    available = share.reindex(columns=generators.index, fill_value=1.0) * generators["p_nom"]
-    renewable = available.loc[:, generators["carrier"].isin(RENEWABLES)]
-    hours = pd.to_datetime(pd.read_csv(network / "snapshots.csv")["snapshot"]).dt.strftime("%H:%M")
-
-    def write(name: str, power: pd.DataFrame) -> None:
-        table = (power.round(2) + 0.0).set_axis(list(hours), axis=1)  # no "-0"
-        write_table(table.reset_index(), f"{name}.csv")
-
-    for name, power in (("renewables", renewable), ("available", available)):
-        write(f"surplus_{name}", by_vertex(power, generators) - load)
-    running = merit_order(available, generators["marginal_cost"], load.sum().to_numpy())
-    write("generation_dispatch", by_vertex(running, generators))
-    write("demand", load)
+    shares = pd.read_csv(network / "generators-p_max_pu.csv", index_col=0)
+    technology = {carrier: name for name, group in TECHNOLOGIES.items() for carrier in group}
+    plants = {
+        "v_id": folded(generators["bus"]),
+        "carrier": generators["carrier"],
+        "technology": generators["carrier"].map(technology).fillna("other"),
+        "mw": generators["p_nom"],
+        "cost": generators["marginal_cost"].fillna(0),
+        "profile": shares.columns.get_indexer(generators.index),
+    }
+    write_table(pd.DataFrame(plants), "plants.csv", digits=15)
+    return shares
 
 
-def merit_order(available: pd.DataFrame, costs: pd.Series, demand: Any) -> pd.DataFrame:
-    """In each hour the cheapest plants run until demand is met. Equal costs share pro rata."""
-    running, unmet = available * 0.0, demand
-    for _, plants in costs.fillna(0).groupby(costs.fillna(0)):
-        offered = available[plants.index].sum(axis=1).to_numpy()
-        taken = np.minimum(offered, unmet)
-        share = taken / np.where(offered > 0, offered, 1)
-        running[plants.index] = available[plants.index].mul(share, axis=0)
-        unmet = unmet - taken
-    return running
+def write_storage(network: Path) -> None:
+    units = pd.read_csv(network / "storage_units.csv")
+    storage = {
+        "v_id": folded(units["bus"]),
+        "mw": units["p_nom"],
+        "mwh": units["p_nom"] * units["max_hours"],
+        "charge_efficiency": units["efficiency_store"],
+        "discharge_efficiency": units["efficiency_dispatch"],
+    }
+    write_table(pd.DataFrame(storage), "storage.csv")

@@ -5,6 +5,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 HERE = Path(__file__).resolve().parent
 LOWEST_KV = 220
@@ -12,6 +13,13 @@ LOWEST_KV = 220
 STEPS = 10_000
 # Each table of components, with its column of MW and the ending of its profiles' names.
 COMPONENTS = {"Load": ("pLoad", "_pload"), "RES": ("pRES", ""), "PowerPlant": ("pPP", "")}
+TECHNOLOGIES = {
+    **dict.fromkeys(("hard coal", "lignite"), "coal"),
+    **dict.fromkeys(("wind onshore", "wind offshore"), "wind"),
+    **{name: name for name in ("nuclear", "gas", "oil")},
+    "pv": "solar",
+    "run of river": "hydro",
+}
 
 
 def build(wheel: Path) -> None:
@@ -56,30 +64,52 @@ def write_grid(folder: Path) -> pd.Series:
         "rating_mw": (np.sqrt(3) * kv * kind["iMax"] / 1000).round(2),
         "x_ohm": (kind["x"] * lines["length"]).round(6),
     }
-    for name, table in (("vertices.csv", substations), ("links.csv", links)):
-        pd.DataFrame(table).to_csv(
-            HERE / name, index=False, lineterminator="\n", float_format="%.10g"
-        )
+    write_table(pd.DataFrame(substations), "vertices.csv")
+    write_table(pd.DataFrame(links), "links.csv")
     return row
 
 
 def write_year(folder: Path, row: pd.Series) -> None:
-    shapes, weights, is_demand = [], [], []
+    """The year as profiles and weights, with the plants and the trade that refer to them."""
+    shapes: list[NDArray[np.float64]] = []
+    weights: dict[str, list[NDArray[np.float64]]] = {"generation": [], "demand": []}
+    plants, imports = [], []
     for name, (power, ending) in COMPONENTS.items():
         table, profiles = read(folder, name), read(folder, f"{name}Profile")
-        for profile, users in table[table["node"].isin(row.index)].groupby("profile"):
+        table = table[table["node"].isin(row.index)]
+        units = pd.DataFrame({"v_id": table["node"].map(row) + 1, "mw": table[power]})
+        # Trade with the neighbours is given as plants and loads.
+        is_trade = table.get("type", table["profile"]).str.match(r"imp\d|HSexp")
+        if name != "Load":
+            units["technology"] = table["type"].map(TECHNOLOGIES).fillna("other")
+        if name == "PowerPlant":
+            plants.append(units.assign(mw=table["pMax"], profile=-1)[~is_trade])
+        for (profile, trades), users in units.groupby([table["profile"], is_trade]):
             hourly = profiles[f"{profile}{ending}"].to_numpy().reshape(-1, 4).mean(axis=1)
-            megawatts = np.bincount(users["node"].map(row), users[power], row.max() + 1)
             # Shapes are stored without a sign, so one that goes below 0 takes two.
             for sign in (1, -1):
-                if (highest := (sign * hourly).max()) > 0:
-                    shapes.append(np.round((sign * hourly).clip(min=0) / highest * STEPS))
-                    weights.append(sign * megawatts * highest / STEPS)
-                    is_demand.append(name == "Load")
-    demand = np.array(weights) * np.array(is_demand)[:, None]
+                if (highest := (sign * hourly).max()) <= 0:
+                    continue
+                peaks = users.assign(mw=sign * users["mw"] * highest, profile=len(shapes))
+                shapes.append(np.round((sign * hourly).clip(min=0) / highest * STEPS))
+                role = "" if trades else "demand" if name == "Load" else "generation"
+                total = np.bincount(peaks["v_id"] - 1, peaks["mw"], row.max() + 1) / STEPS
+                for each, rows in weights.items():
+                    rows.append(total * (each == role))
+                if trades:
+                    inward = peaks["mw"] * (-1 if name == "Load" else 1)
+                    imports.append(peaks[["v_id", "profile"]].assign(mw=inward))
+                elif name == "RES" and sign > 0:
+                    plants.append(peaks)
+    write_table(pd.concat(plants), "plants.csv")
+    write_table(pd.concat(imports), "imports.csv")
     np.savez_compressed(
         HERE / "year.npz",
         shapes=np.array(shapes, dtype="<u2"),
-        generation=np.array(weights) - demand,
-        demand=demand,
+        generation=np.array(weights["generation"]),
+        demand=np.array(weights["demand"]),
     )
+
+
+def write_table(table: pd.DataFrame, name: str) -> None:
+    table.to_csv(HERE / name, index=False, lineterminator="\n", float_format="%.10g")

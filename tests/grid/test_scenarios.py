@@ -22,8 +22,10 @@ def test_simbench_has_its_whole_year():
     year = grid.scenarios["year"]
     assert (grid.size, len(grid.edges), grid.components.max()) == (464, 644, 0)
     assert (len(year.hours), year.hours[-1]) == (8784, "2016-12-31 23:00")
-    assert year.demand.sum() / 1e6 == pytest.approx(302.85, abs=0.01)
-    assert year.generation.sum() / 1e6 == pytest.approx(316.96, abs=0.01)
+    exports = year.fleet.series(year.fleet.imports.query("mw < 0"), range(8784))
+    assert (year.demand.sum() - exports.sum()) / 1e6 == pytest.approx(302.85, abs=0.01)
+    imports = year.fleet.series(year.fleet.imports.query("mw > 0"), range(8784))
+    assert (year.generation.sum() + imports.sum()) / 1e6 == pytest.approx(316.96, abs=0.01)
     assert "not national statistics" in year.note and "ODbL" in grid.credit
 
 

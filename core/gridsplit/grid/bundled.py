@@ -5,14 +5,17 @@ import json
 import threading
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from gridsplit.checks import check_choice
+from gridsplit.grid.fleet import Fleet, cheapest_first
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.profiles import Profiles
-from gridsplit.grid.read import read_grid, read_surplus
+from gridsplit.grid.read import read_grid
 from gridsplit.grid.surplus import Surplus, from_profiles
 from gridsplit.paths import DATA
 
@@ -26,8 +29,11 @@ SIMBENCH_CREDIT = (
 )
 OUTLINES_CREDIT = "Outlines: Natural Earth"
 SCENARIO_NOTE = "An illustration for one day, 1 January 2011, not planning data."
-DISPATCH_NOTE = f"{SCENARIO_NOTE} Plants run cheapest first; storage and the grid are ignored."
+DISPATCH_NOTE = f"{SCENARIO_NOTE} The schedule runs plants cheapest first, without storage."
 YEAR_NOTE = "SimBench's benchmark for 2016, not national statistics or planning data."
+_RENEWABLE = ("Wind Onshore", "Wind Offshore", "Solar", "Run of River", "Geothermal")
+# SimBench's profiles are stored in whole steps of their peak.
+_PROFILE_STEPS = 10_000
 _LOADED: dict[str, Grid] = {}
 _LOADING = threading.Lock()
 SCENARIO_LABELS = {
@@ -44,7 +50,7 @@ def bundled_grid(name: str = "scigrid") -> Grid:
     name : "scigrid" or "simbench"
         SciGRID is mapped from OpenStreetMap. Its `scenarios` "renewables", "available" and
         "dispatch" illustrate one day. SimBench is a benchmark, whose scenario "year" has the 8,784
-        hours of 2016. All are in MW, with generation and demand apart; none is planning data.
+        hours of 2016. All are in MW, with demand, plants and storage; none is planning data.
 
     Returns
     -------
@@ -77,17 +83,21 @@ def bundled_name(grid: Grid) -> str | None:
 def _scigrid() -> Grid:
     folder = DATA / "scigrid"
     grid = read_grid(folder / "vertices.csv", folder / "links.csv")
-    demand = read_surplus(folder / "demand.csv", grid)
-    running = read_surplus(folder / "generation_dispatch.csv", grid).values
+    plants, storage = (_units(folder / f"{name}.csv", grid) for name in ("plants", "storage"))
+    with np.load(folder / "day.npz") as day:
+        demand, fleet = day["demand"], Fleet(plants, storage, profiles=day["profiles"])
+    rows, used = range(len(demand)), demand.round(2)
+    hours = tuple(f"{hour:02}:00" for hour in rows)
+    renewable = replace(fleet, plants=plants[plants["carrier"].isin(_RENEWABLE)])
     scenarios = {}
-    for key, label in SCENARIO_LABELS.items():
-        values = read_surplus(folder / f"surplus_{key}.csv", grid).values
-        generation = np.maximum(values + demand.values, 0).round(2)
-        scenarios[key] = Surplus(
-            values, label, "MW", demand.hours, False, SCENARIO_NOTE, generation, demand.values
-        )
+    for key, own in (("renewables", renewable), ("available", fleet)):
+        values = (own.available(rows, grid.size) - demand).round(2) + 0.0
+        described = SCENARIO_LABELS[key], "MW", hours, False, SCENARIO_NOTE
+        scenarios[key] = Surplus(values, *described, (values + used).clip(min=0), used, fleet=own)
+    one_island = np.zeros(grid.size, dtype=np.int64)
+    running = cheapest_first(fleet, rows, demand.sum(axis=1)[:, None], one_island).round(2)
     scenarios["dispatch"] = Surplus.from_power(
-        running, demand.values, "A day's dispatch minus demand", demand.hours, note=DISPATCH_NOTE
+        running, used, "A day's dispatch minus demand", hours, note=DISPATCH_NOTE, fleet=fleet
     )
     return replace(grid, name=BUNDLED["scigrid"], credit=GRID_CREDIT, scenarios=scenarios)
 
@@ -99,8 +109,22 @@ def _simbench() -> Grid:
         profiles = Profiles(stored["shapes"].T, stored["generation"], stored["demand"])
     times = np.arange("2016-01-01T00:00", "2017-01-01T00:00", 60, dtype="datetime64[m]")
     hours = [time.replace("T", " ") for time in np.datetime_as_string(times).tolist()]
-    year = from_profiles(profiles, "A year's generation minus demand", hours, note=YEAR_NOTE)
+    plants, imports = (_units(folder / f"{name}.csv", grid) for name in ("plants", "imports"))
+    # The fleet needs only the profiles that it names.
+    used = np.union1d(plants["profile"], imports["profile"])
+    plants, imports = (
+        units.assign(profile=np.searchsorted(used, units["profile"]) - 1)
+        for units in (plants, imports)
+    )
+    fleet = Fleet(plants, imports=imports, profiles=profiles.shapes[:, used[1:]] / _PROFILE_STEPS)
+    label = "A year's generation minus demand"
+    year = from_profiles(profiles, label, hours, note=YEAR_NOTE, fleet=fleet)
     return replace(grid, name=BUNDLED["simbench"], credit=SIMBENCH_CREDIT, scenarios={"year": year})
+
+
+def _units(path: Path, grid: Grid) -> pd.DataFrame:
+    table = pd.read_csv(path, dtype={"v_id": "str"})
+    return table.assign(substation=pd.Index(grid.ids).get_indexer(table["v_id"]))
 
 
 @cache

@@ -19,7 +19,11 @@ if TYPE_CHECKING:
 TEXT_COLUMNS = ("name", "operator", "voltage", "typ")
 EDGE_MEASURES = ("voltage_kv", "circuits", "length_km", "rating_mw")
 # What power flow needs. A grid made without them has them unknown.
-FLOW_MEASURES = ("reactance_pu", "dc_rating_mw", "dc_flow_mw")
+FLOW_MEASURES = (
+    *("reactance_pu", "shift_degrees", "usable_share"),
+    *("dc_rating_mw", "dc_flow_mw", "dc_forward_share", "dc_backward_share", "dc_efficiency"),
+)
+CIRCUIT_COLUMNS = ("u", "v", "name", "voltage_kv", "circuits", "flow_share")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +41,14 @@ class Grid:
         voltage (volts, as in "380000;220000"), which are empty where unknown.
     edges : pandas.DataFrame
         A row per joined pair: u < v, which are row positions in `vertices`, and voltage_kv,
-        circuits, length_km and rating_mw, which are NaN where unknown. Three more columns are
+        circuits, length_km and rating_mw, which are NaN where unknown. More columns are
         optional and serve the power flow. reactance_pu is that of the AC circuits together, in
-        Ω/kV² (per unit on 1 MVA). dc_rating_mw is the part of the rating that DC links make up (0
-        if theirs is unknown, NaN with no link), and dc_flow_mw what they are set to carry from u
-        to v. An edge with a DC link and no reactance has no AC circuit.
+        Ω/kV² (per unit on 1 MVA); they carry (θu − θv − shift_degrees) / reactance, and the
+        first of them is full at usable_share of their ratings' sum. dc_rating_mw is the part of
+        the rating that DC links make up (0 if theirs is unknown, NaN with no link), and
+        dc_flow_mw what they are set to take in at u for v. They can carry dc_forward_share of
+        their rating that way and dc_backward_share the other, and deliver dc_efficiency of it.
+        Shares are 1 where NaN. An edge with a DC link and no reactance has no AC circuit.
     credit : str
         Whom maps and exports name as the source.
     synthetic : bool
@@ -54,6 +61,9 @@ class Grid:
         Notes that nobody may miss, such as that reading dropped many lines.
     drawn_layout : bool
         Whether the coordinates of a real grid are a drawing, not places.
+    circuits : pandas.DataFrame, optional
+        The rows behind each edge: u, v, name, voltage_kv, how many circuits the row stands for,
+        and its flow_share of the AC flow (NaN for a DC link). An edge with no row is its own.
 
     Examples
     --------
@@ -74,6 +84,7 @@ class Grid:
     scenarios: Mapping[str, Surplus] = field(default_factory=dict, repr=False)
     warnings: tuple[str, ...] = ()
     drawn_layout: bool = False
+    circuits: pd.DataFrame | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if missing := [name for name in FLOW_MEASURES if name not in self.edges]:
@@ -162,12 +173,17 @@ class Grid:
         0
         """
         position = np.cumsum(keep) - 1
-        edges = self.edges[keep[self.pairs].all(axis=1)].reset_index(drop=True)
+
+        def among(lines: pd.DataFrame) -> pd.DataFrame:
+            lines = lines[keep[lines["u"]] & keep[lines["v"]]].reset_index(drop=True)
+            return lines.assign(u=position[lines["u"]], v=position[lines["v"]])
+
         return replace(
             self,
             name=name or self.name,
             vertices=self.vertices[keep].reset_index(drop=True),
-            edges=edges.assign(u=position[edges["u"]], v=position[edges["v"]]),
+            edges=among(self.edges),
+            circuits=None if self.circuits is None else among(self.circuits),
             scenarios={key: each.of_substations(keep) for key, each in self.scenarios.items()},
         )
 
@@ -219,34 +235,72 @@ def build_grid(name: str, vertices: pd.DataFrame, links: pd.DataFrame) -> Grid:
 
     `vertices` needs v_id, lon and lat; `links` needs u and v, as row positions in `vertices`.
     The other columns that `Grid` describes are optional, and a line is one circuit by default.
+    A link's `name`, and its directions, are those of the row as given.
     """
     vertices = vertices.reindex(columns=["v_id", "lon", "lat", *TEXT_COLUMNS])
     for column in ("v_id", *TEXT_COLUMNS):
         vertices[column] = vertices[column].astype("str").fillna("")
-    ends = np.sort(links[["u", "v"]].to_numpy(dtype=np.int64), axis=1)
-    links = links.reindex(columns=["u", *EDGE_MEASURES, *FLOW_MEASURES]).astype(float)
-    is_ac = links["dc_rating_mw"].isna()
-    links = links.fillna({"circuits": 1.0}).assign(
-        dc_flow_mw=links["dc_flow_mw"].where(links["u"] == ends[:, 0], -links["dc_flow_mw"]),
-        susceptance=(1 / links["reactance_pu"]).where(is_ac, 0),
-        u=ends[:, 0],
-        v=ends[:, 1],
-    )
-    parallel = links[ends[:, 0] != ends[:, 1]].groupby(["u", "v"])
+    vertices = vertices.astype({"lon": float, "lat": float}).reset_index(drop=True)
+    lines = _from_lower_end(links[links["u"] != links["v"]].reset_index(drop=True))
+    return Grid(name, vertices, _merged(lines), circuits=lines[list(CIRCUIT_COLUMNS)])
+
+
+def _from_lower_end(links: pd.DataFrame) -> pd.DataFrame:
+    """Each row turned to run from its lower end, with its share of the AC flow between its ends."""
+    ends = links[["u", "v"]].to_numpy(dtype=np.int64)
+    lines = links.reindex(columns=[*EDGE_MEASURES, *FLOW_MEASURES]).astype(float)
+    lines = lines.fillna({"circuits": 1.0}).assign(u=ends.min(axis=1), v=ends.max(axis=1))
+    lines["name"] = links.reindex(columns=["name"])["name"].astype("str").fillna("")
+    turned, shares = ends[:, 0] > ends[:, 1], ["dc_forward_share", "dc_backward_share"]
+    lines.loc[turned, ["dc_flow_mw", "shift_degrees"]] *= -1
+    lines.loc[turned, shares] = lines.loc[turned, shares[::-1]].to_numpy()
+    is_ac, pair = lines["dc_rating_mw"].isna(), [lines["u"], lines["v"]]
+    lines["susceptance"] = (1 / lines["reactance_pu"]).where(is_ac, 0)
+    # With a reactance unknown, circuits are taken to share by rating, or else evenly.
+    weight = lines["circuits"].where(is_ac, 0)
+    for better in (lines["rating_mw"].where(is_ac, 0), lines["susceptance"].clip(upper=LARGEST)):
+        weight = better.where(np.isfinite(better).groupby(pair).transform("all"), weight)
+    return lines.assign(flow_share=(weight / weight.groupby(pair).transform("sum")).where(is_ac))
+
+
+def _merged(lines: pd.DataFrame) -> pd.DataFrame:
+    """One edge for each pair of ends.
+
+    Parallel circuits share a flow by their susceptances b, so together they carry at most
+    min(ratingᵢ / bᵢ) · Σ b.
+    """
+    pair = [lines["u"], lines["v"]]
+    parallel = lines.groupby(pair)
+
+    def mean(column: str, weights: pd.Series, default: float) -> pd.Series:
+        total = (lines[column].fillna(default) * weights).groupby(pair).sum(min_count=1)
+        return (total / weights.groupby(pair).sum()).where(parallel[column].count() > 0)
+
     susceptance = parallel["susceptance"].sum(skipna=False)
+    ac_rating = lines["rating_mw"].where(lines["flow_share"].notna())
+    ac_limit = (ac_rating / lines["flow_share"].abs()).groupby(pair).min()
+    by_row = ac_limit.to_numpy()[parallel.ngroup()]
+    # An unlimited circuit beside a rated one carries its share until that one is full.
+    is_bounded = np.isinf(ac_rating) & np.isfinite(by_row)
+    ratings = lines["rating_mw"].mask(is_bounded, lines["flow_share"].abs() * by_row)
+    usable = (ac_limit / ratings.where(ac_rating.notna()).groupby(pair).sum()).round(12)
+    link_weights = lines["dc_rating_mw"].clip(1e-9, LARGEST)
     edges = pd.DataFrame(
         {
             "voltage_kv": parallel["voltage_kv"].max(),
             "circuits": parallel["circuits"].sum(),
             "length_km": parallel["length_km"].mean(),
-            "rating_mw": parallel["rating_mw"].sum(min_count=1),
+            "rating_mw": ratings.groupby(pair).sum(min_count=1),
             "reactance_pu": 1 / susceptance.where(susceptance != 0),
+            "shift_degrees": mean("shift_degrees", lines["flow_share"], 0),
+            "usable_share": usable.where(np.isfinite(usable)),
             "dc_rating_mw": parallel["dc_rating_mw"].sum(min_count=1),
             "dc_flow_mw": parallel["dc_flow_mw"].sum(min_count=1),
         }
     )
-    # One circuit with no limit leaves the whole edge without a rating.
+    for column in ("dc_forward_share", "dc_backward_share", "dc_efficiency"):
+        edges[column] = mean(column, link_weights, 1)
+    # With no limit on its circuits, an edge has no rating.
     edges.loc[edges["rating_mw"] > LARGEST, "rating_mw"] = np.nan
     edges.loc[edges["dc_rating_mw"] > LARGEST, "dc_rating_mw"] = 0.0
-    vertices = vertices.astype({"lon": float, "lat": float}).reset_index(drop=True)
-    return Grid(name, vertices, edges.reset_index())
+    return edges.reset_index()

@@ -1,19 +1,25 @@
-"""Surplus per substation, for one moment or several hours."""
+"""A scenario: surplus per substation over time, and what is known of the power behind it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property, partial
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gridsplit.arrays import Bools, Floats, digest
-from gridsplit.checks import check_whole
+from gridsplit.checks import check_choice, check_number, check_whole
 from gridsplit.errors import InputError
+from gridsplit.grid.durations import durations_of
+from gridsplit.grid.fleet import TECHNOLOGIES, Fleet, cheapest_first
 from gridsplit.grid.profiles import Profiles
+from gridsplit.words import listed
 
 PAPER_MEAN = 0.49
+SCALABLE = (*TECHNOLOGIES, "storage", "demand")
+_LARGEST_FACTOR = 1000
 # Tables that round each figure to 0.01 MW still agree to within this.
 _ROUNDING_MW = 0.02
 
@@ -39,11 +45,15 @@ class Surplus:
         only if `values` is their difference.
     profiles : optional
         Internal: a compact form of the same values.
+    durations : array, optional
+        The hours that each row stands for. By default from the time stamps in `hours`, else 1.
+    fleet : Fleet, optional
+        The plants, storage and imports. Without it, a zone that is cut off has only `generation`.
 
     Raises
     ------
     InputError
-        If the values are not a table of finite numbers, or `hours` has another length.
+        If the values are not a table of finite numbers, or another argument does not fit them.
 
     Examples
     --------
@@ -61,27 +71,39 @@ class Surplus:
     generation: Floats | None = field(default=None, repr=False)
     demand: Floats | None = field(default=None, repr=False)
     profiles: Profiles | None = field(default=None, repr=False)
+    _: KW_ONLY
+    durations: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
+    fleet: Fleet | None = field(default=None, repr=False)
+    # Set by `scaled` alone: the factors, and the scenario that they were applied to.
+    scale: Mapping[str, float] = field(default_factory=dict, init=False, repr=False)
+    _unscaled: "Surplus | None" = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         values = _hourly("surplus", self.values)
         hours = tuple(self.hours) or tuple(str(hour) for hour in range(len(values)))
         if len(hours) != len(values):
             raise InputError(f"The surplus has {len(values)} rows but names {len(hours)} hours.")
-        checked: dict[str, Any] = dict.fromkeys(("generation", "demand", "profiles"))
+        checked: dict[str, Any] = dict.fromkeys(("generation", "demand", "profiles", "fleet"))
         if self.generation is not None and self.demand is not None:
             generation = _hourly("generation", self.generation)
             demand = _hourly("demand", self.demand)
             # After `dataclasses.replace(surplus, values=...)`, they describe other values.
             if _is_difference(values, generation, demand):
-                checked = {"generation": generation, "demand": demand, "profiles": self.profiles}
+                checked = {"generation": generation, "demand": demand}
         vars(self).update(checked, values=values, hours=hours)
+        vars(self).update(durations=_checked_durations(self.durations, hours))
+        if self.fleet:
+            self.fleet.check_fits(*values.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A year goes to a worker as its profiles, at a tenth of the size.
+        if self._unscaled:
+            return methodcaller("scaled", **self.scale), (self._unscaled,)
+        known: dict[str, Any] = {"durations": self.durations, "fleet": self.fleet}
         described = self.label, self.hours, self.synthetic, self.note
         if self.profiles:
-            return from_profiles, (self.profiles, *described)
-        return Surplus, (
+            return partial(from_profiles, **known), (self.profiles, *described)
+        return partial(Surplus, **known), (
             *(self.values, self.label, self.unit, *described[1:]),
             *(self.generation, self.demand),
         )
@@ -95,9 +117,13 @@ class Surplus:
         hours: Sequence[str] = (),
         synthetic: bool = False,
         note: str = "",
+        *,
+        durations: ArrayLike = (),
+        fleet: Fleet | None = None,
     ) -> "Surplus":
         """A surplus that keeps generation and demand apart. Both are in MW and of one shape.
 
+        Generation is that of the grid's own plants and storage, without imports.
         The other parameters and the errors are those of `Surplus`.
 
         >>> gridsplit.Surplus.from_power([9, 0], [4, 3]).values.tolist()
@@ -109,7 +135,61 @@ class Surplus:
                 f"Generation has {made.shape[0]} hours of {made.shape[1]} substations, and demand "
                 f"{used.shape[0]} of {used.shape[1]}. Give both for the same hours and substations."
             )
-        return cls(_frozen(made - used), label, "MW", tuple(hours), synthetic, note, made, used)
+        described = label, "MW", tuple(hours), synthetic, note
+        values, lengths = _frozen(made - used), np.asarray(durations)
+        return cls(values, *described, made, used, durations=lengths, fleet=fleet)
+
+    @property
+    def unscaled(self) -> "Surplus":
+        """The scenario as it was before any what-if."""
+        return self._unscaled or self
+
+    def scaled(self, **factors: float) -> "Surplus":
+        """A what-if: the scenario with technologies, `storage` or `demand` multiplied.
+
+        Generation is dispatched again, cheapest first; where plants fall short, all of them run.
+        The result's `scale` has the factors, and its `unscaled` is the scenario without them.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, a factor is below 0, or the data names no technologies.
+
+        Examples
+        --------
+        >>> day = gridsplit.bundled_grid().scenarios["dispatch"]
+        >>> day.scaled(coal=0, demand=1.2).scale
+        {'coal': 0.0, 'demand': 1.2}
+        """
+        for name, factor in factors.items():
+            check_choice("What is scaled", name, SCALABLE)
+            check_number(f"The factor for {name}", factor, low=0, high=_LARGEST_FACTOR)
+        products = {name: self.scale.get(name, 1.0) * factors.get(name, 1) for name in SCALABLE}
+        scale, base = {name: float(x) for name, x in products.items() if x != 1}, self.unscaled
+        if not scale:
+            return base
+        names_plants = scale.keys() & set(TECHNOLOGIES)
+        if not base.fleet or (names_plants and not base.fleet.names_technologies):
+            raise InputError(
+                f"A what-if needs to know the plants, and “{base.label}” names no technologies. "
+                "Choose a scenario that has them, or add a table of plants with the columns "
+                "substation, technology and MW."
+            )
+        assert base.demand is not None
+        fleet, demand = base.fleet.scaled(scale), _frozen(base.demand * scale.get("demand", 1))
+        one_island = np.zeros(demand.shape[1], dtype=np.int64)
+        made = cheapest_first(fleet, range(len(demand)), demand.sum(axis=1)[:, None], one_island)
+        described = (
+            f"{base.label}, with {scale_words(scale)}",
+            base.hours,
+            base.synthetic,
+            base.note,
+        )
+        future = Surplus.from_power(
+            _frozen(made), demand, *described, durations=base.durations, fleet=fleet
+        )
+        vars(future).update(scale=scale, _unscaled=base)
+        return future
 
     @property
     def smallest_threshold(self) -> float:
@@ -118,8 +198,8 @@ class Surplus:
 
     @cached_property
     def digest(self) -> bytes:
-        """Equal for equal values. Generation and demand have no say in a partition's cost."""
-        return digest(self.values)
+        """Equal for equal values and durations, which are all that a cost depends on."""
+        return digest(self.values, self.durations)
 
     def at(self, rows: Sequence[int]) -> "Surplus":
         """The surplus in the chosen hours only, counted from 0."""
@@ -127,36 +207,54 @@ class Surplus:
             raise InputError(f"Choose at least one hour from 0 to {len(self.hours) - 1}.")
         if list(rows) == list(range(len(self.hours))):
             return self
+        if self._unscaled:
+            return self._unscaled.at(rows).scaled(**self.scale)
         chosen = list(rows)
-        profiles = self.profiles and replace(self.profiles, shapes=self.profiles.shapes[chosen])
-        return self._part(chosen, profiles, tuple(self.hours[row] for row in rows))
+        return self._part(
+            chosen,
+            profiles=self.profiles and replace(self.profiles, shapes=self.profiles.shapes[chosen]),
+            hours=tuple(self.hours[row] for row in rows),
+            durations=self.durations[chosen],
+            fleet=self.fleet and self.fleet.at(chosen),
+        )
 
     def of_substations(self, keep: Bools) -> "Surplus":
         """The surplus of the substations that the mask keeps."""
         profiles = self.profiles and Profiles(
             self.profiles.shapes, self.profiles.generation[:, keep], self.profiles.demand[:, keep]
         )
-        return self._part(np.s_[:, keep], profiles, self.hours)
+        fleet = self.fleet and self.fleet.of_substations(keep)
+        return self._part(np.s_[:, keep], profiles=profiles, fleet=fleet)
 
-    def _part(self, index: Any, profiles: Profiles | None, hours: tuple[str, ...]) -> "Surplus":
-        tables: dict[str, Any] = {
-            name: _frozen(table[index])
-            for name in ("values", "generation", "demand")
-            if (table := getattr(self, name)) is not None
-        }
-        return replace(self, **tables, profiles=profiles, hours=hours)
+    def _part(self, index: Any, **changes: Any) -> "Surplus":
+        for name in ("values", "generation", "demand"):
+            if (table := getattr(self, name)) is not None:
+                changes[name] = _frozen(table[index])
+        return replace(self, **changes)
 
 
-def from_profiles(
-    profiles: Profiles, label: str, hours: Sequence[str], synthetic: bool = False, note: str = ""
-) -> Surplus:
-    """A scenario that is stored and sent as its profiles."""
+def from_profiles(profiles: Profiles, *described: Any, **known: Any) -> Surplus:
+    """A scenario that is stored and sent as its profiles. The rest goes to `from_power`."""
     power = (
         _frozen(profiles.expand(weights)) for weights in (profiles.generation, profiles.demand)
     )
-    surplus = Surplus.from_power(next(power), next(power), label, hours, synthetic, note)
+    surplus = Surplus.from_power(next(power), next(power), *described, **known)
     object.__setattr__(surplus, "profiles", profiles)
     return surplus
+
+
+def scale_words(scale: Mapping[str, float]) -> str:
+    """For example "no coal and demand × 1.2"."""
+    return listed([f"{name} × {x:g}" if x else f"no {name}" for name, x in scale.items()])
+
+
+def _checked_durations(given: ArrayLike, hours: Sequence[str]) -> Floats:
+    if not np.size(given):
+        return durations_of(hours)
+    durations = _hourly("duration", given).ravel()
+    if len(durations) != len(hours) or durations.min() < 0 or not durations.any():
+        raise InputError(f"Give one duration in hours for each of the {len(hours)} time steps.")
+    return durations
 
 
 def _frozen(table: Floats) -> Floats:

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridsplit.grid.durations import durations_of
+from gridsplit.grid.fleet import COLUMNS, Fleet
 from gridsplit.grid.grid import EDGE_MEASURES, FLOW_MEASURES, TEXT_COLUMNS, Grid
 from gridsplit.grid.profiles import Profiles
 from gridsplit.grid.surplus import Surplus, from_profiles
@@ -26,6 +28,9 @@ PARAMETERS = (
 )
 _VERTEX_TYPES = {"v_id": "str", "lon": float, "lat": float, **dict.fromkeys(TEXT_COLUMNS, "str")}
 _EDGE_TYPES = {"u": np.int64, "v": np.int64, **dict.fromkeys(EDGE_MEASURES + FLOW_MEASURES, float)}
+_CIRCUIT_TYPES = {"u": np.int64, "v": np.int64, "name": "str"} | dict.fromkeys(
+    ("voltage_kv", "circuits", "flow_share"), float
+)
 _SURPLUS_TABLES = ("values", "generation", "demand")
 # Above this many numbers, a study file packs a table too.
 MANY_VALUES = 1_000_000
@@ -39,8 +44,15 @@ def plain(value: Any) -> Any:
 
 
 def encode_surplus(surplus: Surplus, longest_list: int = 0) -> Json:
-    """Tables of more than `longest_list` numbers are packed. Profiles stand for all three."""
+    """Tables of more than `longest_list` numbers are packed. Profiles stand for all three.
+
+    A what-if is kept as the scenario that it started from, and its factors.
+    """
+    scale, surplus = surplus.scale, surplus.unscaled
     data: Json = {
+        "scale": dict(scale),
+        "durations": surplus.durations.tolist(),
+        "fleet": surplus.fleet and _encode_fleet(surplus.fleet),
         "label": surplus.label,
         "unit": surplus.unit,
         "hours": list(surplus.hours),
@@ -59,7 +71,15 @@ def encode_surplus(surplus: Surplus, longest_list: int = 0) -> Json:
 
 
 def decode_surplus(data: Json) -> Surplus:
+    return _decode_unscaled(data).scaled(**data.get("scale", {}))
+
+
+def _decode_unscaled(data: Json) -> Surplus:
     described = {name: data[name] for name in ("label", "hours", "synthetic", "note")}
+    described["fleet"] = data.get("fleet") and _decode_fleet(data["fleet"])
+    # Before version 3 all steps weighed the same, and they may be hours picked from a series.
+    shortest = min(1.0, durations_of(data["hours"]).min())
+    described["durations"] = data.get("durations") or [shortest] * len(data["hours"])
     if profiles := data.get("profiles"):
         factors = {name: decode_array(table) for name, table in profiles.items()}
         return from_profiles(Profiles(**factors), **described)
@@ -79,6 +99,7 @@ def encode_grid(grid: Grid, longest_list: int = 0) -> Json:
         "warnings": list(grid.warnings),
         "vertices": _encode_table(grid.vertices, _VERTEX_TYPES),
         "edges": _encode_table(grid.edges, _EDGE_TYPES),
+        "circuits": None if grid.circuits is None else _encode_table(grid.circuits, _CIRCUIT_TYPES),
         "scenarios": {
             name: encode_surplus(surplus, longest_list) for name, surplus in grid.scenarios.items()
         },
@@ -96,6 +117,7 @@ def decode_grid(data: Json) -> Grid:
         scenarios={name: decode_surplus(value) for name, value in data["scenarios"].items()},
         warnings=tuple(data.get("warnings", ())),
         drawn_layout=data.get("drawn_layout", False),
+        circuits=data.get("circuits") and _decode_table(data["circuits"], _CIRCUIT_TYPES),
     )
 
 
@@ -149,6 +171,16 @@ def decode_result(data: Json, problem: Problem) -> Result:
     if data["polished"]:
         return replace(result, polished=decode_result(data["polished"], problem))
     return result
+
+
+def _encode_fleet(fleet: Fleet) -> Json:
+    tables = {name: _encode_table(table, COLUMNS[name]) for name, table in fleet.tables.items()}
+    return tables | {"profiles": encode_array(fleet.profiles, 0) if fleet.profiles.size else None}
+
+
+def _decode_fleet(data: Json) -> Fleet:
+    profiles = decode_array(data["profiles"]) if data["profiles"] else np.zeros((0, 0))
+    return Fleet(**{name: data[name] for name in COLUMNS}, profiles=profiles)
 
 
 def _is_exact_difference(surplus: Surplus) -> bool:

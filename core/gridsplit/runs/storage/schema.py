@@ -34,6 +34,12 @@ MIGRATIONS: Sequence[Sequence[str]] = (
     ),
     # From here on tasks may hold γ or no k, and blobs binary arrays.
     ("ALTER TABLE runs ADD COLUMN receipt TEXT",),
+    # From here on a scenario may hold plants, storage, durations and a what-if.
+    (
+        """CREATE TABLE assessments (
+            run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, key TEXT NOT NULL,
+            data BLOB NOT NULL, PRIMARY KEY (key, run_id))""",
+    ),
 )
 
 

@@ -27,7 +27,7 @@ from gridsplit.solvers.task import Task
 from gridsplit.studies.batch import Batch
 
 FORMAT = "gridsplit-study"
-VERSION = 2
+VERSION = 3
 SUFFIX = ".gridsplit"
 # The kind of a job that holds runs picked from several others.
 SELECTION = "selection"
@@ -155,6 +155,8 @@ def _check_tables(name: str, study: codec.Json) -> None:
         if profiles := each.get("profiles"):
             tables += profiles.values()
             count += 3 * profiles["shapes"]["shape"][0] * profiles["demand"]["shape"][1]
+        if (fleet := each.get("fleet")) and fleet["profiles"]:
+            tables.append(fleet["profiles"])
         count += sum(math.prod(shape_of(table)) for table in tables)
     if count > MAX_TABLE_VALUES:
         raise InputError(f"{name} holds more hourly values than a study file may. {_FEWER}")

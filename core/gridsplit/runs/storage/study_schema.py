@@ -67,7 +67,23 @@ class _Profiles(_Part):
         return self
 
 
+Flags = Annotated[list[bool], _FIRST_FAULT]
+Units = dict[Line, Signed | Flags | Lines]
+
+
+class _Fleet(_Part):
+    """`Fleet` checks the columns."""
+
+    plants: Units
+    storage: Units
+    imports: Units
+    profiles: _Packed | None
+
+
 class _Surplus(_Part):
+    scale: dict[Line, float] = {}
+    durations: Annotated[list[Number], _FIRST_FAULT] = []
+    fleet: _Fleet | None = None
     values: Table | None = None
     generation: Table | None = None
     demand: Table | None = None
@@ -105,6 +121,20 @@ class _Edges(_Table):
     reactance_pu: Signed | None = None
     dc_rating_mw: Measures | None = None
     dc_flow_mw: Signed | None = None
+    shift_degrees: Signed | None = None
+    usable_share: Measures | None = None
+    dc_forward_share: Measures | None = None
+    dc_backward_share: Measures | None = None
+    dc_efficiency: Measures | None = None
+
+
+class _Circuits(_Table):
+    u: Positions
+    v: Positions
+    name: Texts
+    voltage_kv: Measures
+    circuits: Measures
+    flow_share: Signed
 
 
 class _Grid(_Part):
@@ -116,6 +146,7 @@ class _Grid(_Part):
     warnings: Texts = []
     vertices: _Vertices
     edges: _Edges
+    circuits: _Circuits | None = None
     scenarios: Annotated[dict[Line, _Surplus], Field(max_length=1_000)]
 
     @model_validator(mode="after")
@@ -126,6 +157,8 @@ class _Grid(_Part):
             raise ValueError("a substation's id is empty or appears twice")
         if not all(u < v < len(ids) for u, v in pairs):
             raise ValueError("a line's ends are not two of its substations, the lower one first")
+        if self.circuits and max([0, *self.circuits.u, *self.circuits.v]) >= len(ids):
+            raise ValueError("a circuit's ends are not two of its substations")
         if len(set(pairs)) < len(pairs):
             raise ValueError("a line appears twice")
         return self
