@@ -63,7 +63,7 @@ def load_inputs(args: argparse.Namespace) -> tuple["Grid", "Surplus"]:
     except MissingSurplusError as error:
         raise InputError(f"{error} (See --missing-as-zero.)") from error
     except InputError as error:
-        raise InputError(_with_flags(str(error))) from error
+        raise InputError(_with_flags(error)) from error
     if args.hours is not None:
         surplus = surplus.at(_parse_hours(args.hours, len(surplus.hours)))
     if surplus.note:
@@ -92,9 +92,9 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
     )
 
 
-def _with_flags(message: str) -> str:
+def _with_flags(message: object) -> str:
     flags = [f"--{setting}" for setting in settings_for(message)]
-    return f"{message} (See {' and '.join(flags)}.)" if flags else message
+    return f"{message} (See {' and '.join(flags)}.)" if flags else str(message)
 
 
 def _load_grid(args: argparse.Namespace, options: ReadOptions) -> "Grid":

@@ -6,13 +6,12 @@ On Windows, output that goes to a file or a pipe is in the local code page, such
 import codecs
 import io
 import sys
-import unicodedata
+
+from anyascii import anyascii
 
 _HANDLER = "gridsplit-spell"
-_PLAIN = {
-    **{"✓": "+", "✕": "x", "×": "x", "·": "-", "−": "-", "–": "-", "—": "-", "→": "->"},
-    **{"≤": "<=", "≥": ">=", "≈": "~", "±": "+/-", "µ": "u", "²": "^2", "’": "'", "©": "(c)"},
-}
+# The model's symbols go by name, where a transliteration would make λ an l.
+_SYMBOLS = str.maketrans({"α": "alpha", "β": "beta", "γ": "gamma", "λ": "lambda"})
 
 
 def tolerate_any_encoding() -> None:
@@ -24,16 +23,5 @@ def tolerate_any_encoding() -> None:
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
-    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
-
-
-def _in_ascii(letter: str) -> str:
-    name = unicodedata.name(letter, "")
-    if letter in _PLAIN:
-        return _PLAIN[letter]
-    if name.startswith("GREEK SMALL LETTER") and len(name.split()) == 4:
-        return name.split()[-1].lower().replace("lamda", "lambda")
-    without_accents = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore")
-    return (without_accents or letter.encode("ascii", "backslashreplace")).decode()
+    assert isinstance(error, UnicodeEncodeError)
+    return anyascii(error.object[error.start : error.end].translate(_SYMBOLS)), error.end

@@ -22,6 +22,7 @@ from gridsplit.grid.files.surplus_table import hour_columns, value_columns
 from gridsplit.grid.files.table import Table, some_of
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.messages import Message, codes_in
 from gridsplit.words import count_of
 
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
 ]
 
 DETECT = ReadOptions()
+_NO_ENDS = "{table} may hold lines, but names no ends. Rename or map the columns."
 # The others may be for a file of their own that comes later.
 _GRID_ROLES = [r for r in ROLES if r not in ("surplus", "generation", "demand", "time", "zone")]
 
@@ -96,13 +98,11 @@ def read_grid_with_report(
     try:
         network, others = _read_network(tables)
     except InputError as error:
-        if not str(error).startswith("Found no table"):
-            raise
         # What could not be opened is the likeliest place for the table that is missing.
         faults = [table.fault for table in tables if table.fault]
-        raise InputError(
-            faults[0] if faults else f"{error} {first_foreign(skipped)}".strip()
-        ) from error
+        if "table-missing" not in codes_in(error) or not (faults or first_foreign(skipped)):
+            raise
+        raise InputError(faults[0] if faults else f"{error} {first_foreign(skipped)}") from error
     others = [table for table in others if not table.fault and not table.aside]
     for table in others:
         table.used.clear()
@@ -132,7 +132,7 @@ def read_grid_with_report(
         notes.append(f"Not used: {some_of(unused, most=30)}.")
     warnings = [*(text for table in read for text in table.warnings), *network.warnings]
     warnings += [
-        f"{table.name} may hold lines, but names no ends. Rename or map the columns."
+        Message("columns", _NO_ENDS, table=table.name)
         for table in others
         if table in rest
         and re.fullmatch(f"({LINES.pattern})e?s?", table.stem.lower())

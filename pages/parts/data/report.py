@@ -9,6 +9,7 @@ from gridsplit.grid.files.table import some_of
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.read import TableReport
 from gridsplit.grid.surplus import Surplus
+from gridsplit.messages import codes_in
 from gridsplit.words import count_of, figure
 from pages.parts.common.display import show_text, show_warning
 from pages.parts.common.notices import grid_warnings
@@ -86,7 +87,7 @@ def _facts(grid: Grid, surplus: Surplus) -> None:
         notes.append(f"The islands, off the main grid, hold {count_of(apart, 'substation')}.")
     if grid.synthetic:
         notes.append("A synthetic grid: its map is a drawing, not places.")
-    losses = [note for note in notes if note.startswith("Dropped")]
+    losses = [note for note in notes if "dropped" in codes_in(note)]
     items = "".join(f"<li>{escape(note)}</li>" for note in notes if note not in losses)
     st.html(f'<ul style="margin:0;padding-left:1rem;overflow-wrap:anywhere">{items}</ul>')
     if losses:

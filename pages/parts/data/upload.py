@@ -137,7 +137,7 @@ class UploadForm:
         st.session_state[self._name("loaded")] = None if problem else missing_as_zero
         st.session_state[self._name("error")] = problem and str(problem)
         st.session_state[self._name("offer_zero")] = isinstance(problem, MissingSurplusError)
-        if problem and settings_for(str(problem)):
+        if problem and settings_for(problem):
             st.session_state[self._name("mapping")] = True
 
     def _options(self) -> ReadOptions:

@@ -149,6 +149,5 @@ def test_another_code_page_must_be_named():
         upload("v.csv", "v_id,lon,lat,name\n1,5,51,a\n2,6,51,Нежино\n", "cp1251"),
         upload("l.csv", LINKS),
     ]
-    with pytest.raises(InputError, match=r"v\.csv, row 3: .*encoding"):
-        read_grid(*files)
+    assert noted(read_grid(*files), "If names look wrong, set its encoding")
     assert read_grid(*files, options=ReadOptions(encoding="cp1251")).vertices["name"][1] == "Нежино"

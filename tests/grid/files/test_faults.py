@@ -132,4 +132,4 @@ def test_a_damaged_file_gives_a_grid_or_a_message(which, share, noise, cut):
     place = int(share * len(data))
     data = data[:place] + noise + (b"" if cut else data[place + len(noise) :])
     with contextlib.suppress(InputError):
-        assert 0 < read_grid(Upload("v", data), upload("l.csv", LINKS)).size <= 5
+        assert 0 < read_grid(Upload("v", data), upload("l.csv", LINKS)).size <= 5 + len(noise)

@@ -99,9 +99,9 @@ def test_a_line_that_is_not_built_gets_no_rating_from_its_current():
     assert ratings(network(lines=header + "2,Q,R,0,1,1.3,f")) == [500, 0]
 
 
-def test_a_circuit_without_a_limit_leaves_its_edge_unrated():
+def test_a_circuit_without_a_limit_carries_its_share_until_its_twin_is_full():
     grid = network(lines=BASE["lines"] + "3,P,Q,2,inf")
-    np.testing.assert_equal(ratings(grid), [np.nan, 200])
+    np.testing.assert_equal(ratings(grid), [600, 200])
 
 
 def test_the_current_is_that_of_one_circuit():

@@ -4,7 +4,7 @@ import pytest
 
 from gridsplit import InputError, ReadOptions, read_surplus
 from gridsplit.grid.files import limits
-from gridsplit.grid.files.formats import detect
+from gridsplit.grid.files.formats import delimited
 from gridsplit.grid.read import MissingSurplusError, read_power
 from tests.support.grid_files import read, upload
 
@@ -25,9 +25,9 @@ def surplus(text, encoding="utf-8", **options):
 
 @pytest.fixture(params=["small", "large"])
 def size(request, monkeypatch):
-    """Large files take another parser, which must agree."""
+    """Large files are held as numbers, which must agree."""
     if request.param == "large":
-        monkeypatch.setattr(detect, "LARGE_BYTES", 0)
+        monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -107,7 +107,7 @@ def test_numbered_hours_are_not_taken_for_numbered_substations():
 
 def test_a_series_may_pass_the_limits_of_other_tables(monkeypatch):
     assert limits.SERIES_CELLS >= 3 * 8784 * 2000
-    monkeypatch.setattr(detect, "LARGE_BYTES", 1000)
+    monkeypatch.setattr(delimited, "LARGE_BYTES", 1000)
     for name, limit in (
         ("FILE_BYTES", 2000),
         ("UNZIPPED_BYTES", 2000),

@@ -10,6 +10,7 @@ from gridsplit.errors import InputError
 from gridsplit.grid.files.cells import geometry
 from gridsplit.grid.files.cells.ids import IdIndex, id_columns, read_ids
 from gridsplit.grid.files.table import Table, quoted, some_of
+from gridsplit.messages import Message
 from gridsplit.words import listed
 
 SUBSTATIONS = re.compile(r"station|bus|node|vert|knoten|umspann", re.IGNORECASE)
@@ -72,12 +73,14 @@ def sort_tables(tables: Sequence[Table]) -> Sorted:
         and best_id_column(table, ends)[1]
     ]
     if not placed + placeless:
-        raise InputError(
+        if not lines and any("id" in table.roles or table.stem == "buses" for table in rest):
+            raise InputError(_no_lines(rest, tables))
+        wording = (
             "Found no table of substations, which needs an id (v_id) and usually a place (lon and "
-            f"lat, or WKT). {_lacking(rest, ('id', 'lon', 'lat'), tables)}"
-            if lines or not any("id" in t.roles or t.stem == "buses" for t in rest)
-            else _no_lines(rest, tables)
+            "lat, or WKT). {hint}"
         )
+        hint = _lacking(rest, ("id", "lon", "lat"), tables)
+        raise InputError(Message("table-missing", wording, hint=hint))
     substations, merged = _choose(placed + placeless, lines, ends)
     others = [table for table in tables if table not in (*lines, *merged)]
     if not lines:
@@ -194,10 +197,11 @@ def _ends_at(table: Table, lines: Sequence[Table], ends: set[str]) -> set[str]:
 
 def _no_lines(suspects: Sequence[Table], tables: Sequence[Table]) -> str:
     suspects = [table for table in suspects if not SUBSTATIONS.search(table.stem)]
-    return (
+    wording = (
         "Found no table of lines, which needs their two ends (v_id_1 and v_id_2, or bus0 and "
-        f"bus1). {_lacking(suspects, ('from', 'to'), tables)}"
+        "bus1). {hint}"
     )
+    return Message("table-missing", wording, hint=_lacking(suspects, ("from", "to"), tables))
 
 
 def _lacking(suspects: Sequence[Table], roles: Sequence[str], tables: Sequence[Table]) -> str:
@@ -211,9 +215,12 @@ def _lacking(suspects: Sequence[Table], roles: Sequence[str], tables: Sequence[T
     if closest.shapes is not None and "lon" in roles and geometry.dimension(closest) is None:
         return f"No feature of {closest.name} has a readable geometry. Export the layer again."
     missing = [f"'{role}'" for role in roles if role not in closest.roles]
-    return (
-        f"{closest.name} has no column for {listed(missing)}. "
-        f"{_headers([closest])} Rename or map the columns."
+    return Message(
+        "columns",
+        "{table} has no column for {roles}. {headers} Rename or map the columns.",
+        table=closest.name,
+        roles=listed(missing),
+        headers=_headers([closest]),
     )
 
 

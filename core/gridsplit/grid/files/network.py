@@ -15,6 +15,7 @@ from gridsplit.grid.files.table import Table, quoted, some_of
 from gridsplit.grid.grid import Grid, build_grid
 from gridsplit.grid.layout import drawn_layout, fit_drawing, place_beside_neighbours
 from gridsplit.grid.surplus import Surplus
+from gridsplit.messages import Message
 from gridsplit.words import count_of, listed
 
 INACTIVE = "out of service or not yet built"
@@ -71,11 +72,12 @@ class Network:
 
     @contextmanager
     def optional(self, what: str) -> Iterator[None]:
-        """A flaw in something that the grid can do without is a warning."""
+        """A flaw in a table of power is a warning, since the grid can do without it."""
         try:
             yield
         except InputError as error:
-            self.warnings.append(f"Read without {what}. {error}")
+            wording = "Read without {what}. {cause}"
+            self.warnings.append(Message("power-unread", wording, what=what, cause=error.args[0]))
 
     def grid(self) -> Grid:
         """The grid, with notes on what was merged and a warning if much was lost."""
@@ -85,9 +87,13 @@ class Network:
         )
         if (reasons == UNCONNECTED).any() and reasons.isin((UNCONNECTED, _LOOP)).all():
             raise InputError(
-                f"No line in {some_of([table.name for table in self.line_tables])} joins two "
-                f"of the substations, whose ids look like {', '.join(map(quoted, self.ids[:3]))}. "
-                "Check that the files belong together, or map the columns id, from and to."
+                Message(
+                    "columns",
+                    "No line in {tables} joins two of the substations, whose ids look like {ids}. "
+                    "Check that the files belong together, or map the columns id, from and to.",
+                    tables=some_of([table.name for table in self.line_tables]),
+                    ids=", ".join(map(quoted, self.ids[:3])),
+                )
             )
         kept = lines[reasons == ""]
         grid = self._placed(build_grid(self.name or "Your grid", self.substations, kept))
@@ -96,7 +102,9 @@ class Network:
                 f"Merged {count_of(merged, 'parallel line')} into others with the same ends."
             )
         if loops := int((reasons == _LOOP).sum()):
-            self.notes.append(f"Dropped {count_of(loops, 'self-loop')}.")
+            self.notes.append(
+                Message("dropped", "Dropped {loops}.", loops=count_of(loops, "self-loop"))
+            )
         if unrated := int(kept["rating_mw"].isna().sum()):
             self.notes.append(f"The files give no rating for {count_of(unrated, 'line')}.")
         if unlimited := int(np.isinf(kept["rating_mw"]).sum()):
@@ -133,10 +141,11 @@ class Network:
             )
         elif is_drawing:
             places = fit_drawing(places)
-            self.notes.append(
-                f"The coordinates in {self.substation_table.name} are not places in degrees, so "
-                "the map is a drawn layout. If they are projected, set their coordinate system."
+            wording = (
+                "The coordinates in {table} are not places in degrees, so the map is a drawn "
+                "layout. If they are projected, set their coordinate system."
             )
+            self.notes.append(Message("projected", wording, table=self.substation_table.name))
         else:
             drawn = bool(np.nanmax(np.abs(places)) <= _SKETCH_DEGREES)
         if unplaced.any() and not unplaced.all():
@@ -154,10 +163,13 @@ def line_rows(
     table: Table, u: Ints, v: Ints, inactive: Bools, **measures: ArrayLike
 ) -> pd.DataFrame:
     """A table's rows for `Network.lines`, with notes on those that are left out."""
-    advice = (
-        "but kept" if table.options.keep_inactive else "so left out. You can keep inactive lines"
+    advice = Message(
+        "inactive-lines",
+        "out of service or not yet built, so left out. You can keep inactive lines.",
     )
-    table.remark(inactive, None, f"{INACTIVE}, {advice}.")
+    table.remark(
+        inactive, None, f"{INACTIVE}, but kept." if table.options.keep_inactive else advice
+    )
     inactive = inactive & (not table.options.keep_inactive)
     loose = ((u < 0) | (v < 0)) & ~inactive
     note_dropped(table, loose)
@@ -168,7 +180,8 @@ def line_rows(
 def note_dropped(table: Table, loose: Bools) -> None:
     if loose.any():
         dropped = count_of(int(loose.sum()), "line")
-        table.notes.append(f"Dropped {dropped} to missing substations: {table.where(loose)}.")
+        wording = "Dropped {lines} to missing substations: {rows}."
+        table.notes.append(Message("dropped", wording, lines=dropped, rows=table.where(loose)))
 
 
 def all_lines(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:

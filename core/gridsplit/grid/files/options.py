@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 from gridsplit.checks import check_choice
 from gridsplit.errors import InputError
 from gridsplit.grid.files.columns import ROLES
+from gridsplit.messages import codes_in
 
-_ADVICE = {
-    "map the columns": "column",
-    "set its encoding": "encoding",
-    "Set the decimal mark": "decimal",
-    "set their coordinate system": "crs",
-    "keep inactive lines": "keep-inactive",
+# The codes of the messages that a setting would answer.
+_SETTINGS = {
+    "columns": ["column"],
+    "encoding": ["encoding"],
+    "decimal-mark": ["decimal"],
+    "projected": ["crs"],
+    "off-the-earth": ["column", "crs"],
+    "inactive-lines": ["keep-inactive"],
 }
 
 
@@ -79,6 +82,6 @@ class ReadOptions:
             ) from error
 
 
-def settings_for(message: str) -> list[str]:
-    """The settings that a message or note advises, which each interface offers in its own way."""
-    return [setting for advice, setting in _ADVICE.items() if advice in message]
+def settings_for(said: object) -> list[str]:
+    """The settings that an error or note advises, which each interface offers in its own way."""
+    return [setting for code in sorted(codes_in(said)) for setting in _SETTINGS.get(code, ())]

@@ -21,6 +21,7 @@ from gridsplit.grid.files.plain.times import read_times, time_columns, time_orde
 from gridsplit.grid.files.plain.totals import drop_totals
 from gridsplit.grid.files.plain.values import read_values, report_absent, report_missing
 from gridsplit.grid.files.table import Table, quoted, some_of
+from gridsplit.messages import Message
 from gridsplit.words import count_of
 
 _HOUR = re.compile(r"(?:h|t|hr|hour|step|snapshot)?[\s_-]*\d", re.IGNORECASE)
@@ -68,9 +69,16 @@ def read_series(table: Table, ids: Sequence[str], role: str) -> Series:
     if id_column is None or not columns:
         lacks = "the substations' ids" if id_column is None else f"the {role}"
         raise InputError(
-            f"{table.name}: cannot tell which column holds {lacks}. Its columns are "
-            f"{some_of([quoted(name) for name in table.header])}. Call them v_id and {role}, "
-            "or head one column per hour or per substation, or map the columns."
+            Message(
+                "columns",
+                "{table}: cannot tell which column holds {what}. Its columns are {headers}. Call "
+                "them v_id and {role}, or head one column per hour or per substation, or map the "
+                "columns.",
+                table=table.name,
+                what=lacks,
+                headers=some_of([quoted(name) for name in table.header]),
+                role=role,
+            )
         )
     if times and len(columns) == 1:
         series = _read_long(table, ids, role, times, id_column, columns[0])

@@ -19,10 +19,13 @@ from gridsplit.grid.files.cells import units
 from gridsplit.grid.files.cells.text import clean
 from gridsplit.grid.files.columns import KNOWN_KEYS, key_of, match_columns, places_of
 from gridsplit.grid.files.options import ReadOptions
+from gridsplit.messages import Message
 from gridsplit.words import listed
 
 # How far down a header is looked for.
 HEAD_ROWS = 40
+# A row of dashes is a rule, or a row of units where there are none.
+BLANK = " \t\n-–"
 _LISTED = 8
 # Roles whose headers, such as "load" or "active", are as common in the cells below.
 _ALSO_VALUES = ("generation", "demand", "status")
@@ -82,12 +85,10 @@ class Table:
         return self._places.get(key_of(name))
 
     def cells(self, column: int) -> list[str]:
-        if self.separator:
-            return [row[column].strip() for row in self.rows]
         return [row[column] for row in self.rows]
 
     def row(self, row: int) -> list[str]:
-        return [cell.strip() for cell in self.rows[row]] if self.separator else self.rows[row]
+        return self.rows[row]
 
     def stored(self, column: int) -> Floats | None:
         """The column's numbers, if it holds nothing else and they need no parsing."""
@@ -154,11 +155,14 @@ class Table:
     def refuse(self, faulty: ArrayLike, column: int | None, cause: str) -> None:
         """Raise an error that lists the faulty rows, if there are any."""
         if np.any(faulty):
-            raise InputError(f"{self.where(faulty, column)}: {cause}")
+            raise InputError(self._about(faulty, column, cause))
 
     def remark(self, faulty: ArrayLike, column: int | None, remark: str) -> None:
         if np.any(faulty):
-            self.notes.append(f"{self.where(faulty, column)}: {remark}")
+            self.notes.append(self._about(faulty, column, remark))
+
+    def _about(self, faulty: ArrayLike, column: int | None, fact: str) -> Message:
+        return Message("in-rows", "{rows}: {fact}", rows=self.where(faulty, column), fact=fact)
 
 
 @dataclass(eq=False)
@@ -259,8 +263,7 @@ def table_from_rows(
     name: str, stem: str, rows: Iterable[NumberedRow], options: ReadOptions
 ) -> Table:
     """A table from a file's rows, without the title above its header and without blank rows."""
-    # A row of dashes is a rule, or a row of units where there are none.
-    filled = (row for row in rows if any(cell.strip(" \t\n-–") for cell in row[1]))
+    filled = (row for row in rows if any(cell.strip(BLANK) for cell in row[1]))
     head = list(islice(filled, HEAD_ROWS))
     if not head:
         return Table(name, stem, [], [], [], options)

@@ -14,6 +14,7 @@ from gridsplit.errors import InputError
 from gridsplit.grid.files.cells import units
 from gridsplit.grid.files.columns import KNOWN_KEYS, key_of
 from gridsplit.grid.files.table import StoredNumber, Table, quoted
+from gridsplit.messages import Message
 
 _CELLS_CONSULTED = 2000
 _BLANKS = frozenset(("", "-", "nan", "na", "n/a", "#n/a", "null", "none"))
@@ -136,7 +137,10 @@ def _decimal_mark(table: Table, column: int, cells: list[str], doubtful: list[bo
     table.refuse(
         doubtful if len(marks) != 1 else [],
         column,
-        "the mark could be a decimal one or separate thousands. Set the decimal mark.",
+        Message(
+            "decimal-mark",
+            "the mark could be a decimal one or separate thousands. Set the decimal mark.",
+        ),
     )
     mark = marks.pop()
     if written != {mark}:

@@ -6,22 +6,26 @@ Each format's module is imported only when a file needs it, since most bring a l
 import json
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from gridsplit.errors import InputError
 from gridsplit.grid.files import limits
-from gridsplit.grid.files.cells.text import decode
+from gridsplit.grid.files.cells.text import Text
 from gridsplit.grid.files.formats.delimited import read_delimited
 from gridsplit.grid.files.formats.foreign import foreign_format
-from gridsplit.grid.files.formats.large_series import LARGE_BYTES, read_large_series
 from gridsplit.grid.files.formats.matpower_case import IS_CASE, read_matpower_case
 from gridsplit.grid.files.formats.netcdf import read_netcdf
 from gridsplit.grid.files.formats.pandapower_json import is_pandapower, read_pandapower_json
 from gridsplit.grid.files.options import ReadOptions
 from gridsplit.grid.files.sources import SHAPEFILE_PARTS, SUFFIXES, TABLE_SUFFIXES, ZIP_MARK, File
 from gridsplit.grid.files.table import Table, some_of
+from gridsplit.messages import Message
 
 _ADVICE = "Give CSV, xlsx, map layers, GraphML, or a PyPSA, MATPOWER or pandapower network."
 _NETCDF = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_XML_CODE_PAGE = re.compile(
+    rb"""<\?xml[^>]*encoding=["'](iso-8859-(?:[1-9]|1[3-6])|(?:windows-|cp)125[0-8])["']""", re.I
+)
 _MEANT_AS_DATA = (b"v_id", b"bus0", b'"features"', b"pandapowernet", b"mpc.", b"<graphml")
 
 
@@ -60,7 +64,7 @@ def open_tables(
             ):
                 found = []
             elif optional(file):
-                found = [Table(file.name, file.stem, [], [], [], options, fault=str(error))]
+                found = [Table(file.name, file.stem, [], [], [], options, fault=error.args[0])]
             else:
                 raise
         tables += found
@@ -106,18 +110,14 @@ class _Opener:
             return read_netcdf(name, data, options)
         if message := foreign_format(name, data[:2000]):
             raise InputError(message)
-        is_large_text = len(data) > LARGE_BYTES and file.suffix in (".csv", ".tsv", ".txt", "")
-        if is_large_text and (series := read_large_series(name, stem, data, options)):
-            return [series]
-        self._count(name, data)
         if data.startswith(ZIP_MARK):
             from gridsplit.grid.files.formats.workbook import read_workbook
 
-            return read_workbook(name, stem, data, options)
+            return read_workbook(name, stem, self._count(name, data), options)
         if data.startswith(b"SQLite format 3\0"):
             from gridsplit.grid.files.formats.geopackage import read_geopackage
 
-            return read_geopackage(name, data, options)
+            return read_geopackage(name, self._count(name, data), options)
         if file.suffix in SHAPEFILE_PARTS:
             raise InputError(f"{name} is one part of a shapefile. Give its .shp file with it.")
         if data.startswith(b"\0\0\x27\x0a"):
@@ -125,11 +125,15 @@ class _Opener:
 
             beside = {suffix: self.part_of(file, suffix) for suffix in (".dbf", ".prj", ".cpg")}
             parts = {key: self._count(name, part.read()) for key, part in beside.items() if part}
-            return read_shapefile(name, stem, parts | {".shp": data}, options)
-        declared = re.match(rb"""<\?xml[^>]*encoding=["']((?:iso|win|cp)[\w-]+)""", data, re.I)
-        text, notes = decode(name, data, options.encoding or (declared and declared[1].decode()))
-        tables = _open_text(file, text, options)
-        tables[0].notes[:0] = notes
+            return read_shapefile(name, stem, parts | {".shp": self._count(name, data)}, options)
+        declared = _XML_CODE_PAGE.match(data)
+        text = Text(name, data, options.encoding or (declared and declared[1].decode()))
+        try:
+            tables = _open_text(file, text, options, partial(self._count, name, data))
+        except UnicodeError as error:
+            wording = "{name} is not text that can be read. Save it as UTF-8, or set its encoding."
+            raise InputError(Message("encoding", wording, name=name)) from error
+        tables[0].notes[:0] = text.notes
         return tables
 
     def _count(self, name: str, data: bytes) -> bytes:
@@ -139,10 +143,17 @@ class _Opener:
         return data
 
 
-def _open_text(file: File, text: str, options: ReadOptions) -> list[Table]:
-    name, start = file.name, text[:4000].lstrip()
+def _open_text(
+    file: File, text: Text, options: ReadOptions, admit: Callable[[], object]
+) -> list[Table]:
+    def whole() -> str:
+        admit()
+        return text.read()
+
+    name, head = file.name, text.read(100_000)
+    start = head[:4000].lstrip()
     if start.startswith("{") or (start and file.suffix in (".json", ".geojson")):
-        document = _parse_json(name, text)
+        document = _parse_json(name, whole())
         if is_pandapower(document):
             return read_pandapower_json(name, document, options)
         from gridsplit.grid.files.formats.geojson import read_geojson
@@ -151,12 +162,12 @@ def _open_text(file: File, text: str, options: ReadOptions) -> list[Table]:
     if start.startswith("<") and "<graphml" in start:
         from gridsplit.grid.files.formats.graphml import read_graphml
 
-        return read_graphml(name, file.stem, text, options)
+        return read_graphml(name, file.stem, whole(), options)
     if start.lower().startswith(("<?xml", "<!doctype", "<html", "<ogr")):
         raise InputError(f"{name} holds XML or a web page, and is not GraphML. {_ADVICE}")
-    if file.suffix == ".m" or (file.suffix != ".csv" and IS_CASE.search(text[:100_000])):
-        return read_matpower_case(name, text, options)
-    return [read_delimited(name, file.stem, text, options)]
+    if file.suffix == ".m" or (file.suffix != ".csv" and IS_CASE.search(head)):
+        return read_matpower_case(name, whole(), options)
+    return [read_delimited(text, file.stem, options, admit)]
 
 
 def _parse_json(name: str, text: str) -> object:

@@ -101,7 +101,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
     text = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text)
     text = _COMMENT.sub(lambda found: found[1] or "", text)
     # A vertical tab is a line's end for counting, and a space for parsing.
-    text = re.sub(r"\.\.\..*\n", "\v", text)
+    text = re.sub(r"\.\.\..*\n+", "\v", text)
     line, counted = 1, 0
     for found in _STATEMENT.finditer(text):
         line += sum(text.count(end, counted, found.start()) for end in "\n\v")

@@ -13,11 +13,12 @@ import shapely
 
 from gridsplit.errors import InputError
 from gridsplit.grid.files import limits
-from gridsplit.grid.files.cells.text import decode
+from gridsplit.grid.files.cells.text import assumed_code_page
 from gridsplit.grid.files.columns import uncut
 from gridsplit.grid.files.maps.layers import layer_tables
 from gridsplit.grid.files.options import ReadOptions
 from gridsplit.grid.files.table import Table
+from gridsplit.messages import Message
 
 
 def read_shapefile(
@@ -28,26 +29,25 @@ def read_shapefile(
         raise InputError(
             f"{name} is one part of a shapefile. Give its .dbf and .prj files with it, or a zip."
         )
-    texts = {part: decode(name, parts.get(part, b""), None)[0].strip() for part in (".prj", ".cpg")}
+    texts = {
+        part: parts.get(part, b"").decode("utf-8-sig", "replace").strip()
+        for part in (".prj", ".cpg")
+    }
     declared = options.encoding or _code_page(texts[".cpg"])
-    notes = []
+    notes: list[str] = []
     try:
         try:
             records, shapes = _features(name, parts, declared or "utf-8")
         except (UnicodeError, shapefile.dbfFileException):
             records, shapes = _features(name, parts, "utf-8" if declared else "cp1252")
             if not declared:
-                notes.append(
-                    f"{name} has no .cpg file and was read as Windows-1252. "
-                    "If names look wrong, set its encoding."
-                )
+                notes.append(assumed_code_page(name))
     except InputError:
         raise
     # pyshp lets a damaged file raise nearly anything.
     except Exception as error:
-        raise InputError(
-            f"{name} is not a shapefile that can be opened. Export it again, or set its encoding."
-        ) from error
+        wording = "{name} is not a readable shapefile. Export it again, or set its encoding."
+        raise InputError(Message("encoding", wording, name=name)) from error
     tables = layer_tables(name, stem, records, shapes, texts[".prj"] or None, options)
     tables[0].notes += notes
     return tables

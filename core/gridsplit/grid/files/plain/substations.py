@@ -13,11 +13,7 @@ from gridsplit.grid.files.cells.voltages import read_voltages
 from gridsplit.grid.files.kinds import best_id_column
 from gridsplit.grid.files.plain.totals import drop_totals
 from gridsplit.grid.files.table import Table, quoted
-
-_OFF_THE_EARTH = (
-    "If the coordinates are projected, set their coordinate system; "
-    "if longitude and latitude are swapped, map the columns."
-)
+from gridsplit.messages import Message
 
 
 def read_substations(table: Table, ends: set[str]) -> pd.DataFrame:
@@ -92,8 +88,16 @@ def _places(table: Table) -> Floats:
     off = (np.abs(places) > (180, 90)).any(axis=1) & ~(
         _may_be_drawing(table) & np.isfinite(places).all(axis=1)
     )
-    table.refuse(off, column, f"not a place on Earth. {_OFF_THE_EARTH}")
+    table.refuse(off, column, _off_the_earth("not a place on Earth"))
     return places
+
+
+def _off_the_earth(fault: str) -> Message:
+    wording = (
+        "{fault}. If the coordinates are projected, set their coordinate system; "
+        "if longitude and latitude are swapped, map the columns."
+    )
+    return Message("off-the-earth", wording, fault=fault)
 
 
 def _may_be_drawing(table: Table) -> bool:
@@ -117,7 +121,7 @@ def _from_columns(table: Table) -> Floats:
             table.remark(values > 180, column, "east of the date line, so 360° is taken off.")
             values = np.where(values > 180, values - 360, values)
         impossible = (np.abs(values) > most) & (not crs and not _may_be_drawing(table))
-        table.refuse(impossible, column, f"a {word} lies within ±{most}°. {_OFF_THE_EARTH}")
+        table.refuse(impossible, column, _off_the_earth(f"a {word} lies within ±{most}°"))
         axes.append(values)
     places = np.column_stack(axes)
     gaps = np.isnan(places).any(axis=1, keepdims=True)
