@@ -45,4 +45,4 @@ if not sizes.presenting:
     panels.zone_panel(visitor, scene)
 if sizes.has_sidebar:
     with st.sidebar:
-        controls(visitor)
+        controls(visitor, scene)

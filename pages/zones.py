@@ -1,30 +1,32 @@
-"""What would these zones mean, hour by hour and line by line?"""
+"""Cut off, would the lights stay on? If not, where, when and why, and what would help?"""
 
 from dataclasses import replace
 
 import streamlit as st
 
 from gridsplit.studies.seasons import Seasons
-from gridsplit.studies.trade_off import TradeOff
+from gridsplit.studies.sweep import Sweep
 from gridsplit.views.map.names import with_names
 from pages.parts.common.scene import current_scene
 from pages.parts.common.service import runner
 from pages.parts.common.shell import open_page
+from pages.parts.zones.heading import heading
+from pages.parts.zones.lines import lines_panel, switching_panel
 from pages.parts.zones.over_time import over_time_panel
-from pages.parts.zones.overview import heading, overview_panel
-from pages.parts.zones.power import lines_panel
+from pages.parts.zones.overview import overview_panel
 from pages.parts.zones.seasons import seasons_panel
 from pages.parts.zones.splits import splits_panel
-from pages.parts.zones.trade_off import trade_off_panel
+from pages.parts.zones.sweep import sweep_panel
 
 _OF_THE_PARTITION = {
     "Each zone": overview_panel,
-    "Over time": over_time_panel,
+    "Normal operation": over_time_panel,
     "Lines": lines_panel,
+    "Switching": switching_panel,
 }
 # A stored study is drawn from its own runs, so it needs nothing on the map.
-_STUDIES = {"Trade-off": trade_off_panel, "Seasons": seasons_panel, "Known splits": splits_panel}
-_TAB_OF_KIND = {TradeOff.kind: "Trade-off", Seasons.kind: "Seasons"}
+_STUDIES = {"How many zones?": sweep_panel, "Seasons": seasons_panel, "Known splits": splits_panel}
+_TAB_OF_KIND = {Sweep.kind: "How many zones?", Seasons.kind: "Seasons"}
 
 visitor = open_page()
 # A link to a study opens on its tab.

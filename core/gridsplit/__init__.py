@@ -15,10 +15,14 @@ if TYPE_CHECKING:
     from gridsplit.grid.surplus import Surplus, random_surplus
     from gridsplit.model.evaluate import Evaluation, evaluate
     from gridsplit.model.problem import Problem
+    from gridsplit.power.assessment import Assessment
     from gridsplit.solvers.result import Result
     from gridsplit.solvers.solve import solve
+    from gridsplit.studies.assess import assess
+    from gridsplit.studies.sweep import sweep
 
 __all__ = [
+    "Assessment",
     "Evaluation",
     "Fleet",
     "Grid",
@@ -28,12 +32,14 @@ __all__ = [
     "Result",
     "SolverError",
     "Surplus",
+    "assess",
     "bundled_grid",
     "evaluate",
     "random_surplus",
     "read_grid",
     "read_surplus",
     "solve",
+    "sweep",
 ]
 
 # Loaded on first use, so that `gridsplit --help` does not wait for pandas.
@@ -46,8 +52,11 @@ _HOMES = {
     "grid.surplus": ("Surplus", "random_surplus"),
     "model.evaluate": ("Evaluation", "evaluate"),
     "model.problem": ("Problem",),
+    "power.assessment": ("Assessment",),
     "solvers.result": ("Result",),
     "solvers.solve": ("solve",),
+    "studies.assess": ("assess",),
+    "studies.sweep": ("sweep",),
 }
 
 

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 import shapely
 
-from gridsplit import InputError
+from gridsplit import InputError, assess
 from gridsplit.exports.layers import geojson, map_layers
 from gridsplit.exports.subject import Subject
-from gridsplit.power.check import check_power_flow
 from gridsplit.views.map.areas import zone_areas
 from tests.support.exports import export, finished, job_of
 from tests.support.places import bands, drawn, fiji, split_as
@@ -19,9 +18,8 @@ from tests.support.problems import day_problem
 def test_layers_carry_names_and_power_with_no_limit():
     day = day_problem(2)
     problem = replace(day, surplus=day.surplus.at([8, 18]))
-    grid, surplus, labels = problem.grid, problem.surplus, bands(problem.grid, 2)
-    run, flow = finished(problem, labels), check_power_flow(grid, surplus, labels, 2)
-    subject = Subject(job_of(run), names=["Süd", "Nord"], power_flow=flow)
+    run, flow = finished(problem, labels), assess(problem, labels)
+    subject = Subject(job_of(run), names=["Süd", "Nord"], check=flow)
     layers = map_layers(subject)
     zones, lines, substations = layers["zones"], layers["lines"], layers["substations"]
     assert zones["zone_name"].tolist() == ["Süd", "Nord"] and "within_limit" not in zones
@@ -31,8 +29,8 @@ def test_layers_carry_names_and_power_with_no_limit():
     net = zones["generation_mw"] - zones["demand_mw"]
     assert np.allclose(zones["mean_surplus"] * zones["substations"], net)
     assert np.allclose(zones["imports_mw"], (1 - zones["self_supply"]) * zones["demand_mw"])
-    assert np.array_equal(zones["self_supply_alone"], flow.alone.zone_self_supply)
-    assert layers["cut_lines"]["mean_flow_mw"].sum() == pytest.approx(flow.border_mw)
+    assert np.array_equal(zones["self_supply_alone"], flow.zones["alone"])
+    assert layers["cut_lines"]["mean_flow_mw"].sum() == pytest.approx(flow.totals["border_mw"])
     assert lines["overloaded"].sum() == flow.overloaded_lines > 0
     assert json.loads(geojson(subject))["gridsplit"]["power_flow"]["border_mw"] == flow.border_mw
     assert "lines" not in map_layers(Subject(job_of(run)))

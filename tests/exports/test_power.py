@@ -2,11 +2,10 @@
 
 import pytest
 
-from gridsplit import Problem, Surplus, bundled_grid
+from gridsplit import Problem, Surplus, assess, bundled_grid
 from gridsplit.exports.formats import format_of
 from gridsplit.exports.subject import Subject
-from gridsplit.grid.bisection import compact_regions
-from gridsplit.power.check import check_power_flow
+from gridsplit.power.islands import sampling
 from tests.exports.test_tables import rows_of, sheets_of
 from tests.support.exports import export, finished, job_of
 from tests.support.problems import PATH, small_grid
@@ -18,8 +17,8 @@ def checked():
     grid = small_grid(4, PATH, reactance_pu=0.1, rating_mw=[20, 100, 100])
     surplus = Surplus.from_power([70, 0, 0, 10], [0, 40, 40, 0])
     run = finished(Problem(grid, surplus, zones=2, gamma=3, threshold=None), [0, 0, 1, 1])
-    flow = check_power_flow(grid, surplus, run.result.labels, 2)
-    subject = Subject(job_of(run), names=["=North", "<i>South"], power_flow=flow)
+    check = assess(run.task.problem, run.result.labels)
+    subject = Subject(job_of(run), names=["=North", "<i>South"], check=check)
     return lambda suffix: format_of(f"file{suffix}").build(subject)
 
 
@@ -39,19 +38,23 @@ def test_the_workbook_has_the_zones_and_every_line(checked):
     assert (busiest["From id"], busiest["Peak loading (%)"]) == ("0", pytest.approx(350))
     problem, about = dict(zip(*sheets["Problems"], strict=True)), dict(sheets["About"])
     assert (problem["Surplus limit, k"], problem["Cost of imbalance, γ"]) == ("none", "3")
-    assert about["Self-supply alone"] == "37.5% (uncut grid: 37.5%)"
-    assert about["Lines cut"] == "1 (carrying 30 MW)" and "Imbalance" in about
+    assert about["Alone, with generation as given"] == "37.5% (uncut grid: 37.5%)"
+    assert about["Lines cut"] == "1 (1 circuit, carrying 30 MW)" and "Imbalance" in about
+    assert sheets["What would help"][1] == ("Double the rating of the line 0 – 1, now 20 MW", 1, 20)
+    assert {"Switching list", "Single points of failure", "Unserved alone"} <= set(sheets)
 
 
-def test_the_report_sets_paper_beside_alone(checked):
+def test_the_report_says_why_a_zone_falls_short_and_what_would_help(checked):
     page = checked(".html").decode()
     assert "62.5%" in page and "37.5%" in page and "350%" in page
+    assert "20 MWh for lack of lines. Full: 0 – 1." in page and "Double the rating" in page
     assert "&lt;i&gt;South" in page and "<i>South" not in page
 
 
-def test_a_year_is_named_by_its_span():
+def test_a_year_is_named_by_its_span_and_checked_without_asking(monkeypatch):
+    monkeypatch.setattr(sampling, "_MOST_CELLS", 1)
     grid = bundled_grid("simbench")
-    problem = Problem(grid, grid.scenarios["year"], zones=3, gamma=1, threshold=None)
-    page = export(".html", finished(problem, compact_regions(grid, 3))).decode()
+    problem = Problem(grid, grid.scenarios["year"], zones=1, gamma=1, threshold=None)
+    page = export(".html", finished(problem, [0] * grid.size)).decode()
     assert "8,784, from 2016-01-01 00:00 to 2016-12-31 23:00" in page and len(page) < 500_000
-    assert "Hours short" in page and "Alone" not in page
+    assert "Hours importing" in page and "2 of the 366 days" in page

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from gridsplit import Grid, InputError, Problem, Surplus, bundled_grid
-from gridsplit.power.alone import MOST_HOURS, sample_hours
-from gridsplit.power.check import check_power_flow
+from gridsplit import Fleet, InputError, Problem, Surplus, assess, bundled_grid
 from gridsplit.power.flow import flow_refusal, line_flows, line_loading
+from gridsplit.power.network import network_of
 from tests.support.problems import PATH, small_grid
 
 TRIANGLE = [(0, 1), (0, 2), (1, 2)]
@@ -16,41 +15,69 @@ def triangle(**columns):
 
 
 def check(grid, surplus=NINETY, labels=(0, 0, 0)):
-    return check_power_flow(grid, surplus, np.array(labels), max(labels) + 1)
+    return assess(Problem(grid, surplus, zones=max(labels) + 1, threshold=None), labels).to_dict()
 
 
 def test_two_thirds_take_the_direct_line_of_a_triangle():
     assert line_flows(triangle(), NINETY, [0])[0] == pytest.approx([30, 60, 30])
     checked = check(triangle(), labels=(0, 1, 0))
-    assert (checked.border_mw, checked.overloaded_lines) == (pytest.approx(60), 1)
-    assert checked.self_supply_alone == pytest.approx(50 / 90)
-    assert checked.self_supply_uncut == pytest.approx(75 / 90)
-    assert checked.to_dict()["zone_self_supply_alone"] == [pytest.approx(50 / 90), None]
-    assert checked.notes == ()
+    assert (checked["border_mw"], checked["overloaded_lines"]) == (pytest.approx(60), 1)
+    assert checked["self_supply_alone"] == pytest.approx(50 / 90)
+    assert checked["self_supply_uncut"] == pytest.approx(75 / 90)
+    assert checked["zone_self_supply_alone"] == [pytest.approx(50 / 90), None]
 
 
-def test_each_island_spreads_its_own_mismatch_over_its_demand():
+def test_demand_is_never_scaled_up_and_what_plants_cannot_cover_is_reported():
     grid = small_grid(7, [(0, 1), (0, 2), (3, 4)], reactance_pu=1e-4)
-    surplus = Surplus.from_power([60, 0, 0, 5, 7, 9, 0], [0, 10, 20, 0, 0, 1, 0])
-    assert line_flows(grid, surplus, [0])[0] == pytest.approx([20, 40, 0])
+    surplus = Surplus.from_power([60, 0, 0, 5, 0, 9, 0], [0, 10, 20, 0, 8, 1, 0])
+    assert line_flows(grid, surplus, [0])[0] == pytest.approx([10, 20, 5])
+    loading = line_loading(grid, surplus)
+    assert loading.uncovered_mwh == pytest.approx(3) and "cannot cover 3 MWh" in loading.notes[-1]
 
 
-def test_a_dc_link_carries_its_set_point_and_alone_no_more():
-    links = {"dc_rating_mw": [np.nan, 50, np.nan], "reactance_pu": [1e-4, np.nan, 1e-4]}
+@pytest.mark.parametrize(("costs", "flows"), [([50, 10], [0, 60]), (np.nan, [45, 15])])
+def test_all_that_is_available_is_dispatched_cheapest_first_or_else_pro_rata(costs, flows):
+    fleet = Fleet({"substation": [0, 1], "mw": [300, 100], "cost": costs})
+    surplus = Surplus.from_power([300, 100, 0], [0, 0, 60], fleet=fleet)
+    grid = small_grid(3, [(0, 2), (1, 2)], reactance_pu=1e-4)
+    assert line_flows(grid, surplus, [0])[0] == pytest.approx(flows)
+
+
+def test_idle_plants_make_up_a_schedule_that_falls_short():
+    fleet = Fleet({"substation": [0, 1], "mw": [40, 100]})
+    surplus = Surplus.from_power([40, 0, 0], [0, 0, 60], fleet=fleet)
+    grid = small_grid(3, [(0, 2), (1, 2)], reactance_pu=1e-4)
+    assert line_flows(grid, surplus, [0])[0] == pytest.approx([40, 20])
+
+
+def test_unlike_parallel_circuits_carry_less_than_their_ratings_add_up_to():
+    grid = small_grid(2, [(0, 1), (1, 0)], reactance_pu=[1, 9], rating_mw=100)
+    checked = check(grid, Surplus.from_power([150, 0], [0, 150]), (0, 0))
+    assert checked["overloaded_lines"] == 1
+    assert checked["self_supply_alone"] == pytest.approx(100 / 0.9 / 150)
+
+
+def test_a_dc_link_carries_its_set_point_and_alone_up_to_its_rating_the_ways_it_can():
+    links = {"dc_rating_mw": [np.nan, 30, np.nan], "reactance_pu": [1e-4, np.nan, 1e-4]}
+    links["rating_mw"] = [50, 30, 50]
     grid = triangle(**links, dc_flow_mw=[np.nan, 20, np.nan])
     assert line_flows(grid, NINETY, [0])[0] == pytest.approx([70, 20, 70])
-    assert check(grid).self_supply_alone == pytest.approx(70 / 90)
-    idle = check(triangle(**links))
-    assert idle.self_supply_alone == pytest.approx(50 / 90) and "carries nothing" in idle.notes[0]
+    assert check(grid)["self_supply_alone"] == pytest.approx(80 / 90)
+    wrong_way = check(triangle(**links, dc_forward_share=0))
+    assert wrong_way["self_supply_alone"] == pytest.approx(50 / 90)
+    assert "idle in normal operation" in wrong_way["notes"][0]
 
 
 def test_what_is_assumed_is_reported():
     grid = triangle(reactance_pu=np.nan, rating_mw=np.nan, voltage_kv=380, length_km=[10, 20, 10])
     assert line_flows(grid, NINETY, [0])[0] == pytest.approx([45, 45, 45])
     checked = check(grid)
-    assert "assumed from length and voltage" in checked.notes[0] and "3 lines" in checked.notes[0]
-    assert "unlimited" in checked.notes[1]
-    assert (checked.overloaded_lines, checked.self_supply_alone) == (None, 1)
+    assert (
+        "assumed from length and voltage" in checked["notes"][0]
+        and "3 lines" in checked["notes"][0]
+    )
+    assert "unlimited" in checked["notes"][1]
+    assert (checked["overloaded_lines"], checked["self_supply_alone"]) == (None, 1)
 
 
 def test_the_check_is_refused_with_its_reason():
@@ -64,33 +91,14 @@ def test_the_check_is_refused_with_its_reason():
 
 
 def test_surplus_alone_gives_flows_but_no_self_supply():
-    found = check(triangle(), Surplus([90, 0, -90], unit="MW"), (0, 1, 0)).to_dict()
+    found = check(triangle(), Surplus([90, 0, -90], unit="MW"), (0, 1, 0))
     assert found["border_mw"] == pytest.approx(60) and found["self_supply_alone"] is None
     assert "generation and demand apart" in found["notes"][-1]
 
 
-def test_a_grid_with_no_line_or_a_line_of_no_reactance_is_checked():
-    whole = triangle()
-    assert check(Grid("Bare", whole.vertices, whole.edges[:0])).self_supply_alone == 0
+def test_a_line_of_no_reactance_is_taken():
     flows = line_flows(triangle(reactance_pu=[0, 1, 1]), NINETY, [0])
     assert flows[0] == pytest.approx([45, 45, 45], rel=1e-4)
-
-
-def test_a_long_scenario_has_flows_in_every_hour_and_a_stated_sample_alone():
-    demand = np.zeros((200, 3))
-    demand[:, 2] = 30
-    demand[next(hour for hour in range(200) if hour not in sample_hours(200)), 2] = 90
-    heard = []
-    surplus = Surplus.from_power(demand[:, ::-1], demand)
-    checked = check_power_flow(triangle(), surplus, np.zeros(3, dtype=int), 1, heard.append)
-    assert (checked.overloaded_lines, checked.self_supply_alone) == (1, 1)
-    assert "40 of the 200 hours" in checked.notes[-1]
-    assert heard == sorted(heard) and heard[-1] == 1
-
-
-def test_a_years_sample_visits_every_time_of_day_and_month():
-    rows = np.array(sample_hours(8784))
-    assert len(rows) <= MOST_HOURS and len(set(rows % 24)) == 24 and len(set(rows // 732)) == 12
 
 
 def test_a_busy_line_costs_more_to_cut():
@@ -101,6 +109,6 @@ def test_a_busy_line_costs_more_to_cut():
 
 
 def test_the_bundled_grids_need_no_assumption():
-    for name, scenario in (("scigrid", "dispatch"), ("simbench", "year")):
+    for name in ("scigrid", "simbench"):
         grid = bundled_grid(name)
-        assert line_loading(grid, grid.scenarios[scenario].at([0])).notes == ()
+        assert network_of(grid).notes == ()

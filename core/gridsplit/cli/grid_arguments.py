@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from gridsplit.checks import check_choice
@@ -44,6 +45,13 @@ def add_grid_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--demand", metavar="FILE", help="such a table of demand, with --generation")
     add("--hours", metavar="LIST", help="hours counted from 0, such as 12 or 0,6-9 (default: all)")
+    add(
+        "--scale",
+        metavar="NAME=FACTOR",
+        action="append",
+        help="what if: multiply coal, nuclear, gas, oil, wind, solar, hydro, other, storage or "
+        "demand; repeatable",
+    )
     add("--surplus-in-mw", action="store_true", help="your surplus values are in MW")
     add("--missing-as-zero", action="store_true", help="count missing values as 0")
 
@@ -66,6 +74,7 @@ def load_inputs(args: argparse.Namespace) -> tuple["Grid", "Surplus"]:
         raise InputError(_with_flags(error)) from error
     if args.hours is not None:
         surplus = surplus.at(_parse_hours(args.hours, len(surplus.hours)))
+    surplus = surplus.scaled(**_parse_scale(args.scale or ()))
     if surplus.note:
         print(f"{surplus.label}: {surplus.note}", file=sys.stderr)
     # Last, where the eye falls.
@@ -136,10 +145,27 @@ def _load_surplus(args: argparse.Namespace, options: ReadOptions, grid: "Grid") 
         own = args.vertices or args.links or args.grid or args.bundled == "simbench"
         own = own and args.surplus_seed is None
         scenario = next(iter(grid.scenarios), RANDOM) if own else RANDOM
+        if (args.scale or "wants_power" in args) and not own and args.surplus_seed is None:
+            scenario = "dispatch"
     check_choice("The scenario", scenario, [RANDOM, *grid.scenarios])
     if scenario == RANDOM:
         return random_surplus(grid.size, args.surplus_seed or 0)
     return grid.scenarios[scenario]
+
+
+def _parse_scale(pairs: Sequence[str]) -> dict[str, float]:
+    factors = {}
+    for pair in pairs:
+        name, _, factor = (part.strip() for part in pair.lower().partition("="))
+        if name in factors:
+            raise InputError(f"--scale names {name} twice. Give one factor for it.")
+        try:
+            factors[name] = float(factor)
+        except ValueError:
+            raise InputError(
+                f"--scale takes NAME=FACTOR, such as coal=0 or demand=1.2, not '{pair}'."
+            ) from None
+    return factors
 
 
 def _parse_hours(text: str, count: int) -> list[int]:

@@ -23,6 +23,7 @@ COMMANDS = {
     "app": "open the dashboard (the default); further flags go to Streamlit",
     "solve": "solve one problem with one solver",
     "compare": "compare solvers over zone counts and seeds",
+    "sweep": "find how many zones the grid can bear",
     "tune": "search for the QUBO's penalty weights",
     "score": "score an assignment file, or zones by operator",
     "runs": "list, export or import stored runs, or fetch their answers from Leap",

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gridsplit.cli.arguments import note
-from gridsplit.cli.power_flow import Flows
+from gridsplit.cli.power_flow import Checks
 from gridsplit.errors import InputError
 from gridsplit.exports.formats import FORMATS, format_of
 from gridsplit.exports.subject import Subject
@@ -36,7 +36,7 @@ def check_out(arguments: argparse.Namespace, problem: Problem | None = None) -> 
             raise InputError(f"{path} cannot be written. {reason}")
 
 
-def write_out(arguments: argparse.Namespace, job: Job, flows: Flows | None = None) -> bool:
+def write_out(arguments: argparse.Namespace, job: Job, checks: Checks | None = None) -> bool:
     """Write every file that can be written, and say whether that was all of them.
 
     A result that a format cannot hold is only noted, so that the exit status stays that of the
@@ -45,8 +45,8 @@ def write_out(arguments: argparse.Namespace, job: Job, flows: Flows | None = Non
     if not arguments.out:
         return True
     subject = Subject(job)
-    if flows and subject.entry.result:
-        subject = replace(subject, power_flow=flows.get(subject.entry.result))
+    if checks and subject.entry.result:
+        subject = replace(subject, check=checks.get(subject.entry.result))
     failures, written = [], 0
     for path in arguments.out:
         chosen = format_of(path.name)

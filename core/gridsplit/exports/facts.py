@@ -1,5 +1,6 @@
 """A problem's and a run's parameters in words, for the report and the workbook."""
 
+from gridsplit.grid.surplus import scale_words
 from gridsplit.model.problem import Problem
 from gridsplit.views.comparison.entries import Entry
 from gridsplit.views.comparison.rankings import grid_words, option_words, surplus_words
@@ -19,6 +20,7 @@ def problem_facts(problem: Problem) -> dict[str, str]:
         "Positions": "drawn from the lines; not real places" * problem.grid.drawn_layout,
         "Size": f"{count_of(problem.size, 'substation')}, {lines}",
         "Surplus": surplus_words(problem),
+        "What if": scale_words(surplus.scale),
         "Note on the surplus": surplus.note,
         "Hours": span if len(hours) > _MOST_LISTED else ", ".join(hours) * (len(hours) > 1),
         "Zones, P": str(problem.zones),

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,12 @@ from gridsplit.errors import InputError
 from gridsplit.exports.subject import Subject, flow_table, provenance, zone_numbers
 from gridsplit.grid.grid import EDGE_MEASURES
 from gridsplit.grid.places.coordinates import crosses_date_line, is_on_earth, positions, turned
-from gridsplit.model.evaluate import zone_pieces
+from gridsplit.power.flow import FULL
 from gridsplit.runs.storage.codec import plain
 from gridsplit.views.map.areas import zone_areas
 from gridsplit.views.map.legend import map_credit
 from gridsplit.views.map.names import zone_names
+from gridsplit.views.zones.table import zone_figures
 
 _CRS = "EPSG:4326"
 _WORLD = shapely.box(-180, -90, 180, 90)
@@ -74,7 +76,7 @@ def map_layers(subject: Subject) -> dict[str, geopandas.GeoDataFrame]:
     """In drawing order, from the bottom."""
     layers, lines = {"zones": _zones(subject)}, _line_table(subject)
     cut = subject.result.evaluation.cut
-    if subject.power_flow:
+    if subject.check:
         layers["lines"] = _lines(subject, lines.assign(cut=cut))
     layers["cut_lines"] = _lines(subject, lines[cut].reset_index(drop=True))
     if subject.result.flows is not None:
@@ -90,14 +92,17 @@ def _about(subject: Subject) -> dict[str, Any]:
 
 def _substations(subject: Subject) -> geopandas.GeoDataFrame:
     surplus, labels = subject.problem.surplus, subject.labels
+    mean = partial(np.average, axis=0, weights=surplus.durations)
     table = subject.problem.grid.to_geodataframe().assign(
-        surplus=surplus.values.mean(axis=0),
+        surplus=mean(surplus.values),
         zone=zone_numbers(labels),
         zone_name=pd.Series(zone_names(subject.result)).reindex(labels).array,
     )
     if surplus.demand is not None and surplus.generation is not None:
-        table["demand_mw"] = surplus.demand.mean(axis=0)
-        table["generation_mw"] = surplus.generation.mean(axis=0)
+        table["demand_mw"] = mean(surplus.demand)
+        table["generation_mw"] = mean(surplus.generation)
+    if subject.check and len(subject.check.substations):
+        table["unserved_mwh"] = subject.check.substations["unserved_mwh"]
     return table
 
 
@@ -116,10 +121,9 @@ def _line_table(subject: Subject) -> pd.DataFrame:
     )
     if result.flows is not None:
         table = table.assign(capacity=problem.capacities, flow=result.flows.mean(axis=0))
-    if subject.power_flow:
-        loading = subject.power_flow.loading
-        table["mean_flow_mw"], table["peak_flow_mw"] = loading.mean_mw, loading.peak_mw
-        table["peak_loading"], table["overloaded"] = loading.peak_share, loading.overloaded
+    if subject.check:
+        table = table.join(subject.check.lines.filter(regex="flow|loading|hours"))
+        table["overloaded"] = table["peak_loading"] > FULL
     return table
 
 
@@ -142,16 +146,7 @@ def _split_at_date_line(shape: Any) -> list[Any]:
 
 def _zones(subject: Subject) -> geopandas.GeoDataFrame:
     problem, evaluation = subject.problem, subject.result.evaluation
-    table = pd.DataFrame(
-        {
-            "zone": np.arange(problem.zones) + 1,
-            "substations": evaluation.sizes,
-            "zone_name": zone_names(subject.result),
-            **_limit_columns(subject),
-            "pieces": zone_pieces(problem, subject.labels),
-            **_supply_columns(subject),
-        }
-    )[evaluation.sizes > 0].reset_index(drop=True)
+    table = zone_figures(subject.result, subject.check)[evaluation.sizes > 0].reset_index(drop=True)
     areas = zone_areas(problem.grid, subject.labels)
     if is_on_earth(problem.grid):
         for zone, area in areas.items():
@@ -160,37 +155,3 @@ def _zones(subject: Subject) -> geopandas.GeoDataFrame:
     # A zone has no area if all its substations lie exactly on those of other zones.
     shapes = [shapely.orient_polygons(areas.get(zone - 1)) for zone in table["zone"]]
     return geopandas.GeoDataFrame(table, geometry=shapes, crs=_CRS)
-
-
-def _limit_columns(subject: Subject) -> dict[str, Any]:
-    """With a k, the surplus is that of each zone's tightest hour; with none, the mean."""
-    problem, evaluation = subject.problem, subject.result.evaluation
-    sizes = evaluation.sizes.clip(min=1)
-    if problem.threshold is None:
-        placed = subject.labels >= 0
-        means = problem.surplus.values.mean(axis=0)[placed]
-        return {"mean_surplus": np.bincount(subject.labels[placed], means, problem.zones) / sizes}
-    balance = evaluation.zone_loads + evaluation.inflows
-    tightest = balance.argmax(axis=0), np.arange(problem.zones)
-    columns = {"mean_surplus": problem.threshold + evaluation.zone_loads[tightest] / sizes}
-    if problem.sharing != "none":
-        columns["after_sharing"] = problem.threshold + balance[tightest] / sizes
-    return columns | {"within_limit": ~evaluation.overshoot.any(axis=0)}
-
-
-def _supply_columns(subject: Subject) -> dict[str, Any]:
-    """Those that the data can fill. Power is the mean over the hours, and shares go from 0 to 1."""
-    evaluation, supply = subject.result.evaluation, subject.result.evaluation.supply
-    columns = {}
-    if supply and supply.demand is not None and supply.generation is not None:
-        columns["demand_mw"] = supply.demand.mean(axis=0)
-        columns["generation_mw"] = supply.generation.mean(axis=0)
-    in_mw = supply if evaluation.imports_mw is not None else None
-    known = columns | {
-        "self_supply": evaluation.zone_self_supply,
-        "self_supply_alone": subject.alone,
-        "imports_mw": evaluation.zone_imports_mw,
-        "hours_short": in_mw.hours_short if in_mw else None,
-        "imbalance": evaluation.zone_imbalance,
-    }
-    return {name: values for name, values in known.items() if values is not None}

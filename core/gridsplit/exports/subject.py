@@ -1,7 +1,7 @@
 """What is exported, and what a file says about where it came from."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from importlib.metadata import version
 from typing import Any
@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridsplit.arrays import Floats, Ints
+from gridsplit.arrays import Ints
 from gridsplit.errors import InputError
 from gridsplit.model.problem import Problem
-from gridsplit.power.check import PowerFlow
+from gridsplit.power.assessment import Assessment
 from gridsplit.runs.records import Job
 from gridsplit.runs.storage.codec import problem_parameters
 from gridsplit.solvers.result import Result
+from gridsplit.studies.assess import assess, check_refusal
 from gridsplit.views.comparison.entries import Entry
 from gridsplit.views.comparison.rankings import Ranking, grid_words, rankings, surplus_words
 from gridsplit.views.map.names import with_names
@@ -28,14 +29,14 @@ class Subject:
     """A job's runs, and the one result among them for formats that hold only one.
 
     That is the entry with this `key`, or else the best result for the first problem. `names` are
-    its zones' names, if they are not its own, and `power_flow` is its check, if one was run.
+    its zones' names, if they are not its own, and `check` is its assessment, if one was run.
     """
 
     job: Job
     key: str | None = None
     _: KW_ONLY
     names: Sequence[str] = ()
-    power_flow: PowerFlow | None = None
+    check: Assessment | None = None
 
     @cached_property
     def rankings(self) -> list[Ranking]:
@@ -66,11 +67,14 @@ class Subject:
             raise InputError(NO_PARTITION)
         return self.result.labels
 
-    @property
-    def alone(self) -> Floats | None:
-        """Each zone's self-supply alone, if it was checked."""
-        checked = self.power_flow and self.power_flow.alone
-        return checked.zone_self_supply if checked else None
+    def checked(self) -> "Subject":
+        """With a check if the data allows one, and with remedies if a zone falls short."""
+        if not self.entry.drawable or check_refusal(self.result):
+            return self
+        check = self.check or assess(self.problem, self.labels, complete=False)
+        if check.short_zones and not check.is_complete:
+            check = assess(self.problem, self.labels)
+        return replace(self, check=check)
 
 
 def zone_numbers(labels: Ints) -> Any:
@@ -95,10 +99,11 @@ def provenance(subject: Subject) -> dict[str, Any]:
     left_out = ("assignment", "flows", "details", "polished")
     figures = {key: value for key, value in subject.result.to_dict().items() if key not in left_out}
     return figures | {
-        "power_flow": subject.power_flow and subject.power_flow.to_dict(),
+        "power_flow": subject.check and subject.check.to_dict(),
         "name": subject.entry.title,
         "grid": grid_words(problem),
         "surplus": surplus_words(problem),
+        "scale": dict(problem.surplus.scale),
         "surplus_unit": problem.surplus.unit,
         "surplus_note": problem.surplus.note,
         "synthetic": synthetic_parts(problem),

@@ -6,10 +6,12 @@ import re
 import pandas as pd
 
 from gridsplit.exports.subject import Subject, flow_table, synthetic_parts, zone_numbers
-from gridsplit.views.map.names import zone_names
+from gridsplit.grid.surplus import scale_words
+from gridsplit.views.zones.table import zone_figures
 
 # Without the mark, Excel reads UTF-8 as the local code page.
 _FOR_EXCEL = "utf-8-sig"
+_IN_ASSIGNMENT = ("self_supply", "self_supply_alone", "imports_mw", "imbalance", "unserved_mwh")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?", re.ASCII)
 
@@ -19,17 +21,12 @@ def assignment_csv(subject: Subject) -> bytes:
     table = pd.DataFrame(
         {"v_id": vertices["v_id"], "zone": zone_numbers(subject.labels), "name": vertices["name"]}
     )
-    judged = subject.result.evaluation
-    per_zone = {
-        "zone_name": zone_names(subject.result),
-        "zone_self_supply": judged.zone_self_supply,
-        "zone_self_supply_alone": subject.alone,
-        "zone_imports_mw": judged.zone_imports_mw,
-        "zone_imbalance": judged.zone_imbalance,
-    }
-    zones = pd.DataFrame({name: each for name, each in per_zone.items() if each is not None})
+    zones = zone_figures(subject.result, subject.check).set_index("zone_name")
+    zones = zones.filter(_IN_ASSIGNMENT).add_prefix("zone_").reset_index()
     figures = zones.reindex(subject.labels).reset_index(drop=True)
     table = _with_origin(table, subject).assign(gamma=subject.problem.gamma, **figures)
+    if scale := subject.problem.surplus.scale:
+        table["what_if"] = scale_words(scale)
     return _csv(table).encode(_FOR_EXCEL)
 
 

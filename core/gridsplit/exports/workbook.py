@@ -12,8 +12,10 @@ from openpyxl.utils import get_column_letter
 from gridsplit.exports.facts import problem_facts, run_facts
 from gridsplit.exports.subject import Subject, flow_table, written_by, zone_numbers
 from gridsplit.views.comparison.rankings import comparison_table
+from gridsplit.views.islands import tables
+from gridsplit.views.islands.words import QUESTION, alone_sentence
+from gridsplit.views.map.names import zone_names
 from gridsplit.views.zones.figures import key_figures
-from gridsplit.views.zones.lines import line_table
 from gridsplit.views.zones.table import column_key, zone_table
 
 _SHEET_ROWS = 1_000_000
@@ -24,7 +26,7 @@ _UNWRITABLE = dict.fromkeys([*range(9), 11, 12, *range(14, 32), 0xFFFE, 0xFFFF],
 def workbook(subject: Subject) -> bytes:
     book = Workbook(write_only=True)
     book.properties.creator = written_by()
-    for title, table in _sheets(subject).items():
+    for title, table in _sheets(subject.checked()).items():
         for part, start in enumerate(range(0, max(1, len(table)), _SHEET_ROWS), start=1):
             sheet = book.create_sheet(title if part == 1 else f"{title} {part}")
             _fill(sheet, table[start : start + _SHEET_ROWS])
@@ -51,11 +53,12 @@ def _sheets(subject: Subject) -> dict[str, pd.DataFrame]:
         about["Zones and assignment"] = (
             f"Those of this result for problem {subject.ranking.number}:"
         )
-        flow = subject.power_flow
+        check = subject.check
+        about[QUESTION] = alone_sentence(check, zone_names(subject.result))
         about |= run_facts(subject.entry)
-        about |= {name: f"{a} ({b})" for name, a, b in key_figures(subject.result, flow)}
-        about["The zones' columns"] = column_key(subject.result, subject.alone)
-        about["Notes on the power flow"] = " ".join(flow.notes) if flow else ""
+        about |= {name: f"{a} ({b})" for name, a, b in key_figures(subject.result, check)}
+        about["The zones' columns"] = column_key(subject.result, check)
+        about["Notes on the power flow"] = " ".join(check.notes) if check else ""
     items = [(name, text) for name, text in about.items() if text]
     return sheets | {"About": pd.DataFrame(items, columns=["Item", "Value"])}
 
@@ -63,13 +66,20 @@ def _sheets(subject: Subject) -> dict[str, pd.DataFrame]:
 def _partition_sheets(subject: Subject) -> dict[str, pd.DataFrame]:
     grid, result, labels = subject.problem.grid, subject.result, subject.labels
     sheets = {
-        "Zones": zone_table(result, alone=subject.alone),
+        "Zones": zone_table(result, check=subject.check),
         "Assignment": grid.vertices[["v_id", "name"]].assign(zone=zone_numbers(labels)),
     }
     if result.flows is not None:
         sheets["Flows"] = flow_table(result)
-    if subject.power_flow:
-        sheets["Power flow"] = line_table(grid, labels, subject.power_flow.loading)
+    if check := subject.check:
+        found = {
+            "What would help": tables.remedies(check, zone_names(result)),
+            "Unserved alone": tables.unserved_substations(check),
+            "Switching list": tables.switching_list(check),
+            "Single points of failure": tables.failures(check),
+            "Power flow": tables.line_loadings(check),
+        }
+        sheets |= {title: table for title, table in found.items() if len(table)}
     return sheets
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from gridsplit.arrays import Bools, Ints
 from gridsplit.checks import LARGEST
@@ -105,6 +106,12 @@ class Grid:
         return list(self.vertices["v_id"])
 
     @cached_property
+    def names(self) -> NDArray[Any]:
+        """The substations' names, or their ids where they have none."""
+        names = self.vertices["name"]
+        return np.asarray(names.where(names != "", self.vertices["v_id"]), dtype=object)
+
+    @cached_property
     def pairs(self) -> Ints:
         """The lines' ends as row positions in `vertices`, shape (E, 2)."""
         return np.ascontiguousarray(self.edges[["u", "v"]].to_numpy(dtype=np.int64))
@@ -144,12 +151,7 @@ class Grid:
         >>> len(pieces), bool(pieces.max() > grid.components.max())
         (489, True)
         """
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
-        u, v = self.pairs[kept_edges].T
-        graph = coo_array((np.ones(len(u)), (u, v)), shape=(self.size, self.size))
-        return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+        return pieces_of(self.size, self.pairs[kept_edges])
 
     def subgrid(self, keep: Bools, name: str | None = None) -> "Grid":
         """Cut out some substations, with the lines among them and their part of each scenario.
@@ -228,6 +230,15 @@ class Grid:
 
         points = geopandas.points_from_xy(self.vertices["lon"], self.vertices["lat"])
         return geopandas.GeoDataFrame(self.vertices, geometry=points, crs="EPSG:4326")
+
+
+def pieces_of(size: int, pairs: Ints) -> Ints:
+    """Each of `size` substations' connected piece, with lines between these pairs."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
 def build_grid(name: str, vertices: pd.DataFrame, links: pd.DataFrame) -> Grid:

@@ -144,7 +144,7 @@ class Surplus:
         """The scenario as it was before any what-if."""
         return self._unscaled or self
 
-    def scaled(self, **factors: float) -> "Surplus":
+    def scaled(self, /, **factors: float) -> "Surplus":
         """A what-if: the scenario with technologies, `storage` or `demand` multiplied.
 
         Generation is dispatched again, cheapest first; where plants fall short, all of them run.
@@ -200,6 +200,12 @@ class Surplus:
     def digest(self) -> bytes:
         """Equal for equal values and durations, which are all that a cost depends on."""
         return digest(self.values, self.durations)
+
+    @cached_property
+    def power_digest(self) -> bytes:
+        """Equal for scenarios that also have the same demand and fleet."""
+        demand = b"" if self.demand is None else digest(self.demand)
+        return self.digest + demand + (self.fleet.digest if self.fleet else b"")
 
     def at(self, rows: Sequence[int]) -> "Surplus":
         """The surplus in the chosen hours only, counted from 0."""

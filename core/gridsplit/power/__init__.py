@@ -1,1 +1,1 @@
-"""What zones mean in MW: self-supply, DC power flow, and each zone on its own."""
+"""What zones mean in MW: self-supply and flows in normal operation, and each zone as an island."""

@@ -1,88 +1,183 @@
-"""Would the lines carry the power? The whole check of one partition, as users ask for it."""
+"""The whole check of one partition: normal operation, and each zone as an island."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from gridsplit.arrays import Ints
+from gridsplit.arrays import Ints, digest
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
-from gridsplit.power.alone import Alone, sample_hours, supply_alone
-from gridsplit.power.flow import Loading, line_loading
+from gridsplit.power import tables
+from gridsplit.power.assessment import Assessment
+from gridsplit.power.flow import line_loading
+from gridsplit.power.islands.alone import check_alone, check_plants, unserved_uncut
+from gridsplit.power.islands.failures import single_points_of_failure
+from gridsplit.power.islands.redispatch import redispatch
+from gridsplit.power.islands.remedies import remedies_for
+from gridsplit.power.islands.sampling import Sample
+from gridsplit.power.network import network_of
+from gridsplit.words import listed
 
-_NO_DEMAND = "Self-supply alone needs generation and demand apart, and only the surplus is known."
+# Part of every stored check's key. Raise it when the same input gets other figures.
+_METHOD = 1
+_NO_DEMAND = "Alone needs generation and demand apart, and only the surplus is known."
+_AS_GIVEN = (
+    "Alone is with generation as given: the data names no plants, so none can be started or turned "
+    "up, and there is no storage."
+)
+_UNKNOWN = (
+    *("self_supply_alone", "self_supply_uncut", "unserved_mwh", "unserved_for_lack_of_plant_mwh"),
+    *("unserved_uncut_mwh", "unserved_uncut_for_lack_of_plant_mwh"),
+    *("redispatch_mwh", "unserved_after_redispatch_mwh", "generation_as_given"),
+)
+_MOST_DAYS_NAMED = 16
 
-
-@dataclass(frozen=True, eq=False)
-class PowerFlow:
-    """`alone` is for the zones and `uncut` for the whole grid; both are None without demand."""
-
-    loading: Loading
-    border_mw: float
-    alone: Alone | None
-    uncut: Alone | None
-    notes: tuple[str, ...]
-
-    @property
-    def overloaded_lines(self) -> int | None:
-        """How many are above their rating in any hour; None if no line has a rating."""
-        has_ratings = np.isfinite(self.loading.peak_share).any()
-        return int(self.loading.overloaded.sum()) if has_ratings else None
-
-    @property
-    def self_supply_alone(self) -> float | None:
-        return self.alone.self_supply if self.alone else None
-
-    @property
-    def self_supply_uncut(self) -> float | None:
-        return self.uncut.self_supply if self.uncut else None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object `power_flow` of the command line's JSON."""
-        per_zone = self.alone.zone_self_supply.tolist() if self.alone else []
-        return {
-            "border_mw": self.border_mw,
-            "overloaded_lines": self.overloaded_lines,
-            "self_supply_alone": self.self_supply_alone,
-            "self_supply_uncut": self.self_supply_uncut,
-            "zone_self_supply_alone": [None if np.isnan(x) else x for x in per_zone] or None,
-            "hours_checked_alone": len(self.alone.rows) if self.alone else 0,
-            "notes": list(self.notes),
-        }
+Progress = Callable[[float], None]
 
 
-def check_power_flow(
+def check_key(grid: Grid, surplus: Surplus, labels: Ints, zones: int) -> str:
+    """Equal where the check is."""
+    lines = grid.edges.select_dtypes("number").sort_index(axis=1).to_numpy(float, na_value=0)
+    names = pd.util.hash_array(np.array([*grid.ids, *grid.names, *surplus.hours], dtype=object))
+    power = np.frombuffer(surplus.power_digest, np.uint8)
+    return digest(np.array([_METHOD, zones]), lines, names, power, labels.astype(np.int64)).hex()
+
+
+def check_zones(
     grid: Grid,
     surplus: Surplus,
     labels: Ints,
     zones: int,
-    progress: Callable[[float], None] = lambda share: None,
-) -> PowerFlow:
+    *,
+    complete: bool = True,
+    is_allowed: Callable[[Ints], bool] = lambda labels: True,
+    progress: Progress = lambda share: None,
+) -> Assessment:
     """`progress` hears the share that is done, and may raise to stop the check.
 
+    `is_allowed` says whether a partition with one substation moved may be proposed.
     Raises InputError, with the reason, if the data allow no power flow.
     """
     if labels.min() < 0:
-        raise InputError("Power flow needs a partition with every substation in exactly one zone.")
-    loading = line_loading(grid, surplus)
-    border = float(loading.mean_mw[labels[grid.pairs[:, 0]] != labels[grid.pairs[:, 1]]].sum())
-    if surplus.demand is None:
-        return PowerFlow(loading, border, None, None, (*loading.notes, _NO_DEMAND))
+        raise InputError("The check needs a partition with every substation in exactly one zone.")
+    loading, network = line_loading(grid, surplus), network_of(grid)
+    cut = labels[grid.pairs[:, 0]] != labels[grid.pairs[:, 1]]
+    has_ratings = np.isfinite(loading.peak_share).any()
+    totals: dict[str, Any] = dict.fromkeys(_UNKNOWN) | {
+        "border_mw": float(loading.mean_mw[cut].sum()),
+        "overloaded_lines": int(loading.overloaded.sum()) if has_ratings else None,
+        "uncovered_mwh": loading.uncovered_mwh,
+        "hours_checked_alone": 0,
+        "scale": dict(surplus.scale),
+    }
 
-    hours, notes = len(surplus.hours), loading.notes
-    rows, done = sample_hours(hours), count(1)
-    alone, uncut = (
-        supply_alone(grid, surplus, *split, rows, lambda: progress(next(done) / (2 * len(rows))))
-        for split in ((labels, zones), (np.zeros_like(labels), 1))
-    )
-    if len(rows) < hours:
-        notes += (
-            f"Self-supply alone is from a sample of {len(rows)} of the {hours:,} hours, one in "
-            f"every {rows[1] - rows[0]}. On paper, those hours give "
-            f"{alone.on_paper.self_supply or 0:.1%}. The flows cover every hour.",
+    def normal_operation(alone: tables.Zones, *notes: str) -> Assessment:
+        lines = tables.line_table(grid, surplus, labels, loading, alone)
+        switching = tables.switching_table(grid, lines, loading)
+        notes = (*loading.notes, *filter(None, notes))
+        return Assessment(totals, notes, True, lines=lines, switching=switching)
+
+    if surplus.demand is None:
+        return normal_operation({}, _NO_DEMAND)
+
+    sample, used = Sample.of(surplus), np.unique(labels).tolist()
+    plants = check_plants(network, sample, labels, zones)
+    with _workers(progress, expected=3 * len(used) + 2 if complete else len(used)) as run:
+        alone = run(
+            {z: partial(check_alone, network, sample, labels == z, plants[z]) for z in used}
         )
-    return PowerFlow(loading, border, alone, uncut, notes)
+        by_zone = tables.zone_table(sample, alone, zones)
+        demand, unserved = (float(by_zone[name].sum()) for name in ("demand_mwh", "unserved_mwh"))
+        solved = alone[used[0]].rows if sample.is_whole else np.isin(sample.day, sample.days)
+        totals |= {
+            "self_supply_alone": 1 - unserved / demand if demand else None,
+            "unserved_mwh": unserved,
+            "unserved_for_lack_of_plant_mwh": float(
+                by_zone["unserved_for_lack_of_plant_mwh"].sum()
+            ),
+            "hours_checked_alone": _plain(surplus.durations[solved].sum()),
+            "generation_as_given": surplus.fleet is None,
+        }
+        found = replace(
+            normal_operation(alone, _AS_GIVEN * (surplus.fleet is None), _sample_note(sample)),
+            is_complete=complete,
+            zones=by_zone,
+            supply=tables.supply_table(sample, alone),
+            substations=tables.substation_table(grid, labels, alone),
+        )
+        if not complete:
+            return found
+
+        is_single = ~(grid.edges["circuits"].to_numpy() >= 2)
+        # The slowest first, so that both cores end together.
+        work: dict[Any, Callable[[], Any]] = {"uncut": partial(unserved_uncut, network, sample)}
+        if loading.overloaded.any():
+            work["redispatch"] = partial(redispatch, network, sample)
+        short = [zone for zone in used if alone[zone].unserved_mwh]
+        work |= {("help", z): partial(remedies_for, alone[z], labels, is_allowed) for z in short}
+        work |= {z: partial(list, single_points_of_failure(alone[z], is_single)) for z in used}
+        done = run(work)
+    totals |= {
+        "self_supply_uncut": 1 - sum(done["uncut"]) / demand if demand else None,
+        "unserved_uncut_mwh": sum(done["uncut"]),
+        "unserved_uncut_for_lack_of_plant_mwh": done["uncut"][0],
+    }
+    lines = found.lines
+    if moved := done.get("redispatch"):
+        totals |= {"redispatch_mwh": moved.moved_mwh}
+        totals |= {"unserved_after_redispatch_mwh": moved.unserved_mwh}
+        lines = lines.assign(peak_loading_after_redispatch=moved.peak_share)
+    elif has_ratings:
+        totals["redispatch_mwh"] = 0.0
+    return replace(
+        found,
+        lines=lines,
+        remedies=tables.remedy_table(grid, {zone: done["help", zone] for zone in short}),
+        single_points_of_failure=tables.failure_table(grid, {zone: done[zone] for zone in used}),
+    )
+
+
+@contextmanager
+def _workers(progress: Progress, expected: int) -> Iterator[Callable[..., dict[Any, Any]]]:
+    """Runs named calls on two threads, which HiGHS allows by releasing the GIL."""
+    pool, ended = ThreadPoolExecutor(2), count(1)
+
+    def run(calls: Mapping[Any, Callable[[], Any]]) -> dict[Any, Any]:
+        futures = {name: pool.submit(call) for name, call in calls.items()}
+        for future in as_completed(futures.values()):
+            future.result()
+            progress(next(ended) / (expected + 1))
+        return {name: future.result() for name, future in futures.items()}
+
+    try:
+        progress(0)
+        yield run
+        progress(1)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _sample_note(sample: Sample) -> str:
+    if sample.is_whole:
+        return ""
+    names = sample.names(sample.days)
+    days = listed(names)
+    if len(names) > _MOST_DAYS_NAMED:
+        days = f"one in every {sample.days[1] - sample.days[0]}, from {names[0]}"
+    return (
+        "Lack of plant, margins and the schedule's flows cover every time step. Everything else is "
+        f"estimated from each zone's worst day and {len(names)} of the {sample.day[-1] + 1:,} days "
+        f"({days}), so hours short are a lower bound."
+    )
+
+
+def _plain(hours: float) -> float:
+    return int(hours) if hours % 1 == 0 else float(hours)

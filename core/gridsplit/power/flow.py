@@ -1,42 +1,53 @@
-"""Linear (DC) power flow on the whole grid.
+"""Linear (DC) power flow on the whole grid, in normal operation.
 
-With A the lines' incidence matrix and b their susceptances, the injections p give voltage angles
-by (Aᵀ b A) θ = p and flows f = b A θ. One angle in each AC island is held at 0, and an island's
-mismatch is spread over its demand. Source: PyPSA's `Network.lpf`, which the tests compare with.
+With A the lines' incidence matrix, b their susceptances and φ their phase shifts, the injections p
+give voltage angles by (Aᵀ b A) θ = p + Aᵀ b φ, and flows f = b (A θ − φ). The angle is held at 0 at
+each external grid, and else at one substation of each AC island.
+Source: PyPSA's `Network.lpf`, which the tests compare with.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gridsplit.arrays import Bools, Floats
+from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
 from gridsplit.power.network import Network, network_of
+from gridsplit.power.schedule import schedule_of, slacks_of
+from gridsplit.words import energy
 
+# An optimiser leaves a full line this little over its rating.
+FULL = 1 + 1e-6
+# Less than this share of the power is rounding, and not worth a note.
+_ROUNDING = 1e-4
 _VALUES_AT_ONCE = 250_000
 _KNOWN: "WeakKeyDictionary[Surplus, WeakKeyDictionary[Grid, Loading]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
 class Loading:
-    """Each line over all hours, whatever the zones: the mean and the highest size of its flow.
+    """Each line over all time steps, whatever the zones: the mean and the peak size of its flow.
 
-    `peak_share` is the AC flow's peak over its rating, and NaN where the rating is unknown.
+    The AC circuits' part is given apart. `peak_share` is its peak over its limit, NaN where that
+    is unknown, and `peak_row` is when.
     """
 
     mean_mw: Floats
     peak_mw: Floats
+    ac_mean_mw: Floats
+    ac_peak_mw: Floats
     peak_share: Floats
+    peak_row: Ints
+    uncovered_mwh: float
     notes: tuple[str, ...]
 
     @property
     def overloaded(self) -> Bools:
-        return self.peak_share > 1 + 1e-9
+        return self.peak_share > FULL
 
 
 def flow_refusal(grid: Grid, surplus: Surplus) -> str | None:
@@ -54,80 +65,85 @@ def flow_refusal(grid: Grid, surplus: Surplus) -> str | None:
 
 
 def line_flows(grid: Grid, surplus: Surplus, rows: Sequence[int]) -> Floats:
-    """MW from each line's end u to its end v in the chosen hours, shape (hours, E)."""
-    equations = _Equations(grid, surplus)
-    return equations.ac_flows(list(rows)) + equations.network.dc_flow_mw
+    """MW from each line's end u to its end v in the chosen time steps, shape (steps, E)."""
+    network = _checked_network(grid, surplus)
+    injected = schedule_of(network, surplus, np.asarray(rows)).injected
+    return flow_solver(network, slacks_of(surplus))(injected) + network.dc_flow_mw
 
 
 def line_loading(grid: Grid, surplus: Surplus) -> Loading:
-    """Covers every hour, and is worked out once for each grid and surplus."""
+    """Covers every time step, and is worked out once for each grid and surplus."""
     known = _KNOWN.setdefault(surplus, WeakKeyDictionary())
     if grid not in known:
-        known[grid] = _loading(_Equations(grid, surplus))
+        known[grid] = _loading(_checked_network(grid, surplus), surplus)
     return known[grid]
 
 
-def incidence(grid: Grid) -> Any:
-    """Sparse, shape (E, N): +1 at each line's end u and −1 at its end v."""
-    from scipy.sparse import csr_array
+def flow_solver(network: Network, slacks: Sequence[int] | Ints = ()) -> Callable[[Floats], Floats]:
+    """From injections, shape (steps, N), to AC flows. Each island balances or has a slack."""
+    from scipy.sparse import diags_array
+    from scipy.sparse.linalg import splu
 
-    count = len(grid.pairs)
-    entries = np.tile([1.0, -1.0], count), (np.repeat(np.arange(count), 2), grid.pairs.ravel())
-    return csr_array(entries, shape=(count, grid.size))
-
-
-class _Equations:
-    def __init__(self, grid: Grid, surplus: Surplus) -> None:
-        from scipy.sparse import csr_array, diags_array
-        from scipy.sparse.linalg import splu
-
-        if reason := flow_refusal(grid, surplus):
-            raise InputError(reason)
-        self.surplus = surplus
-        self.network: Network = network_of(grid)
-        ends = incidence(grid)
-        self._by_links = ends.T @ self.network.dc_flow_mw
-        self._island = grid.pieces(self.network.is_ac)
-        self._member = csr_array((np.ones(grid.size), (np.arange(grid.size), self._island)))
-        self._free = np.ones(grid.size, dtype=np.bool_)
-        self._free[np.unique(self._island, return_index=True)[1]] = False
-        ends = ends[:, self._free]
-        self._to_flows = diags_array(self.network.susceptance) @ ends
-        try:
-            self._angles = splu((ends.T @ self._to_flows).tocsc()).solve
-        except RuntimeError as error:
-            raise InputError(
-                "The power flow has no solution, because positive and negative reactances cancel "
-                "each other. Check the lines' reactances."
-            ) from error
-
-    def ac_flows(self, rows: slice | list[int]) -> Floats:
-        values, demand = self.surplus.values[rows], self.surplus.demand
-        injected = values - self._by_links
-        takers = np.maximum(-values if demand is None else demand[rows], 0)
-        # An island with no demand turns its generation down, and with neither, all share alike.
-        for fallback in (np.abs(values), 1.0):
-            takers = np.where(self._island_sums(takers) > 0, takers, fallback)
-        injected -= takers * self._island_sums(injected) / self._island_sums(takers)
-        return np.asarray(self._to_flows @ self._angles(injected[:, self._free].T)).T
-
-    def _island_sums(self, values: Floats) -> Floats:
-        return np.asarray((values @ self._member)[:, self._island])
+    free = np.ones(network.size, dtype=np.bool_)
+    free[np.delete(network.references, network.ac_islands[list(slacks)])] = False
+    free[list(slacks)] = False
+    if not free.any():
+        return lambda injected: np.tile(-network.susceptance * network.shift, (len(injected), 1))
+    ends, shifted = network.ends()[:, free], network.susceptance * network.shift
+    to_flows = diags_array(network.susceptance) @ ends
+    try:
+        angles = splu((ends.T @ to_flows).tocsc()).solve
+    except RuntimeError as error:
+        raise InputError(
+            "The power flow has no solution, because positive and negative reactances cancel "
+            "each other. Check the lines' reactances."
+        ) from error
+    return lambda injected: (to_flows @ angles((injected[:, free] + shifted @ ends).T)).T - shifted
 
 
-def _loading(equations: _Equations) -> Loading:
-    network, (hours, size) = equations.network, equations.surplus.values.shape
-    total, peak, ac_peak = np.zeros((3, len(network.susceptance)))
-    step = max(1, _VALUES_AT_ONCE // size)
-    for start in range(0, hours, step):
-        flows = equations.ac_flows(slice(start, start + step))
-        ac_peak = np.maximum(ac_peak, np.abs(flows).max(axis=0))
-        sizes = np.abs(flows + network.dc_flow_mw)
-        total += sizes.sum(axis=0)
-        peak = np.maximum(peak, sizes.max(axis=0))
-    limit = network.ac_limit_mw
+def blocks_of(surplus: Surplus) -> Iterator[Ints]:
+    """All the rows, a few at a time, so that a year needs no further table of its size."""
+    steps, size = surplus.values.shape
+    at_once = max(1, _VALUES_AT_ONCE // size)
+    return (np.arange(start, min(steps, start + at_once)) for start in range(0, steps, at_once))
+
+
+def _checked_network(grid: Grid, surplus: Surplus) -> Network:
+    if reason := flow_refusal(grid, surplus):
+        raise InputError(reason)
+    return network_of(grid)
+
+
+def _loading(network: Network, surplus: Surplus) -> Loading:
+    solve = flow_solver(network, slacks_of(surplus))
+    total, peak, ac_total, ac_peak = np.zeros((4, len(network.pairs)))
+    peak_row = np.zeros(len(network.pairs), dtype=np.int64)
+    made = mismatch = uncovered = 0.0
+    for rows in blocks_of(surplus):
+        schedule, hours = schedule_of(network, surplus, rows), surplus.durations[rows]
+        flows = solve(schedule.injected)
+        ac_sizes, sizes = np.abs(flows), np.abs(flows + network.dc_flow_mw)
+        peak_row = np.where(ac_sizes.max(axis=0) > ac_peak, rows[ac_sizes.argmax(axis=0)], peak_row)
+        ac_peak, peak = (
+            np.maximum(ac_peak, ac_sizes.max(axis=0)),
+            np.maximum(peak, sizes.max(axis=0)),
+        )
+        ac_total += hours @ ac_sizes
+        total += hours @ sizes
+        made += float(hours @ np.abs(schedule.generation).sum(axis=1))
+        mismatch += float(hours @ schedule.adjusted)
+        uncovered += float(hours @ schedule.uncovered.sum(axis=1))
     notes = network.notes
-    if equations.surplus.demand is None:
-        notes += ("Demand is not known, so any mismatch is spread over the substations' deficits.",)
-    share = ac_peak / np.where(np.isfinite(limit), limit.clip(min=1e-6), np.nan)
-    return Loading(total / hours, peak, share, notes)
+    if mismatch > _ROUNDING * made:
+        notes += (
+            f"Generation and demand do not balance, so for the flows the plants' output was "
+            f"changed by {energy(mismatch)}.",
+        )
+    if uncovered := uncovered * (uncovered > _ROUNDING * made):
+        notes += (
+            f"In normal operation the plants cannot cover {energy(uncovered)} of demand, which "
+            "the flows leave out evenly.",
+        )
+    hours_in_all = surplus.durations.sum()
+    sizes_by_line = total / hours_in_all, peak, ac_total / hours_in_all, ac_peak
+    return Loading(*sizes_by_line, network.loading(ac_peak), peak_row, uncovered, notes)

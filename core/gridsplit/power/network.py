@@ -1,12 +1,14 @@
 """The grid as a linear power flow sees it: susceptances, limits and AC islands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from gridsplit.arrays import Bools, Floats
+from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
-from gridsplit.grid.grid import Grid
+from gridsplit.grid.grid import Grid, pieces_of
 from gridsplit.words import count_of
 
 # kV and Ω/km of one overhead circuit, from PyPSA's standard line types.
@@ -17,26 +19,70 @@ _MOST_BORROWED = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """One value per line. Susceptances are relative, and 0 where there is no AC circuit.
+    """One value per line, between `size` substations. `notes` tell what was assumed.
 
-    `ac_limit_mw` is infinite where unknown, and `notes` tell what was assumed.
+    Susceptances are relative, and 0 where there is no AC circuit; the AC circuits carry
+    susceptance · (θu − θv − shift). Limits are infinite where unknown. A DC link takes in up to
+    `dc_forward_mw` at u, or `dc_backward_mw` at v, and `dc_flow_mw` in normal operation.
     """
 
+    size: int
+    pairs: Ints
     susceptance: Floats
+    shift: Floats
     ac_limit_mw: Floats
     dc_flow_mw: Floats
-    notes: tuple[str, ...]
+    dc_forward_mw: Floats
+    dc_backward_mw: Floats
+    dc_efficiency: Floats
+    notes: tuple[str, ...] = ()
 
     @property
     def is_ac(self) -> Bools:
         return np.asarray(self.susceptance != 0)
 
+    @property
+    def has_link(self) -> Bools:
+        return np.asarray(self.dc_forward_mw + self.dc_backward_mw > 0)
+
+    @cached_property
+    def ac_islands(self) -> Ints:
+        return pieces_of(self.size, self.pairs[self.is_ac])
+
+    @cached_property
+    def references(self) -> Ints:
+        """A substation in each AC island, whose voltage angle can be held at 0."""
+        return np.unique(self.ac_islands, return_index=True)[1]
+
+    def ends(self, at_u: Any = 1.0, at_v: Any = -1.0) -> Any:
+        """Sparse, shape (E, N), with these values at each line's ends: by default the incidence."""
+        from scipy.sparse import csr_array
+
+        values = np.empty(self.pairs.shape)
+        values[:, 0], values[:, 1] = at_u, at_v
+        entries = np.repeat(np.arange(len(values)), 2), self.pairs.ravel()
+        return csr_array((values.ravel(), entries), shape=(len(values), self.size))
+
+    def with_lines(self, kept: Bools) -> "Network":
+        names = [field.name for field in fields(self) if field.name not in ("size", "notes")]
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+    def part(self, keep: Bools) -> "Network":
+        """The kept substations, and the lines among them."""
+        inside = self.with_lines(keep[self.pairs[:, 0]] & keep[self.pairs[:, 1]])
+        return replace(inside, size=int(keep.sum()), pairs=(np.cumsum(keep) - 1)[inside.pairs])
+
+    def loading(self, ac_flows: Floats) -> Floats:
+        """The flows' sizes over the limits; NaN where there is none."""
+        limit = np.where(np.isfinite(self.ac_limit_mw), self.ac_limit_mw, np.nan)
+        return np.asarray(np.abs(ac_flows) / limit.clip(min=1e-9))
+
 
 def network_of(grid: Grid) -> Network:
     """Raises InputError if too few lines have a reactance, or enough data to assume one."""
 
-    def column(name: str) -> Floats:
-        return np.array(grid.edges[name], dtype=np.float64)
+    def column(name: str, default: float = np.nan) -> Floats:
+        return np.array(grid.edges[name].fillna(default), dtype=np.float64)
 
     reactance, dc_rating, kv = column("reactance_pu"), column("dc_rating_mw"), column("voltage_kv")
     limit = column("rating_mw") - np.nan_to_num(dc_rating)
@@ -61,17 +107,28 @@ def network_of(grid: Grid) -> Network:
     # A bus coupler has none at all, which the equations cannot take.
     reactance[np.abs(reactance) < 1e-6 * median] = 1e-6 * median
 
-    dc_flow = np.nan_to_num(column("dc_flow_mw"))
+    dc_flow, limit = column("dc_flow_mw", 0), limit * column("usable_share", 1)
+    # A link of unknown rating is known to carry its set point.
+    dc_limit = np.where(dc_rating > 0, dc_rating, np.abs(dc_flow))
     remarks = (
         (assumed, "Reactance assumed from length and voltage, as for an overhead line"),
         (lacking, "Reactance assumed to be the grid's median"),
         (is_ac & np.isnan(limit), "No rating, so taken to be unlimited"),
-        (has_link & (dc_flow == 0), "A DC link with no set point, so it carries nothing"),
+        (
+            has_link & (dc_flow == 0),
+            "A DC link with no set point, so it is idle in normal operation",
+        ),
     )
     return Network(
+        size=grid.size,
+        pairs=grid.pairs,
         susceptance=np.where(is_ac, median / reactance, 0.0),
+        shift=np.radians(column("shift_degrees", 0)) / median,
         ac_limit_mw=np.where(is_ac & ~np.isnan(limit), limit.clip(min=0), np.inf),
         dc_flow_mw=dc_flow,
+        dc_forward_mw=dc_limit * column("dc_forward_share", 1),
+        dc_backward_mw=dc_limit * column("dc_backward_share", 1),
+        dc_efficiency=column("dc_efficiency", 1),
         notes=tuple(
             f"{text}: {count_of(int(lines.sum()), 'line')}."
             for lines, text in remarks

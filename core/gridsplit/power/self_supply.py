@@ -1,8 +1,8 @@
-"""How far each zone's own generation covers its demand, hour by hour and on paper.
+"""Normal operation: how far each zone's own generation covers its demand, step by step.
 
-With G and D the zone's generation and demand in an hour, its imports are the mean of
-max(D − G, 0), and its self-supply is Σ min(G, D) / Σ D. Lines inside a zone have no limit here;
-`alone` gives the figure that respects them.
+With G and D the zone's generation and demand in a time step, its imports are the mean of
+max(D − G, 0), and its self-supply is Σ min(G, D) / Σ D, both weighted by the steps' durations.
+`islands` answers the other question: what a zone could serve if it were cut off.
 """
 
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ import numpy as np
 from gridsplit.arrays import Floats, Ints
 from gridsplit.grid.surplus import Surplus
 
-# Tables that are rounded to 0.01 MW leave a balanced zone this far off.
-_SHORT_MW = 0.5
+# Rounded tables leave a balanced zone off by up to this share of its largest figure.
+_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,10 @@ class Supply:
     surplus: Floats
     generation: Floats | None
     demand: Floats | None
+    durations: Floats
+
+    def mean(self, series: Floats) -> Floats:
+        return np.asarray(self.durations @ series / self.durations.sum())
 
     @property
     def shortfall(self) -> Floats:
@@ -31,11 +35,13 @@ class Supply:
     @property
     def imports(self) -> Floats:
         """Each zone's mean shortfall."""
-        return np.asarray(self.shortfall.mean(axis=0))
+        return self.mean(self.shortfall)
 
     @property
-    def hours_short(self) -> Ints:
-        return np.asarray((self.shortfall > _SHORT_MW).sum(axis=0))
+    def hours_short(self) -> Floats:
+        """For how many hours each zone imports."""
+        scale = np.abs(self.surplus if self.demand is None else self.demand).max(axis=0)
+        return np.asarray(self.durations @ (self.shortfall > _ROUNDING * scale))
 
     @property
     def worst_hour(self) -> Ints:
@@ -45,24 +51,24 @@ class Supply:
     @property
     def zone_self_supply(self) -> Floats | None:
         """From 0 to 1; NaN for a zone with no demand."""
-        if self.generation is None or self.demand is None:
+        if self.demand is None:
             return None
-        return share(np.minimum(self.generation, self.demand).sum(axis=0), self.demand.sum(axis=0))
+        return share(self.mean(self.demand - self.shortfall), self.mean(self.demand))
 
     @property
     def self_supply(self) -> float | None:
-        if self.generation is None or self.demand is None or self.demand.sum() <= 0:
+        if self.demand is None or (demand := self.mean(self.demand).sum()) <= 0:
             return None
-        return float(share(np.minimum(self.generation, self.demand).sum(), self.demand.sum()))
+        return float(share(demand - self.imports.sum(), demand))
 
 
 def zone_supply(surplus: Surplus, labels: Ints, zones: int) -> Supply:
     """A substation with a negative label counts for no zone."""
     member = membership(labels, zones)
     if surplus.generation is None or surplus.demand is None:
-        return Supply(surplus.values @ member, None, None)
+        return Supply(surplus.values @ member, None, None, surplus.durations)
     generation, demand = surplus.generation @ member, surplus.demand @ member
-    return Supply(generation - demand, generation, demand)
+    return Supply(generation - demand, generation, demand, surplus.durations)
 
 
 def ceiling(surplus: Surplus) -> float | None:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from gridsplit.arrays import Floats
 from gridsplit.errors import InputError
 from gridsplit.grid.assignment import Assignment, read_named_assignment, zones_by_operator
@@ -19,6 +21,7 @@ from gridsplit.solvers.task import Task
 
 FROM_FILE = "Your assignment"
 BY_OPERATOR = "Zones by operator"
+SAME_ZONES = "The same zones"
 NO_SOLVER = "no solver; scored on this computer"
 _FLOW_SECONDS = 3.0
 _FLOWS_CUT_SHORT = "The search for flows ran out of time. Other flows might meet the limit."
@@ -49,6 +52,12 @@ class GivenZones:
     def known(cls, key: str, grid: Grid, zones: int) -> "GivenZones":
         """One of `SPLITS`. Raises InputError, with the reason, if it does not fit the grid."""
         return cls(SPLITS[key].title, SPLITS[key].title, SPLITS[key].make(grid, zones))
+
+    @classmethod
+    def of_result(cls, result: Result, names: Sequence[str], future: str) -> "GivenZones":
+        """A result's zones, to be tested against another future."""
+        assignment = Assignment(np.asarray(result.labels), list(names), notes=())
+        return cls(SAME_ZONES, f"{SAME_ZONES}, with {future}", assignment)
 
     @property
     def count(self) -> int:

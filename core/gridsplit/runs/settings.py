@@ -37,6 +37,8 @@ DEFAULTS: Settings = {
     "draw": 0,
     # A list of rows, {"first": row, "last": row}, or None for all.
     "hours": [0],
+    # The what-if's factors.
+    "scale": {},
     "solvers": list(STARTING_SOLVERS),
     "time_limit": 2.0,
     "seed": 0,
@@ -84,7 +86,9 @@ def surplus_of(settings: Settings, grid: Grid) -> Surplus:
     if scenario is None:
         return _drawn(grid.size, settings["draw"])
     rows = rows_of(settings, scenario)
-    return scenario if rows == range(len(scenario.hours)) else _part(scenario, rows)
+    part = scenario if rows == range(len(scenario.hours)) else _part(scenario, rows)
+    scale = settings.get("scale")
+    return _scaled(part, tuple(scale.items())) if scale else part
 
 
 def lambda_context(settings: Settings) -> dict[str, Any]:
@@ -141,7 +145,7 @@ def settings_for(tasks: Sequence[Task]) -> tuple[dict[str, Any], Grid]:
     """The settings and grid from which `tasks_of` would make these tasks again."""
     problem = tasks[0].problem
     surplus, grid = _surplus_settings(problem)
-    settings = problem_parameters(problem) | surplus
+    settings = problem_parameters(problem) | surplus | {"scale": dict(problem.surplus.scale)}
     known = {solver.name for solver in all_solvers()}
     if own := [task for task in tasks if task.solver in known]:
         settings |= {
@@ -154,7 +158,7 @@ def settings_for(tasks: Sequence[Task]) -> tuple[dict[str, Any], Grid]:
 
 
 def _surplus_settings(problem: Problem) -> tuple[dict[str, Any], Grid]:
-    grid, surplus = _as_bundled(problem.grid), problem.surplus
+    grid, surplus = _as_bundled(problem.grid), problem.surplus.unscaled
     candidates: list[dict[str, Any]] = []
     if draw := re.search(r"draw (\d+)", surplus.label):
         candidates.append({"scenario": SYNTHETIC, "draw": int(draw[1])})
@@ -191,6 +195,11 @@ _drawn = lru_cache(maxsize=8)(random_surplus)
 @lru_cache(maxsize=4)
 def _part(scenario: Surplus, rows: Sequence[int]) -> Surplus:
     return scenario.at(rows)
+
+
+@lru_cache(maxsize=4)
+def _scaled(scenario: Surplus, factors: tuple[tuple[str, float], ...]) -> Surplus:
+    return scenario.scaled(**dict(factors))
 
 
 @lru_cache(maxsize=8)

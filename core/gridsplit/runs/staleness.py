@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from gridsplit.grid.grid import Grid
+from gridsplit.grid.surplus import Surplus
 from gridsplit.model.problem import Problem
 from gridsplit.runs.settings import (
     LAMBDA_NAMES,
@@ -16,6 +17,7 @@ from gridsplit.runs.settings import (
 from gridsplit.runs.storage.codec import problem_parameters
 from gridsplit.solvers.registry import solver_title
 from gridsplit.solvers.task import Task
+from gridsplit.studies.futures import future_words
 from gridsplit.words import listed
 
 NO_PINS, OTHER_PINS = "zones without your pins", "other pins"
@@ -60,12 +62,8 @@ def problem_changes(
     skipped = {*ignoring, *(["capacity"] if "none" in (then["sharing"], now["sharing"]) else [])}
     changes = []
     old, new = problem.surplus, surplus_of(settings, grid)
-    if "surplus" not in skipped and (old.digest, old.unit) != (new.digest, new.unit):
-        changes.append(
-            "other hours"
-            if old.label == new.label and old.hours != new.hours
-            else "another surplus"
-        )
+    if "surplus" not in skipped and (old.power_digest, old.unit) != (new.power_digest, new.unit):
+        changes.append(_surplus_change(old, new))
     for name in SYMBOLS:
         if name not in skipped and then[name] != now[name]:
             changes.append(
@@ -74,6 +72,16 @@ def problem_changes(
     if "pins" not in skipped and then["pins"] != now["pins"]:
         changes.append(OTHER_PINS if then["pins"] else NO_PINS)
     return changes
+
+
+def _surplus_change(old: Surplus, new: Surplus) -> str:
+    if old.unscaled.label != new.unscaled.label:
+        return "another surplus"
+    if old.hours != new.hours:
+        return "other hours"
+    if old.scale != new.scale:
+        return f"{future_words(old.scale)} (now {future_words(new.scale)})"
+    return "data without its plants" if new.fleet and not old.fleet else "another surplus"
 
 
 def run_changes(tasks: Sequence[Task], settings: Settings) -> list[str]:

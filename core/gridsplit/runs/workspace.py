@@ -190,6 +190,10 @@ class Setup:
             if old_scenario and was["hours"] != new.settings["hours"] and len(scenario.hours) > 1:
                 chosen = "its first is" if new.settings["hours"] else "all of them are"
                 new = new._noting(f"This surplus has other hours, so {chosen} now chosen.")
+        try:
+            surplus_of(new.settings | {"scale": {}}, new.grid).scaled(**was["scale"])
+        except InputError:
+            new = new.changed(scale={})._noting("The what-if is off: this surplus cannot take it.")
         surplus, old_unit = surplus_of(new.settings, new.grid), surplus_of(was, before.grid).unit
         if surplus.unit != old_unit:
             new = new._in_unit(surplus.unit, old_unit)

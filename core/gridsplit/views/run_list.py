@@ -19,7 +19,7 @@ _KINDS = {
     "compare": "Comparison",
     "tune": "λ search",
     "two-cliques": "Two-clique experiment",
-    "trade-off": "γ sweep",
+    "trade-off": "How many zones",
     "seasons": "Seasons study",
 }
 

@@ -10,13 +10,13 @@ from gridsplit.model.problem import Problem
 from gridsplit.power.self_supply import ceiling
 from gridsplit.solvers.registry import solver_title
 from gridsplit.solvers.result import Result
+from gridsplit.views.map.names import zone_phrase
 from gridsplit.views.outcome import NOT_FEASIBLE, in_passing, optimality, verdict
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import count_of, figure, listed
+from gridsplit.words import count_of, figure, listed, power
 
 # A zone is called weak below this share of its demand or, where that is unknown, this far short.
 _WEAK_SHARE, _WEAK_MW = 0.8, 1000
-_BALANCED_MW = 0.005
 
 
 def result_title(result: Result) -> str:
@@ -36,8 +36,9 @@ def summary(result: Result, names: Sequence[str] = ()) -> str:
     problem, evaluation = result.problem, result.evaluation
     sizes = evaluation.sizes[evaluation.sizes > 0]
     if evaluation.self_supply is not None:
-        verb, whose = ("cover", "their") if len(sizes) > 1 else ("covers", "its")
-        kind = f"that {verb} {percent(evaluation.self_supply, 0)} of {whose} own demand"
+        verb, whose = ("meet", "their") if len(sizes) > 1 else ("meets", "its")
+        met = percent(evaluation.self_supply, 0)
+        kind = f"that {verb} {met} of {whose} own demand in normal operation"
     elif evaluation.imports_mw is not None:
         kind = f"that must import {power(evaluation.imports_mw)}"
     else:
@@ -53,18 +54,18 @@ def summary(result: Result, names: Sequence[str] = ()) -> str:
     )
     if weakest := _weakest(result):
         zone, share, short = weakest
-        covers = "" if share is None else f"covers {percent(share, 0)} and "
-        sentence += f" The weakest, {_zone(zone, names)}, {covers}is {_short(problem, short)}."
+        fares = f"meets {percent(share, 0)}" if share is not None else _imports(problem, short)
+        sentence += f" The weakest, {zone_phrase(zone, names)}, {fares}."
     return sentence
 
 
 def supply_words(result: Result) -> str:
-    """For example "covers 95%, weakest zone 84%"; empty unless the surplus is in MW."""
+    """For example "self-supply 95%, weakest 84%"; empty unless the surplus is in MW."""
     evaluation, weakest = result.evaluation, _weakest(result)
     if evaluation.self_supply is None:
         return "" if evaluation.imports_mw is None else f"imports {power(evaluation.imports_mw)}"
-    low = f", weakest zone {percent(weakest[1], 0)}" if weakest and weakest[1] is not None else ""
-    return f"covers {percent(evaluation.self_supply, 0)}{low}"
+    low = f", weakest {percent(weakest[1], 0)}" if weakest and weakest[1] is not None else ""
+    return f"self-supply {percent(evaluation.self_supply, 0)}{low}"
 
 
 def shortfall_warning(result: Result, names: Sequence[str] = ()) -> str:
@@ -79,14 +80,9 @@ def shortfall_warning(result: Result, names: Sequence[str] = ()) -> str:
         return ""
     is_whole_grid_short = (ceiling(problem.surplus) or 1) < _WEAK_SHARE
     step = "Raise γ to favour zones that supply themselves."
-    return (
-        f"Feasible, but not self-sufficient: {_zone(zone, names)} is {_short(problem, short)}. "
-        + ("The whole grid is short, so no split can mend that." if is_whole_grid_short else step)
+    return f"In normal operation, {zone_phrase(zone, names)} {_imports(problem, short)}. " + (
+        "The whole grid is short, so no split can mend that." if is_whole_grid_short else step
     )
-
-
-def power(megawatts: float) -> str:
-    return f"{megawatts / 1000:,.1f} GW" if megawatts >= 999.5 else f"{megawatts:.3g} MW"
 
 
 def edit_effect(before: Result, after: Result, moves: int, measure: str) -> str:
@@ -187,7 +183,8 @@ def _limit_kept(problem: Problem) -> str:
 def _weakest(result: Result) -> tuple[int, float | None, float] | None:
     """The zone that covers least of its demand, that share, and the MW that it lacks."""
     shares, imports = result.evaluation.zone_self_supply, result.evaluation.zone_imports_mw
-    if imports is None or imports.max() < _BALANCED_MW:
+    supply = result.evaluation.supply
+    if imports is None or supply is None or not supply.hours_short.any():
         return None
     if shares is None or np.isnan(shares).all():
         return int(imports.argmax()), None, float(imports.max())
@@ -195,10 +192,5 @@ def _weakest(result: Result) -> tuple[int, float | None, float] | None:
     return zone, float(shares[zone]), float(imports[zone])
 
 
-def _zone(zone: int, names: Sequence[str]) -> str:
-    name = names[zone] if names else ""
-    return f"zone {zone + 1}" + (f" ({name})" if name and name != f"Zone {zone + 1}" else "")
-
-
-def _short(problem: Problem, megawatts: float) -> str:
-    return f"{power(megawatts)} short" + " on average" * (len(problem.surplus.hours) > 1)
+def _imports(problem: Problem, megawatts: float) -> str:
+    return f"imports {power(megawatts)}" + " on average" * (len(problem.surplus.hours) > 1)

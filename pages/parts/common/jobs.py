@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Hashable
 from contextlib import nullcontext
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
@@ -157,18 +158,25 @@ def _progress(visitor: Visitor, drawn: _Drawn) -> None:
 
 
 def computed(
-    visitor: Visitor, name: str, key: Hashable, function: Callable[..., T], *arguments: Any
+    visitor: Visitor,
+    name: str,
+    key: Hashable,
+    function: Callable[..., T],
+    *arguments: Any,
+    keep: Callable[[T], None] | None = None,
+    is_shared: bool = False,
 ) -> T | None:
     """`function(*arguments)`, from a worker process; None until it is there.
 
     Meanwhile this shows `name` on a progress bar with Cancel, and it reruns the page at the end.
     `key` stands for the arguments: a new one abandons the work under way with the same name.
+    Work that `is_shared` is done once for all who ask with that key. `keep` is given the value.
     See `Call` for what the function must be, and how it reports progress.
     """
-    computations, whole_key = runner().computations, (visitor.id, name, key)
-    call = Call(function, arguments)
+    computations, whole_key = runner().computations, work_key(visitor, name, key, is_shared)
+    start = partial(computations.start, whole_key, Call(function, arguments), keep)
     if computations.get(whole_key) is None:
-        computations.start(whole_key, call)
+        start()
     found = computations.get(whole_key)
     if found is None or found.state.active:
         _polled(_computing)(whole_key, time.monotonic())
@@ -181,8 +189,12 @@ def computed(
         else:
             st.caption(as_text(f"{name}: cancelled."))
         again = f"again_{name}"
-        st.button("Try again", key=again, on_click=computations.start, args=(whole_key, call))
+        st.button("Try again", key=again, on_click=start)
     return None
+
+
+def work_key(visitor: Visitor, name: str, key: Hashable, is_shared: bool = False) -> Key:
+    return f"all/{key}" if is_shared else visitor.id, name, key
 
 
 def _computing(key: Key, drawn_at: float) -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 from gridsplit.runs.records import Job
 from gridsplit.studies.compare import Comparison
 from gridsplit.studies.seasons import Seasons
-from gridsplit.studies.trade_off import TradeOff
+from gridsplit.studies.sweep import Sweep
 from gridsplit.studies.tune import LambdaSearch
 from gridsplit.studies.two_cliques import TwoCliques
 from pages.parts.common.display import show_error
@@ -20,7 +20,7 @@ STUDY_PAGES = {
     Comparison.kind: "compare",
     LambdaSearch.kind: "tune",
     TwoCliques.kind: "quantum",
-    TradeOff.kind: "zones",
+    Sweep.kind: "zones",
     Seasons.kind: "zones",
 }
 

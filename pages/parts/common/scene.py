@@ -140,4 +140,5 @@ def _changes(visitor: Visitor, scene: Scene) -> list[str]:
     changes = min(
         (problem_changes(t.problem, visitor.settings, visitor.grid) for t in tasks), key=len
     )
-    return changes if scene.job.owner == ROOM else changes + run_changes(tasks, visitor.settings)
+    is_own_solve = scene.job.owner != ROOM and scene.job.kind == Batch.kind
+    return changes + run_changes(tasks, visitor.settings) if is_own_solve else changes

@@ -6,12 +6,13 @@ import streamlit as st
 
 from gridsplit.runs.workspace import EDIT
 from gridsplit.studies.examples import EXAMPLES
+from pages.parts.common.checks import follow_scene
 from pages.parts.common.display import as_text, fold
-from pages.parts.common.jobs import follow
 from pages.parts.common.links import run_link, share_menu
 from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
 from pages.parts.controls import problem, solvers, surplus
+from pages.parts.controls.future import future_controls
 from pages.parts.partition.actions import run_example
 from pages.parts.partition.layout import Layout
 from pages.parts.partition.waiting import PROGRESS, keep_current, solve_button
@@ -19,7 +20,7 @@ from pages.parts.runs.downloads import download_menu
 from pages.parts.tune.search import start_search
 
 
-def controls(visitor: Visitor) -> None:
+def controls(visitor: Visitor, scene: Scene) -> None:
     surplus.grid_control(visitor)
     surplus.surplus_controls(visitor)
     problem.main_controls(visitor)
@@ -27,6 +28,7 @@ def controls(visitor: Visitor) -> None:
     chosen = solvers.solver_picker(visitor)
     solvers.time_limit_input(visitor)
     sections: dict[str, Callable[[], None]] = {
+        "What if": lambda: future_controls(visitor, scene),
         "Sharing and line costs": lambda: problem.planner_controls(visitor),
         "Solver options": lambda: _solver_options(visitor, chosen),
         "D-Wave Leap": lambda: solvers.leap_controls(visitor),
@@ -69,7 +71,7 @@ def toolbar(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
             drawer = st.popover("Controls", key="controls", on_change="rerun")
             if drawer.open:
                 with drawer:
-                    controls(visitor)
+                    controls(visitor, scene)
         if not sizes.presenting:
             _take_away(visitor, scene)
         _examples(visitor)
@@ -77,7 +79,7 @@ def toolbar(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         if not sizes.phone:
             visitor.bind("presenting", False).show(st.toggle, "Present")
         with st.container(key="progress"):
-            keep_current(PROGRESS, visitor, scene, lambda now: follow(visitor, now.job))
+            keep_current(PROGRESS, visitor, scene, lambda now: follow_scene(visitor, now))
 
 
 def _take_away(visitor: Visitor, scene: Scene) -> None:

@@ -2,16 +2,15 @@
 
 from functools import partial
 
-import numpy as np
 import streamlit as st
 
 from gridsplit.runs.workspace import EDIT
-from gridsplit.solvers.edits import with_moves
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_titles
 from gridsplit.views.sentences import edit_effect, pin_words
 from gridsplit.words import count_of
 from pages.parts.common.display import show_text
+from pages.parts.common.edits import move_substation, set_moves
 from pages.parts.common.scene import Scene, rename_zone
 from pages.parts.common.visitor import Visitor
 from pages.parts.map.find import place_card, selection
@@ -45,7 +44,7 @@ def _changes(visitor: Visitor, scene: Scene, scale: float) -> None:
         show_text(pin_words(visitor.grid, pins, settings["anchors"]), size=0.9 * scale)
     with st.container(horizontal=True):
         if is_edited and solved:
-            undo = visitor.guarded(lambda: _set_moves(visitor, scene, settings["moves"][:-1]))
+            undo = visitor.guarded(lambda: set_moves(visitor, scene, settings["moves"][:-1]))
             st.button("Undo", icon=":material/undo:", on_click=undo)
         if pins:
             label = f"Solve around {count_of(len(pins), 'pin')}"
@@ -57,18 +56,14 @@ def _move_and_pin(visitor: Visitor, scene: Scene, result: Result, vertex: int) -
     assert result.labels is not None
     zone, titles = int(result.labels[vertex]), zone_titles(result, scene.names)
 
-    def move(target: int) -> None:
-        earlier = visitor.settings["moves"]
-        if earlier and scene.shown != EDIT:
-            visitor.notices.append("This edit replaces the one that you had made before.")
-        _set_moves(visitor, scene, [*(earlier if scene.shown == EDIT else []), [vertex, target]])
-
     def pin(wanted: bool) -> None:
         visitor.save(visitor.setup.with_pin(vertex, result if wanted else None))
 
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.markdown("Move to", width="content")
-        visitor.mirror("move", zone if zone >= 0 else None, move).show(
+        visitor.mirror(
+            "move", zone if zone >= 0 else None, partial(move_substation, visitor, scene, vertex)
+        ).show(
             st.selectbox,
             "Move to",
             range(result.problem.zones),
@@ -81,14 +76,3 @@ def _move_and_pin(visitor: Visitor, scene: Scene, result: Result, vertex: int) -
             disabled=zone < 0,
             help="The next solve keeps this substation together with the middle of this zone.",
         )
-
-
-def _set_moves(visitor: Visitor, scene: Scene, moves: list[list[int]]) -> None:
-    """A pin moves with its substation."""
-    assert scene.entry and scene.entry.result and scene.result
-    key, edit = scene.entry.key, with_moves(scene.entry.result, tuple(map(tuple, moves)))
-    setup = visitor.setup.changed(shown=EDIT if moves else key, edited=key, moves=moves)
-    for vertex in np.flatnonzero(edit.labels != scene.result.labels).tolist():
-        if visitor.grid.ids[vertex] in setup.settings["pins"]:
-            setup = setup.with_pin(vertex, edit)
-    visitor.save(setup)

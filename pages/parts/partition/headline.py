@@ -2,9 +2,12 @@
 
 import streamlit as st
 
+from gridsplit.studies.assess import check_refusal
 from gridsplit.views.comparison.rankings import grid_words, surplus_words
+from gridsplit.views.islands.words import QUESTION, alone_sentence
 from gridsplit.views.sentences import summary
 from gridsplit.words import count_of
+from pages.parts.common.checks import known_check
 from pages.parts.common.display import show_text
 from pages.parts.common.scene import Scene, stale_words
 from pages.parts.common.visitor import Visitor
@@ -27,11 +30,16 @@ def headline(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     else:
         lines = count_of(len(grid.pairs), "line")
         answer = f"{count_of(grid.size, 'substation')} and {lines}, not yet split into zones."
+    has_demand = result and surplus.demand is not None and not check_refusal(result)
     with st.container(gap=None, key="headline"):
         if scene.stale:
             show_text(f"⚠ {stale_words(scene)}", size=scale, kind="stale-banner")
-        else:
+        elif not has_demand:
             show_text(_PURPOSE, size=0.95 * scale)
         show_text(answer, size=1.1 * scale, bold=True, kind="answer")
+        if has_demand and not scene.stale:
+            alone = alone_sentence(known_check(visitor, result), scene.names)
+            # The question holds the answer's place, so that the map does not move when it comes.
+            show_text(alone or QUESTION, size=1.1 * scale, bold=bool(alone), kind="alone")
         facts = [grid_words(grid), surplus_words(surplus), surplus.note]
         show_text(" · ".join(filter(None, facts)), size=0.82 * scale, muted=True)

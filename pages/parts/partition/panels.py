@@ -17,6 +17,7 @@ from gridsplit.views.sentences import advice, sharing_saving, shortfall_warning
 from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
 from gridsplit.words import listed
+from pages.parts.common.checks import known_check
 from pages.parts.common.display import as_text, fold, show_error, show_text, show_warning
 from pages.parts.common.results import results_chart
 from pages.parts.common.scene import Scene
@@ -96,7 +97,8 @@ def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     order = ("solvers", "supply") if scene.shown == EDIT else ("supply", "solvers")
     places = {name: st.container(gap=None, key=name) for name in order}
     if scene.result:
-        bars = supply_bars(scene.result, scene.colours, scene.names, 1.05 * sizes.text_scale)
+        check, scale = known_check(visitor, scene.result), 1.05 * sizes.text_scale
+        bars = supply_bars(scene.result, scene.colours, scene.names, check, scale)
         if bars:
             places["supply"].html(bars)
     if not scene.rows:
@@ -146,8 +148,9 @@ def zone_panel(visitor: Visitor, scene: Scene) -> None:
     if scene.result is None:
         return
     st.subheader("Zones", anchor=False)
-    st.html(zone_table_html(scene.result, scene.colours, scene.names))
-    label = "See what these zones mean hour by hour, and whether the lines can carry it"
+    check = known_check(visitor, scene.result)
+    st.html(zone_table_html(scene.result, scene.colours, scene.names, check))
+    label = "Test these zones against another future, and see what would help"
     st.page_link("pages/zones.py", label=label, icon=":material/arrow_forward:")
     if entry := scene.entry:
         fold("The solver's own report", lambda: _report(entry))

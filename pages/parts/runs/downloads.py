@@ -12,9 +12,9 @@ from gridsplit.exports.subject import Subject
 from gridsplit.runs.records import Job, Run, State
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
+from pages.parts.common.checks import known_check
 from pages.parts.common.display import as_text
 from pages.parts.common.visitor import current_visitor
-from pages.parts.zones.power import known_power_flow
 
 # A large QUBO takes 1 GB to build, so a roomful of clicks must not all be served at once.
 _building = threading.Semaphore(2)
@@ -45,7 +45,7 @@ def download_menu(
 def download_buttons(subject: Subject, key: str) -> None:
     """A format that cannot hold the result is greyed out, with the reason below."""
     if subject.entry.drawable:
-        subject = replace(subject, power_flow=known_power_flow(current_visitor(), subject.result))
+        subject = replace(subject, check=known_check(current_visitor(), subject.result))
     offered = [each for each in FORMATS if each.applies_to(subject.problem)]
     refusals = {each: each.refusal(subject) for each in offered}
     with st.container(horizontal=True, gap="xsmall"):

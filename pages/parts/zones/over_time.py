@@ -14,6 +14,7 @@ from gridsplit.views.zones.over_time import (
     supply_chart,
     worst_week,
 )
+from pages.parts.common.binding import remembered
 from pages.parts.common.display import fold, show_chart
 from pages.parts.common.scene import Scene
 from pages.parts.common.screen import screen
@@ -38,7 +39,8 @@ def over_time_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
     what = "Surplus" if supply.demand is None else "Generation against demand"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(what + ", in MW" * in_mw, anchor=False, width="content")
-        zone = st.selectbox(
+        zone = remembered("zone_over_time", [_ALL, *used], _ALL).show(
+            st.selectbox,
             "Zone",
             [_ALL, *used],
             format_func=lambda each: "All zones" if each == _ALL else titles[each],
@@ -68,10 +70,10 @@ def over_time_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
             "generates more than it uses."
         )
     if in_mw and has_calendar(surplus.hours):
-        st.subheader("Calendar of shortfalls", anchor=False)
+        st.subheader("Calendar of imports", anchor=False)
         calendar = shortfall_calendar(supply, surplus.hours, zones)
-        show_chart(calendar, "calendar", "Calendar of each day's mean shortfall")
-        whose = "all zones together lack" if zone == _ALL else "this zone lacks"
+        show_chart(calendar, "calendar", "Calendar of each day's mean imports")
+        whose = "all zones together import" if zone == _ALL else "this zone imports"
         st.caption(f"The stronger a day's colour, the more {whose}, as a mean over its hours.")
     if result.problem.threshold is not None:
         description = "Heat map of each zone's margin in each hour"

@@ -1,83 +1,115 @@
-"""The Zones page's heading, and its first tab: how well each zone supplies itself."""
+"""The Zones page's first tab: each zone alone, why it falls short, and what would help."""
+
+from typing import Any
 
 import streamlit as st
 
+from gridsplit.power.assessment import Assessment
 from gridsplit.power.flow import flow_refusal
+from gridsplit.runs.workspace import EDIT
 from gridsplit.solvers.result import Result
-from gridsplit.studies.batch import Batch
-from gridsplit.views.comparison.rankings import problem_words
-from gridsplit.views.sentences import summary, where_and_time
-from gridsplit.views.zones.figures import figures_html, key_figures, supply_sentence
-from gridsplit.views.zones.supply_bars import paper_and_alone_bars, supply_bars
+from gridsplit.views.islands.shortfall_map import shortfall_layers
+from gridsplit.views.islands.supply_chart import supply_chart
+from gridsplit.views.islands.tables import REMEDY_METHOD
+from gridsplit.views.islands.words import remedy_words, zone_explanation, zone_verdict
+from gridsplit.views.map.names import zone_titles
+from gridsplit.views.zones.figures import figures_html, key_figures
+from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
-from pages.parts.common.display import as_text, show_text, show_warning
-from pages.parts.common.jobs import follow
-from pages.parts.common.scene import Scene, stale_notice
+from gridsplit.words import count_of, energy
+from pages.parts.common.binding import remembered
+from pages.parts.common.checks import known_check
+from pages.parts.common.display import as_text, show_chart, show_text
+from pages.parts.common.edits import move_substation, set_moves
+from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
-from pages.parts.runs.downloads import download_menu
 from pages.parts.zones.maps import half_page_map
-from pages.parts.zones.power import known_power_flow, run_power_flow
 
-_BEYOND = (
-    "The paper only caps each zone's surplus. Self-supply, the imbalance cost γ and the power flow "
-    "are gridsplit's additions."
-)
-_HOW_TO_READ = (
-    "**On paper** (pale) sets a zone's generation against its demand in each hour. **Alone** "
-    "(solid) is the honest figure: the lines to other zones are opened, and the power has to "
-    "reach the demand over the zone's own lines, within their ratings. The **uncut grid** shows "
-    "how much of the gap is there without any zones."
-)
-
-
-def heading(visitor: Visitor, scene: Scene) -> None:
-    result = scene.result
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.title("Can each zone supply itself?", anchor=False, width="content")
-        st.badge("Beyond the paper", color="violet", help=_BEYOND)
-        # In this row, so that the page does not jump as the progress bar comes and goes.
-        with st.container():
-            if scene.job and scene.job.active and scene.job.kind == Batch.kind:
-                follow(visitor, scene.job)
-            elif result:
-                run_power_flow(visitor, result)
-            st.empty()
-        if result and scene.job and scene.entry and not scene.job.active:
-            download_menu(scene.job, scene.entry.key, result, scene.names)
-    with st.container():
-        stale_notice(scene)
-    if result is None:
-        return
-    flow = known_power_flow(visitor, result)
-    with st.container(gap=None):
-        sentence = supply_sentence(result, flow)
-        show_text(sentence or summary(result), size=1.1, bold=True)
-        origin = [scene.entry.title if scene.entry else "", where_and_time(result)]
-        facts = filter(None, [problem_words(result.problem), *origin])
-        show_text(" · ".join(facts), size=0.85, muted=True)
-    with st.container():
-        if sentence and not result.feasible:
-            show_warning(summary(result))
-        st.html(figures_html(key_figures(result, flow)))
+_MOST_PILLS = 6
+_TIES = "Where it is a tie who goes short, the shortfall is shared as evenly as the lines allow."
 
 
 def overview_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
-    flow = known_power_flow(visitor, result)
-    alone = flow.alone.zone_self_supply if flow and flow.alone else None
+    check = known_check(visitor, result)
     left, right = st.columns(2, gap="medium")
-    with left:
-        half_page_map(result, scene.colours, "zones_map")
+    with left, st.container(gap="xsmall"):
+        half_page_map(
+            result, scene.colours, "zones_map", **shortfall_layers(result.problem.grid, check)
+        )
     with right, st.container(gap="xsmall"):
-        bars = paper_and_alone_bars(result, scene.colours, flow)
-        if bars := bars or supply_bars(result, scene.colours, scene.names, 1.15):
+        if bars := supply_bars(result, scene.colours, scene.names, check, 1.1):
             st.html(bars)
-        if alone is not None:
-            st.caption(_HOW_TO_READ)
+        if scene.shown == EDIT:
+            _undo(visitor, scene, check)
         if gap := _what_is_missing(result):
             st.info(as_text(gap), icon=":material/info:")
-        notes = [result.problem.surplus.note, *(flow.notes if flow and flow.alone else ())]
-        st.caption(as_text(" ".join(notes).strip()))
-    st.html(zone_table_html(result, scene.colours, alone=alone))
+        zone = _explained_zone(result, check) if check and len(check.zones) else None
+    if check and zone in check.short_zones:
+        _remedies(visitor, scene, result, check, zone)
+    st.html(figures_html(key_figures(result, check)))
+    st.html(zone_table_html(result, scene.colours, check=check))
+    notes = [*check.notes, _TIES * bool(check.short_zones)] if check else []
+    st.caption(as_text(" ".join([result.problem.surplus.note, *notes]).strip()))
+
+
+def _explained_zone(result: Result, check: Assessment) -> int:
+    """At first the weakest."""
+    titles, short = zone_titles(result), check.short_zones
+    zones = sorted(set(check.substations["zone"]))
+    first = short[0] if short else int(check.zones["margin_mw"].idxmin()) + 1
+    choice = remembered("explained_zone", zones, first)
+    if len(zones) <= _MOST_PILLS:
+        look: dict[str, Any] = {"format_func": lambda n: as_text(titles[n - 1]), "required": True}
+        zone = choice.show(st.pills, "Zone", zones, label_visibility="collapsed", wrap=True, **look)
+    else:
+        zone = choice.show(st.selectbox, "Zone", zones, format_func=lambda n: titles[n - 1])
+    with st.container(gap=None, key="explanation"):
+        show_text(zone_verdict(check, zone), bold=True)
+        for heading, text in zone_explanation(check, zone).items():
+            show_text(f"{heading}: {text}", size=0.92)
+    description = "The zone's supply over time when cut off, by technology, and what is unserved"
+    show_chart(supply_chart(check, zone), "alone_chart", description)
+    return int(zone)
+
+
+def _remedies(visitor: Visitor, scene: Scene, result: Result, check: Assessment, zone: int) -> None:
+    st.subheader(as_text(f"What would help {zone_titles(result)[zone - 1]}?"), anchor=False)
+    rows = [row for row in check.remedies.itertuples() if row.zone == zone]
+    if not rows:
+        st.caption(
+            "No single change that was tried helps." if check.is_complete else "Not yet known."
+        )
+        return
+    with st.container(gap="xxsmall", key="remedies"):
+        for row in rows:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                with st.container(width=100):
+                    show_text(f"+{energy(row.gain_mwh)}", bold=True)
+                st.markdown(as_text(remedy_words(row, scene.names)), width="content")
+                if row.kind == "move" and scene.entry:
+                    vertex = result.problem.grid.ids.index(row.v_id)
+                    st.button(
+                        "Try it",
+                        key=f"try_{row.Index}",
+                        on_click=visitor.guarded(move_substation),
+                        args=(visitor, scene, vertex, int(row.to_zone) - 1),
+                    )
+    st.caption(REMEDY_METHOD)
+
+
+def _undo(visitor: Visitor, scene: Scene, check: Assessment | None) -> None:
+    moves, before = (
+        visitor.settings["moves"],
+        known_check(visitor, scene.entry.result if scene.entry else None),
+    )
+    effect = f"After {count_of(len(moves), 'move')}"
+    if check and before and len(check.zones):
+        now, then = (energy(each.totals["unserved_mwh"]) for each in (check, before))
+        effect += f": {now} unserved alone, where it was {then}"
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        st.markdown(as_text(f"{effect}."))
+        undo = visitor.guarded(lambda: set_moves(visitor, scene, moves[:-1]))
+        st.button("Undo", icon=":material/undo:", on_click=undo)
 
 
 def _what_is_missing(result: Result) -> str:
@@ -86,7 +118,7 @@ def _what_is_missing(result: Result) -> str:
         return "Self-supply needs every substation in exactly one zone. Show another result."
     refusal = flow_refusal(grid, surplus)
     if surplus.demand is not None:
-        return f"Self-supply alone cannot be checked. {refusal}" if refusal else ""
+        return f"The zones alone cannot be checked. {refusal}" if refusal else ""
     known = "only their difference" if surplus.unit == "MW" else "a surplus that is not in MW"
     able = [each.label for each in grid.scenarios.values() if each.demand is not None]
     way_out = (

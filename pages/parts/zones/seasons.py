@@ -19,6 +19,7 @@ from gridsplit.views.zones.seasons import (
     seasons_table,
     unsolved_words,
 )
+from pages.parts.common.binding import remembered
 from pages.parts.common.display import as_text, show_text, show_warning
 from pages.parts.common.jobs import follow, launch
 from pages.parts.common.links import share_menu, study_link
@@ -63,8 +64,8 @@ def seasons_panel(visitor: Visitor, scene: Scene) -> None:
             show_warning(warning)
         st.html(html_table(seasons_table(periods), "seasons"))
         named = {period.name: period for period in periods}
-        choice = st.pills(
-            "Mark on the map", [_ANY, *named], default=_ANY, required=True, format_func=as_text
+        choice = remembered("period", [_ANY, *named], _ANY).show(
+            st.pills, "Mark on the map", [_ANY, *named], required=True, format_func=as_text
         )
         solved = next(run.result for run in job.runs if run.result)
         origin = f"Each period: {solver_title(solved.solver)}, on {solved.runs_on}."

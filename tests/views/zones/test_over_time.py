@@ -23,7 +23,7 @@ def dark_evening():
     demand, generation = np.full((8784, 2), 100.0), np.full((8784, 2), 200.0)
     start = HOURS.index("2016-03-03 18:00")
     generation[start : start + 6, 1] = 20
-    return Supply(generation - demand, generation, demand)
+    return Supply(generation - demand, generation, demand, np.ones(len(demand)))
 
 
 def curves(chart):
@@ -45,7 +45,7 @@ def test_the_worst_week_is_shown_by_the_hour():
 
 
 def test_without_demand_the_surplus_is_drawn_and_names_stay_text():
-    supply = Supply(np.array([[5.0], [-3.0]]), None, None)
+    supply = Supply(np.array([[5.0], [-3.0]]), None, None, np.ones(2))
     chart = supply_chart(supply, ("<a>", "b"), {0: "<i>"}, COLOURS)
     assert {name: list(y) for name, y in curves(chart).items()} == {
         "Surplus": [5, 0],

@@ -1,10 +1,6 @@
-from dataclasses import replace
-
 import numpy as np
-import pytest
 
 from gridsplit import Problem, Surplus
-from gridsplit.runs.records import State
 from gridsplit.studies.seasons import Seasons
 from gridsplit.views.zones.seasons import (
     control_warning,
@@ -13,53 +9,8 @@ from gridsplit.views.zones.seasons import (
     seasons_table,
     unsolved_words,
 )
-from gridsplit.views.zones.trade_off import (
-    missing_points,
-    sweep_points,
-    trade_off_chart,
-    trade_off_sentence,
-)
 from tests.support.exports import finished
-from tests.support.problems import PATH, RING, small_grid
-
-
-def sweep(surplus):
-    problem = Problem(small_grid(4, PATH), surplus, zones=2, threshold=None)
-    labels = {3: [0, 1, 1, 0], 0: [0, 0, 1, 1], 9: [0, 1, 0, 1]}
-    return [finished(replace(problem, gamma=gamma), each) for gamma, each in labels.items()]
-
-
-def test_a_sweep_plots_what_has_ended_and_each_point_names_its_run():
-    runs = sweep(Surplus.from_power([10, 10, 0, 0], [1, 1, 9, 9]))
-    running = replace(finished(runs[0].task.problem, [0, 0, 0, 1]), state=State.RUNNING)
-    points = sweep_points([*runs, running])
-    front, dots, weakest, ring = trade_off_chart(points, runs[0].result).data
-    assert dots.customdata == weakest.customdata == (runs[1].id, runs[0].id, runs[2].id)
-    assert (dots.x, dots.y, weakest.y) == ((1, 2, 3), pytest.approx((0.1, 1, 1)), (0, 1, 1))
-    assert front.x == (1, 2) and (ring.x, ring.y) == ((2,), (1,))
-    assert trade_off_sentence(list(points.values()), [0.1, 0.6, 0.7]) == (
-        "On paper, cutting 1 line gives 10.0% self-supply. Cutting 2 gives 100.0% self-supply, at "
-        "γ = 3. Alone, γ = 9 does best, at 70.0%."
-    )
-
-
-def test_merged_zones_and_failures_are_named_and_not_plotted():
-    runs = sweep(Surplus.from_power([10, 10, 0, 0], [1, 1, 9, 9]))
-    problem = runs[0].task.problem
-    runs.append(finished(replace(problem, gamma=30), [0, 0, 0, 0]))
-    runs.append(replace(runs[0], id="lost", state=State.FAILED, result=None, message="No memory."))
-    assert len(sweep_points(runs)) == 3
-    assert missing_points(runs) == [
-        "No point for γ = 3. ✕ Failed: No memory.",
-        "No point for γ = 30. Only 1 zone in use.",
-    ]
-
-
-@pytest.mark.parametrize(("unit", "words"), [("MW", "imports of 18 MW"), ("", "an imbalance of 8")])
-def test_without_demand_a_sweep_shows_what_is_known(unit, words):
-    points = sweep_points(sweep(Surplus([9, 9, -9, -9], unit=unit)))
-    assert words in trade_off_sentence(list(points.values()))
-    assert "lower is better" in trade_off_chart(points).layout.yaxis.title.text
+from tests.support.problems import RING, small_grid
 
 
 def test_a_substation_moves_only_where_that_is_better():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gridsplit import Problem, Surplus
+from gridsplit import Problem, Surplus, assess
 from gridsplit.views.zones.cells import percent
 from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table, zone_table_html, zone_table_text
@@ -15,12 +15,15 @@ COLOURS = ["#111111", "#222222"]
 
 
 def halves(surplus, zones=2, threshold=None):
-    problem = Problem(small_grid(4, PATH), surplus, zones=zones, threshold=threshold)
+    problem = Problem(
+        small_grid(4, PATH, reactance_pu=1), surplus, zones=zones, threshold=threshold
+    )
     return finished(problem, [0, 0, 1, 1]).result
 
 
 def test_a_zone_is_described_in_mw():
-    table = zone_table(halves(POWER), ["North", "South"], np.array([0.25, 0.5]))
+    result = halves(POWER)
+    table = zone_table(result, ["North", "South"], assess(result.problem, result.labels))
     assert table.to_dict("list") == {
         "Zone": [1, 2],
         "Name": ["North", "South"],
@@ -28,11 +31,15 @@ def test_a_zone_is_described_in_mw():
         "Demand (MW)": [10, 20],
         "Generation (MW)": [15, 30],
         "Self-supply (%)": [50, 75],
-        "Alone (%)": [25, 50],
         "Imports (MW)": [5, 5],
-        "Hours short": [1, 1],
-        "Worst hour": ["night", "noon"],
-        "Short then (MW)": [10, 10],
+        "Hours importing": [1, 1],
+        "Peak imports (MW)": [10, 10],
+        "Peak at": ["night", "noon"],
+        "Alone (%)": [50, 75],
+        "Unserved alone (MWh)": [10, 10],
+        "For lack of plant (MWh)": [10, 10],
+        "Hours short alone": [1, 1],
+        "Margin alone (MW)": [-10, -10],
         "Cut lines": [1, 1],
         "Connected pieces": [1, 1],
     }
@@ -55,8 +62,13 @@ def test_columns_follow_what_the_data_holds():
     shared = zone_table(
         finished(worked_example(sharing="partial", capacity=1), [0, 0, 1, 1]).result
     )
-    assert shared["Mean surplus before sharing"].tolist() == pytest.approx([0.85, 0.1])
+    assert shared["Mean surplus"].tolist() == pytest.approx([0.85, 0.1])
     assert shared["Mean surplus after sharing"].tolist() == pytest.approx([0.5, 0.45])
+
+
+def test_a_village_is_described_in_kw():
+    text = zone_table_text(halves(Surplus.from_power(GENERATION / 1000, DEMAND / 1000)))
+    assert "Demand (kW)" in text and text.splitlines()[1].split()[3:5] == ["10.0", "15.0"]
 
 
 def test_an_empty_zone_has_dashes():
@@ -77,8 +89,8 @@ def test_names_stay_text(view):
 
 
 def test_bars_show_self_supply_or_else_imports_or_else_nothing():
-    assert "67% on paper" in supply_bars(halves(POWER), COLOURS)
-    assert "need: 10 MW" in supply_bars(halves(Surplus(GENERATION - DEMAND, unit="MW")), COLOURS)
+    assert "Normal operation" in supply_bars(halves(POWER), COLOURS)
+    assert "Imports: 10 MW" in supply_bars(halves(Surplus(GENERATION - DEMAND, unit="MW")), COLOURS)
     assert supply_bars(halves(Surplus([1, 2, 3, 4])), COLOURS) == ""
 
 

@@ -12,7 +12,7 @@ from gridsplit.cli.out import add_out_argument, check_out, write_out
 from gridsplit.cli.power_flow import (
     add_power_flow_argument,
     check_flow_possible,
-    power_flows,
+    checks_of,
     result_json,
     zones_text,
 )
@@ -23,6 +23,7 @@ from gridsplit.runs.records import HOST, Job
 from gridsplit.runs.scoring import GivenZones
 from gridsplit.studies.batch import Batch
 from gridsplit.views.comparison.rankings import cost_regardless
+from gridsplit.views.islands.words import alone_sentence
 from gridsplit.views.map.names import zone_names
 from gridsplit.views.sentences import figures, summary
 from gridsplit.words import count_of, listed
@@ -76,13 +77,15 @@ def run(arguments: argparse.Namespace) -> int:
             store.add_runs(job, job.runs)
     except InputError as error:
         note(f"{error} This score will not be kept.")
-    flows = power_flows(arguments, result)
+    checks = checks_of(arguments, scored)
     if arguments.json:
-        print(result_json(result, flows))
+        print(result_json(result, checks))
     else:
         print(f"{summary(result, zone_names(result))} {cost_regardless(result)}".strip())
-        print(figures(result), problem.surplus.label, zones_text(result, flows), sep="\n")
-    write_out(arguments, job, flows)
+        if sentence := alone_sentence(checks.get(result), zone_names(result)):
+            print(sentence)
+        print(figures(result), problem.surplus.label, zones_text(result, checks), sep="\n")
+    write_out(arguments, job, checks)
     return 0 if result.feasible else 1
 
 

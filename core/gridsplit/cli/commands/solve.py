@@ -10,10 +10,10 @@ from gridsplit.cli.arguments import (
 )
 from gridsplit.cli.out import add_out_argument, check_out, write_out
 from gridsplit.cli.power_flow import (
-    Flows,
+    Checks,
     add_power_flow_argument,
     check_flow_possible,
-    power_flows,
+    checks_of,
     result_json,
     zones_text,
 )
@@ -25,6 +25,7 @@ from gridsplit.solvers.result import Result
 from gridsplit.solvers.solve import obstacle
 from gridsplit.solvers.task import Task
 from gridsplit.studies.batch import Batch
+from gridsplit.views.islands.words import alone_sentence
 from gridsplit.views.sentences import advice, figures, shortfall_warning, summary
 
 
@@ -54,21 +55,22 @@ def run(arguments: argparse.Namespace) -> int:
     result = finished.result
     if finished.state is State.FAILED or result is None:
         raise SolverError(finished.message or "The run was cancelled before it had a result.")
-    flows = power_flows(arguments, result)
+    checks = checks_of(arguments, finished)
     if arguments.json:
-        print(result_json(result, flows))
+        print(result_json(result, checks))
     else:
-        print("\n\n".join(_describe(each, flows) for each in (result, result.polished) if each))
-    write_out(arguments, job, flows)
+        print("\n\n".join(_describe(each, checks) for each in (result, result.polished) if each))
+    write_out(arguments, job, checks)
     return 0 if result.feasible or (result.polished and result.polished.feasible) else 1
 
 
-def _describe(result: Result, flows: Flows) -> str:
+def _describe(result: Result, checks: Checks) -> str:
     lines = [
         summary(result),
+        alone_sentence(checks.get(result)),
         figures(result),
         advice(result),
         shortfall_warning(result),
         result.problem.surplus.label,
     ]
-    return "\n".join(filter(None, [*lines, zones_text(result, flows)]))
+    return "\n".join(filter(None, [*lines, zones_text(result, checks)]))

@@ -5,10 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 
 from gridsplit.exports.facts import problem_facts, run_facts
 from gridsplit.exports.report.svg_map import svg_map
 from gridsplit.exports.subject import Subject, synthetic_parts, written_by
+from gridsplit.power.assessment import Assessment
+from gridsplit.solvers.result import Result
 from gridsplit.views.comparison.rankings import (
     Ranking,
     grid_words,
@@ -17,23 +20,32 @@ from gridsplit.views.comparison.rankings import (
     surplus_words,
 )
 from gridsplit.views.comparison.solver_chart import solver_chart
+from gridsplit.views.islands import tables
+from gridsplit.views.islands.words import (
+    alone_sentence,
+    redispatch_sentence,
+    zone_explanation,
+    zone_verdict,
+)
 from gridsplit.views.map.colours import zone_colours
 from gridsplit.views.map.layers import zone_flows
 from gridsplit.views.map.legend import map_legend
-from gridsplit.views.map.names import zone_names
+from gridsplit.views.map.names import zone_names, zone_titles
 from gridsplit.views.sentences import advice, shortfall_warning, summary
 from gridsplit.views.tables import result_table
 from gridsplit.views.zones.cells import html_table
-from gridsplit.views.zones.figures import figures_html, key_figures, supply_sentence
-from gridsplit.views.zones.lines import FLOW_METHOD, busiest_lines_html
-from gridsplit.views.zones.supply_bars import paper_and_alone_bars
+from gridsplit.views.zones.figures import figures_html, key_figures
+from gridsplit.views.zones.lines import busiest_lines_html
+from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
 from gridsplit.words import count_of, figure
 
+_MOST_FAILURES = 3
 _RESULT_COLUMNS = ("Result", "Best", "Excess", "Self-supply (%)", "Outcome", "Ran on", "Seconds")
 
 
 def report(subject: Subject) -> bytes:
+    subject = subject.checked()
     problem, entry = subject.problem, subject.entry
     names = zone_names(subject.result) if entry.drawable else []
     charted = leaders(subject.ranking.rows, entry)
@@ -62,19 +74,53 @@ def _results(ranking: Ranking) -> str:
 
 
 def _partition(subject: Subject) -> dict[str, Any]:
-    problem, result, flow = subject.problem, subject.result, subject.power_flow
+    problem, result, check = subject.problem, subject.result, subject.check
     colours = zone_colours(problem.grid, subject.labels, problem.zones)
     return {
         "map": svg_map(result, subject.labels, colours),
         "legend": map_legend(problem.grid, result, colours),
         "advice": advice(result) or shortfall_warning(result, zone_names(result)),
-        "supply": flow and supply_sentence(result, flow),
-        "figures": figures_html(key_figures(result, flow)),
-        "bars": paper_and_alone_bars(result, colours, flow),
-        "zones": zone_table_html(result, colours, alone=subject.alone),
-        "flow_notes": flow and " ".join([FLOW_METHOD, *flow.notes]),
-        "lines": flow and busiest_lines_html(problem.grid, subject.labels, flow.loading),
+        "alone": alone_sentence(check, zone_names(result)),
+        "figures": figures_html(key_figures(result, check)),
+        "bars": supply_bars(result, colours, check=check, text_scale=1.1),
+        "zones": zone_table_html(result, colours, check=check),
+        "check": check and _check(result, check),
         "flows": zone_flows(result),
         "unit": problem.surplus.unit,
         "is_hourly": len(problem.surplus.hours) > 1,
+    }
+
+
+def _check(result: Result, check: Assessment) -> dict[str, Any]:
+    remedies, titles = tables.remedies(check, zone_names(result)), zone_titles(result)
+
+    def helps(zone: int) -> str:
+        own = remedies[remedies["Zone"] == zone].drop(columns="Zone") if len(remedies) else remedies
+        return html_table(own, "remedies") if len(own) else ""
+
+    def listing(table: pd.DataFrame) -> str:
+        return html_table(tables.compact(table), "lines", words=["Zones"]) if len(table) else ""
+
+    failures = tables.failures(check)
+    if len(failures):
+        failures = (
+            failures[failures["Then unserved (MWh)"] > 0].groupby("Zone").head(_MOST_FAILURES)
+        )
+    return {
+        "short": [
+            (
+                titles[zone - 1],
+                zone_verdict(check, zone),
+                zone_explanation(check, zone),
+                helps(zone),
+            )
+            for zone in check.short_zones
+        ],
+        "remedy_method": tables.REMEDY_METHOD,
+        "failures": listing(failures),
+        "failure_method": tables.FAILURE_METHOD,
+        "switching": listing(tables.switching_list(check)),
+        "lines": busiest_lines_html(check),
+        "redispatch": redispatch_sentence(check),
+        "notes": " ".join([tables.FLOW_METHOD, *check.notes]),
     }

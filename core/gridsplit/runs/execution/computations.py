@@ -1,6 +1,6 @@
 """Library functions that a page needs and that take too long for its own thread.
 
-They share the solvers' queue and workers. Their values stay in memory and are never stored.
+They share the solvers' queue and workers. Their values stay in memory.
 """
 
 import pickle
@@ -49,8 +49,11 @@ class Computations:
             self._known[key] = live
             return replace(live.snapshot, place=self._queue.place(live))
 
-    def start(self, key: Key, call: Call) -> None:
-        """Queue the call unless it is under way. One of the same owner and name is abandoned."""
+    def start(self, key: Key, call: Call, keep: Callable[[Any], None] | None = None) -> None:
+        """Queue the call unless it is under way. One of the same owner and name is abandoned.
+
+        `keep` is given the value, whether or not a page is still waiting for it.
+        """
         with self._queue.lock:
             for other, live in list(self._known.items()):
                 if other[:2] == key[:2] and live.snapshot.state.active:
@@ -59,6 +62,7 @@ class Computations:
                     self._known.pop(other).stop()
             allowance = self._limits(key[0]).allowance
             live = _Live(key[0], call, allowance, self._queue, self._pool, self._forget_oldest)
+            live.keep = keep
             self._known[key] = live
             self._queue.add(live, live)
             self._queue.dispatch()
@@ -90,6 +94,7 @@ class _Live(Entry, Watcher):
         Watcher.__init__(self, self, allowance)
         self.snapshot = Computation()
         self.size = 0
+        self.keep: Callable[[Any], None] | None = None
         # Let go of when it starts, since its arguments may be large.
         self._call: Call | None = call
         self._queue = queue
@@ -121,6 +126,8 @@ class _Live(Entry, Watcher):
         try:
             if data := self._pool.perform(call, self):
                 outcome, size = Computation(State.DONE, 1.0, value=pickle.loads(data)), len(data)
+                if self.keep:
+                    self.keep(outcome.value)
         except Exception as error:
             outcome = Computation(State.FAILED, message=describe_failure(error))
         with self._queue.lock:

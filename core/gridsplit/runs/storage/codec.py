@@ -16,6 +16,7 @@ from gridsplit.grid.grid import EDGE_MEASURES, FLOW_MEASURES, TEXT_COLUMNS, Grid
 from gridsplit.grid.profiles import Profiles
 from gridsplit.grid.surplus import Surplus, from_profiles
 from gridsplit.model.problem import Problem
+from gridsplit.power.assessment import Assessment
 from gridsplit.runs.storage.arrays import decode_array, encode_array
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
@@ -171,6 +172,20 @@ def decode_result(data: Json, problem: Problem) -> Result:
     if data["polished"]:
         return replace(result, polished=decode_result(data["polished"], problem))
     return result
+
+
+def encode_assessment(check: Assessment) -> Json:
+    tables = {
+        name: {"types": table.dtypes.astype(str).to_dict(), "columns": _encode_table(table, table)}
+        for name, table in check.tables.items()
+    }
+    about = {"totals": check.totals, "notes": list(check.notes), "is_complete": check.is_complete}
+    return about | {"tables": tables}
+
+
+def decode_assessment(data: Json) -> Assessment:
+    tables = {name: _decode_table(t["columns"], t["types"]) for name, t in data["tables"].items()}
+    return Assessment(data["totals"], tuple(data["notes"]), data["is_complete"], **tables)
 
 
 def _encode_fleet(fleet: Fleet) -> Json:

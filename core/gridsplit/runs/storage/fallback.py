@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from gridsplit.power.assessment import Assessment
 from gridsplit.runs.records import Job, Run, RunSummary, summarise
 from gridsplit.runs.storage.schema import StoreError
 from gridsplit.runs.storage.store import LONGEST_NAME, Store, Workspace
@@ -95,6 +96,15 @@ class FallbackStore:
             self._write(lambda store: store.delete(owner, run_ids))
             self._catch_up()
             return before - len(self.summaries(owner))
+
+    def save_assessment(self, run_id: str, key: str, check: Assessment) -> None:
+        """One that cannot be saved is worked out again when it is needed."""
+        with self._lock:
+            self._write(lambda store: store.save_assessment(run_id, key, check))
+
+    def assessment(self, key: str) -> Assessment | None:
+        with self._lock:
+            return self._read(lambda store: store.assessment(key), None)
 
     def workspace(self, owner: str) -> Workspace:
         with self._lock:

@@ -16,6 +16,7 @@ import psutil
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.paths import user_data_folder
+from gridsplit.power.assessment import Assessment
 from gridsplit.runs.records import INTERRUPTED, Job, Run, RunSummary, State, summarise, with_receipt
 from gridsplit.runs.storage import codec, schema
 from gridsplit.runs.storage.blobs import Blobs, pack, unpack
@@ -125,6 +126,20 @@ class Store:
             self._blobs.drop_unused()
             self._cached_job.cache_clear()
 
+    def save_assessment(self, run_id: str, key: str, check: Assessment) -> None:
+        """Keep the check of a run's partition, for as long as the run."""
+        data = pack(codec.encode_assessment(check))
+        with self._transaction() as db:
+            query = "INSERT OR REPLACE INTO assessments SELECT id, ?, ? FROM runs WHERE id = ?"
+            db.execute(query, [key, data, run_id])
+
+    def assessment(self, key: str) -> Assessment | None:
+        """The fullest stored check with that key, whichever run it is of."""
+        with self._guard():
+            query = "SELECT data FROM assessments WHERE key = ? ORDER BY length(data) DESC LIMIT 1"
+            row = self._db.execute(query, [key]).fetchone()
+            return row and _assessment(row["data"])
+
     def workspace(self, owner: str) -> Workspace:
         with self._guard():
             row = self._db.execute("SELECT * FROM visitors WHERE id = ?", [owner]).fetchone()
@@ -157,6 +172,7 @@ class Store:
             (size,) = self._db.execute(
                 f"""WITH own AS (SELECT * FROM runs WHERE {_OWNED})
                 SELECT (SELECT total(length(task) + coalesce(length(result), 0)) FROM own)
+                     + (SELECT total(length(data)) FROM assessments JOIN own ON own.id = run_id)
                      + (SELECT total(length(data)) FROM blobs WHERE digest IN (
                         SELECT grid FROM own UNION SELECT surplus FROM own
                         UNION SELECT grid FROM visitors WHERE id = :owner
@@ -253,6 +269,12 @@ class Store:
                     "UPDATE runs SET state = ?, message = ? WHERE id = ?",
                     [State.INTERRUPTED, with_receipt(INTERRUPTED, _receipt(row)), row["id"]],
                 )
+
+
+@lru_cache(maxsize=32)
+def _assessment(data: bytes) -> Assessment:
+    """Cached, since pages ask on every rerun."""
+    return codec.decode_assessment(unpack(data))
 
 
 def _process_mark(pid: int) -> str | None:

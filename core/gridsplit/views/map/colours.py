@@ -14,6 +14,7 @@ PALETTE = (
 ACCENT = "#1F77B4"
 MUTED = "#8A94A0"
 WARNING = "#D55E00"
+OVERLOADED = "#EE2233"
 
 
 def rgb(colour: str) -> list[int]:

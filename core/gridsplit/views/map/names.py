@@ -60,6 +60,12 @@ def zone_titles(result: Result, names: Sequence[str] = ()) -> list[str]:
     return titles
 
 
+def zone_phrase(zone: int, names: Sequence[str] = ()) -> str:
+    """Within a sentence: "zone 3 (Munich)"."""
+    name = names[zone] if names else ""
+    return f"zone {zone + 1}" + (f" ({name})" if name and name != f"Zone {zone + 1}" else "")
+
+
 def with_names(result: Result, names: Sequence[str]) -> Result:
     """The same result, whose zones go by these names."""
     # Unlike `replace`, a copy keeps the evaluation, which is slow to repeat for a year.

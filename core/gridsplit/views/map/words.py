@@ -10,7 +10,7 @@ from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_towns
 from gridsplit.views.map.tooltips import zone_heading
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import count_of, figure, listed
+from gridsplit.words import count_of, figure, hours_words, listed, power
 
 # Further than this, a straight line through the globe is visibly shorter than the way over it.
 _FAR_KM = 2000
@@ -53,21 +53,25 @@ def zone_fare(result: Result, zone: int) -> str:
     if supply is None or not size:
         return ""
     shares, imports = evaluation.zone_self_supply, evaluation.zone_imports_mw
-    hours, short = len(supply.surplus), int(supply.hours_short[zone])
+    hours, short = supply.durations.sum(), supply.hours_short[zone]
     sentences = []
     if shares is not None and np.isfinite(shares[zone]):
-        sentences.append(f"The zone covers {percent(shares[zone])} of its own demand, on paper.")
+        sentences.append(
+            f"In normal operation the zone meets {percent(shares[zone])} of its demand."
+        )
     if imports is None:
-        mean = figure(float(supply.surplus[:, zone].mean()) / size)
+        mean = figure(float(supply.mean(supply.surplus)[zone]) / size)
         amount = f"{mean} {problem.surplus.unit}".strip()
         sentences.append(f"The zone's mean surplus is {amount} per substation.")
     elif not short:
         sentences.append("It needs no imports.")
-    elif hours == 1:
-        sentences.append(f"It is {imports[zone]:,.0f} MW short.")
+    elif len(supply.surplus) == 1:
+        sentences.append(f"It imports {power(imports[zone])}.")
     else:
         worst = supply.shortfall[:, zone].max()
-        sentences.append(f"It is short in {short:,} of {hours:,} hours, by up to {worst:,.0f} MW.")
+        sentences.append(
+            f"It imports up to {power(worst)}, in {figure(short)} of {hours_words(hours)}."
+        )
     if problem.threshold is not None:
         is_over = evaluation.overshoot[:, zone].any()
         sentences.append(f"It is {'over' if is_over else 'within'} the surplus limit.")

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridsplit.arrays import Floats
+from gridsplit.words import fitting_prefix
 
 # On a phone each row of a wide table becomes a card, so that no column is out of sight.
 _STYLE = """<style>
@@ -43,7 +45,7 @@ def as_cells(table: pd.DataFrame) -> pd.DataFrame:
 def _columns(table: pd.DataFrame) -> dict[str, list[str]]:
     """Plain lists, since pandas takes ten times as long over so few figures."""
     cells = {}
-    for name, column in table.items():
+    for name, column in _in_fitting_units(table).items():
         if name.endswith("(%)"):
             values = column.to_numpy(dtype=float, na_value=np.nan)
             decimals = 0 if (values > 100.1).any() else 1
@@ -55,6 +57,25 @@ def _columns(table: pd.DataFrame) -> dict[str, list[str]]:
         else:
             cells[name] = [each or "–" for each in column.tolist()]
     return cells
+
+
+def _in_fitting_units(table: pd.DataFrame) -> dict[str, Any]:
+    """All columns in MW get one unit that suits their size, as do all in MWh."""
+    columns = dict(table.items())
+    for unit in ("W", "Wh"):
+        names = [
+            name
+            for name in columns
+            if name.endswith(f"(M{unit})") and not name.startswith("Mean surplus")
+        ]
+        sizes = [np.abs(columns[name].to_numpy(float, na_value=0)).max(initial=0) for name in names]
+        prefix, factor = fitting_prefix(max(sizes, default=0))
+        renamed = {name: name.replace(f"(M{unit})", f"({prefix}{unit})") for name in names}
+        columns = {
+            renamed.get(name, name): column * factor if name in renamed else column
+            for name, column in columns.items()
+        }
+    return columns
 
 
 def _decimals(name: str, values: Floats) -> int:

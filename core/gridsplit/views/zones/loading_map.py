@@ -8,24 +8,23 @@ import numpy as np
 import pydeck
 
 from gridsplit.arrays import Bools, Floats
-from gridsplit.power.flow import line_flows
+from gridsplit.power.flow import FULL, line_flows
 from gridsplit.power.network import network_of
 from gridsplit.solvers.result import Result
-from gridsplit.views.map.colours import rgb
+from gridsplit.views.map.colours import OVERLOADED, rgb
 from gridsplit.views.map.layers import zone_flows
 from gridsplit.views.map.legend import line_key
 from gridsplit.views.map.overlays import styled_lines, zone_arrows
 from gridsplit.views.zones.cells import percent
-from gridsplit.views.zones.lines import line_ends
-from gridsplit.words import count_of
+from gridsplit.words import count_of, power, power_unit
 
 # (name, colour, width in pixels). The width says it too, so nothing rests on colour.
 _CLASSES = (
     ("Under 70% of its rating", "#8A94A0", 1.0),
     ("70 to 100%", "#F2A100", 2.5),
-    ("Overloaded", "#EE2233", 4.5),
+    ("Overloaded", OVERLOADED, 4.5),
 )
-_STEPS = (0.7, 1 + 1e-9)
+_STEPS = (0.7, FULL)
 _MOST_ARROWS = 6
 
 
@@ -41,8 +40,7 @@ class HourFlow:
     def of(cls, result: Result, row: int) -> "HourFlow":
         grid = result.problem.grid
         flows, network = line_flows(grid, result.problem.surplus, [row])[0], network_of(grid)
-        limit = np.where(np.isfinite(network.ac_limit_mw), network.ac_limit_mw, np.nan)
-        return cls(result, flows, np.abs(flows - network.dc_flow_mw) / limit.clip(min=1e-6))
+        return cls(result, flows, network.loading(flows - network.dc_flow_mw))
 
     @property
     def borders(self) -> list[tuple[int, int, float]]:
@@ -52,7 +50,7 @@ class HourFlow:
     def sentence(self) -> str:
         cut = self.result.evaluation.cut
         sentence = (
-            f"{np.abs(self.flows[cut]).sum():,.0f} MW cross the borders, "
+            f"{power(np.abs(self.flows[cut]).sum())} cross the borders, "
             f"on {count_of(int(cut.sum()), 'line')}."
         )
         if np.isnan(self.shares).all():
@@ -67,15 +65,17 @@ class HourFlow:
         calm, *busy = (self._layer(classes == rank, *look) for rank, look in enumerate(_CLASSES))
         keys = [line_key(colour, name, width) for name, colour, width in _CLASSES]
         if arrows:
-            busy += zone_arrows(self.result, self.borders[:_MOST_ARROWS], "MW")
+            largest = self.borders[:_MOST_ARROWS]
+            unit, factor = power_unit(largest[0][2] if largest else 0)
+            busy += zone_arrows(self.result, [(a, b, mw * factor) for a, b, mw in largest], unit)
             keys.append("➜ Largest net flows between zones")
         return {"plain_lines": False, "under": [calm], "over": busy, "keys": keys}
 
     def _layer(self, chosen: Bools, name: str, colour: str, width: float) -> pydeck.Layer:
         grid = self.result.problem.grid
-        starts, ends = line_ends(grid)
+        starts, ends = grid.names[grid.pairs.T]
         tips = [
-            f"Line {starts[line]} – {ends[line]}\n{abs(self.flows[line]):,.0f} MW\n"
+            f"Line {starts[line]} – {ends[line]}\n{power(abs(self.flows[line]))}\n"
             f"Loading: {percent(self.shares[line], 0)}"
             for line in np.flatnonzero(chosen).tolist()
         ]

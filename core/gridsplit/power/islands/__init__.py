@@ -1,0 +1,1 @@
+"""Zones as islands: with every cut line open, how much demand could each serve?"""

@@ -1,0 +1,1 @@
+"""Zones that are cut off: the answer in words, charts, tables and on the map."""

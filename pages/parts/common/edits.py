@@ -1,0 +1,66 @@
+"""Changing the partition on the map without a solver: moves, and another future."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from gridsplit.errors import InputError
+from gridsplit.runs.scoring import GivenZones
+from gridsplit.runs.workspace import EDIT, NOTHING_SHOWN
+from gridsplit.solvers.edits import with_moves
+from gridsplit.studies.batch import Batch
+from gridsplit.studies.futures import future_words
+from gridsplit.views.map.names import zone_names
+from pages.parts.common.scene import Scene
+from pages.parts.common.service import runner
+from pages.parts.common.visitor import Visitor
+
+
+def move_substation(visitor: Visitor, scene: Scene, vertex: int, zone: int) -> None:
+    earlier = visitor.settings["moves"]
+    if earlier and scene.shown != EDIT:
+        visitor.notices.append("This edit replaces the one that you had made before.")
+    set_moves(visitor, scene, [*(earlier if scene.shown == EDIT else []), [vertex, zone]])
+
+
+def set_moves(visitor: Visitor, scene: Scene, moves: list[list[int]]) -> None:
+    """A pin moves with its substation."""
+    assert scene.entry and scene.entry.result and scene.result
+    key, edit = scene.entry.key, with_moves(scene.entry.result, tuple(map(tuple, moves)))
+    setup = visitor.setup.changed(shown=EDIT if moves else key, edited=key, moves=moves)
+    for vertex in np.flatnonzero(edit.labels != scene.result.labels).tolist():
+        if visitor.grid.ids[vertex] in setup.settings["pins"]:
+            setup = setup.with_pin(vertex, edit)
+    visitor.save(setup)
+
+
+def try_future(visitor: Visitor, scene: Scene, scale: Mapping[str, float]) -> None:
+    """Set the what-if, and judge the zones on the map under it as a run of their own.
+
+    Back at the future that they were solved for, the solvers' results return.
+    """
+    before, job, result = visitor.settings, scene.job, scene.result
+    visitor.surplus().unscaled.scaled(**scale)
+    origin = before.get("tested")
+    visitor.update(scale=dict(scale))
+    if (
+        not (job and result and scene.entry and result.evaluation.supply)
+        or job.active
+        or scene.stale
+    ):
+        return
+    if not origin or origin["as"] != job.id or scene.shown == EDIT:
+        origin = {"view": {name: before[name] for name in (*NOTHING_SHOWN, "scale")}, "job": job.id}
+    if origin["view"]["scale"] == scale and runner().job(origin["job"]):
+        visitor.update(jobs=before["jobs"] | {Batch.kind: origin["job"]}, **origin["view"])
+        return
+    try:
+        problem = replace(result.problem, surplus=visitor.surplus())
+    except InputError:
+        return  # k is too low for this future, as the page then says.
+    names = zone_names(scene.entry.result or result)
+    run = GivenZones.of_result(result, names, future_words(scale)).score(problem)
+    tested = runner().record([run], Batch.kind, visitor.id)
+    jobs = before["jobs"] | {Batch.kind: tested}
+    visitor.update(jobs=jobs, tested=origin | {"as": tested}, **NOTHING_SHOWN)

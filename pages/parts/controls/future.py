@@ -1,0 +1,60 @@
+"""The what-if: a short list of futures, with a slider for each factor behind it."""
+
+from functools import partial
+
+import streamlit as st
+
+from gridsplit.grid.surplus import SCALABLE
+from gridsplit.studies.futures import FUTURES, future_named
+from pages.parts.common.edits import try_future
+from pages.parts.common.scene import Scene
+from pages.parts.common.visitor import Visitor
+
+_HELP = "The zones on the map are tested against it at once. Solve to draw zones for it."
+_NO_PLANTS = "A what-if needs plants by technology, and this data names none."
+_HIGHEST_FACTOR = 3.0
+
+
+def future_controls(visitor: Visitor, scene: Scene) -> None:
+    """In a column."""
+    if future_list(visitor, scene):
+        future_sliders(visitor, scene)
+
+
+def future_list(visitor: Visitor, scene: Scene) -> bool:
+    """Returns whether the data allows any what-if."""
+    fleet = visitor.surplus().unscaled.fleet
+    if fleet is None or not fleet.names_technologies:
+        st.caption(_NO_PLANTS, width="content")
+        return fleet is not None
+
+    def choose(name: str | None) -> None:
+        try_future(visitor, scene, FUTURES.get(name or "", {}))
+
+    visitor.mirror("future", future_named(visitor.settings["scale"]), choose).show(
+        st.pills, "What if", list(FUTURES), help=_HELP, label_visibility="collapsed", wrap=True
+    )
+    return True
+
+
+def future_sliders(visitor: Visitor, scene: Scene) -> None:
+    """For what the data has."""
+    fleet, scale = visitor.surplus().unscaled.fleet, visitor.settings["scale"]
+    assert fleet is not None
+    present = {*fleet.plants["technology"], "demand", *["storage"] * (len(fleet.storage) > 0)}
+
+    def choose(name: str, factor: float) -> None:
+        factors = {each: (scale | {name: round(factor, 2)}).get(each, 1) for each in SCALABLE}
+        try_future(visitor, scene, {each: x for each, x in factors.items() if x != 1})
+
+    for name in (name for name in SCALABLE if name in present):
+        factor = float(scale.get(name, 1))
+        visitor.mirror(f"scale_{name}", factor, partial(choose, name)).show(
+            st.slider,
+            name.capitalize(),
+            min_value=0.0,
+            max_value=max(_HIGHEST_FACTOR, factor),
+            step=0.05,
+            format="× %g",
+        )
+    st.caption(_HELP)
