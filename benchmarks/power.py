@@ -1,111 +1,85 @@
-"""Power flow beside PyPSA's, on the bundled day and year: python -m benchmarks.power (1 minute)."""
+"""The check of the zones beside PyPSA's optimiser: python -m benchmarks.power (4 minutes)."""
 
 import logging
 import time
-from collections.abc import Callable
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
-import pypsa
 
 import gridsplit
 from benchmarks.report import publish, table
-from gridsplit.power.alone import sample_hours
-from gridsplit.power.check import check_power_flow
-from gridsplit.power.flow import line_loading
+from gridsplit.grid.grid import build_grid
+from tests.support.peer_networks import optimised
+
+NO_COAL_OR_NUCLEAR = {"coal": 0, "nuclear": 0}
 
 
-def timed(action: Callable[[], object]) -> tuple[object, float]:
+def timed(action, *arguments, **options):
     start = time.perf_counter()
-    return action(), time.perf_counter() - start
+    return action(*arguments, **options), time.perf_counter() - start
 
 
-def network_of(grid, lines, demand):
-    network, buses = pypsa.Network(), grid.ids
-    network.set_snapshots(range(len(demand)))
-    network.add("Bus", buses, v_nom=1)
-    ends = {f"bus{n}": [buses[row] for row in lines[end]] for n, end in enumerate("uv")}
-    sizes = {"x": lines["reactance_pu"].to_numpy(), "s_nom": lines["rating_mw"].to_numpy()}
-    network.add("Line", lines.index.astype(str), **ends, **sizes)
-    network.add("Load", buses, bus=buses, p_set=pd.DataFrame(demand, columns=buses))
-    return network
+def copies(grid, surplus, count):
+    """The grid several times over, each copy tied to the next at every 40th substation."""
+    size, fleet = grid.size, surplus.fleet
+
+    def repeated(rows, *columns):
+        shifted = [rows.assign(**{c: rows[c] + n * size for c in columns}) for n in range(count)]
+        return pd.concat(shifted, ignore_index=True)
+
+    ends = np.arange(0, size * (count - 1), 40)
+    ties = pd.DataFrame({"u": ends, "v": ends + size, "rating_mw": 1700, "reactance_pu": 1e-4})
+    lines = pd.concat([repeated(rated(grid), "u", "v"), ties])
+    vertices = repeated(grid.vertices).assign(v_id=range(size * count))
+    units = {name: repeated(rows, "substation") for name, rows in fleet.tables.items()}
+    power = (np.tile(each, count) for each in (surplus.generation, surplus.demand))
+    large = gridsplit.Surplus.from_power(*power, fleet=replace(fleet, **units))
+    return build_grid(f"{count} × {grid.name}", vertices, lines), large
 
 
-def border_by_pypsa(grid, surplus, cut):
-    takers = surplus.demand.clip(min=0)
-    mismatch = takers * (surplus.values.sum(axis=1) / takers.sum(axis=1))[:, None]
-    network = network_of(grid, grid.edges, mismatch - surplus.values)
-    network.lpf()
-    return network.lines_t.p0.abs().mean()[grid.edges.index[cut].astype(str)].sum()
+def rated(grid):
+    """Each line at what its circuits can carry together."""
+    lines = grid.edges[["u", "v", "reactance_pu"]]
+    return lines.assign(rating_mw=grid.edges["rating_mw"] * grid.edges["usable_share"].fillna(1))
 
 
-def alone_by_pypsa(grid, surplus, cut):
-    rows = list(sample_hours(len(surplus.hours)))
-    made, used = surplus.generation[rows], surplus.demand[rows]
-    generation, demand = made.clip(min=0) - used.clip(max=0), used.clip(min=0) - made.clip(max=0)
-    shares = []
-    for lines in (grid.edges[~cut], grid.edges):
-        network = network_of(grid, lines, demand)
-        for name, power, cost in (("plant", generation, 0), ("shed", demand, 1)):
-            names = [f"{name} {bus}" for bus in grid.ids]
-            most = pd.DataFrame(power, columns=names)
-            network.add(
-                "Generator", names, bus=grid.ids, p_nom=1, p_max_pu=most, marginal_cost=cost
-            )
-        network.optimize(log_to_console=False, include_objective_constant=False)
-        shares.append(1 - network.generators_t.p[names].to_numpy().sum() / demand.sum())
-    return shares
+def row_for(title, grid, surplus, *, peer=True, complete=True):
+    problem = gridsplit.Problem(grid, surplus, zones=6, gamma=1, threshold=None, connected=True)
+    result = gridsplit.solve(problem, time_limit=2 if grid.size < 1000 else 10)
+    check, seconds = timed(gridsplit.assess, problem, result.labels, complete=False)
+    row = [title, f"{seconds:.1f} s", f"{check.totals['unserved_mwh']:,.0f}", "–", "–", "–"]
+    if peer:
+        (shed, _), theirs = timed(optimised, surplus, rated(grid)[~result.evaluation.cut])
+        row[3:5] = f"{theirs:.1f} s", f"{shed.sum():,.0f}"
+    if complete:
+        row[5] = f"{timed(gridsplit.assess, problem, result.labels)[1]:.1f} s"
+    return row
 
 
-def rows_for(name, scenario):
-    grid = gridsplit.bundled_grid(name)
-    surplus = grid.scenarios[scenario]
-    problem = gridsplit.Problem(grid, surplus, zones=4, gamma=1, threshold=None, connected=True)
-    result = gridsplit.solve(problem, time_limit=2)
-    cut = result.evaluation.cut
-    _, flow_time = timed(lambda: line_loading(grid, surplus))
-    ours, alone_time = timed(lambda: check_power_flow(grid, surplus, result.labels, 4))
-    border, their_flow_time = timed(lambda: border_by_pypsa(grid, surplus, cut))
-    shares, their_alone_time = timed(lambda: alone_by_pypsa(grid, surplus, cut))
-    found = {
-        "gridsplit": (
-            flow_time,
-            alone_time,
-            ours.border_mw,
-            ours.self_supply_alone,
-            ours.self_supply_uncut,
-        ),
-        "PyPSA": (their_flow_time, their_alone_time, border, *shares),
-    }
-    return [
-        [
-            f"{grid.name}, `{scenario}`",
-            tool,
-            f"{a:.2f} s",
-            f"{b:.2f} s",
-            f"{mw:,.0f} MW",
-            f"{alone:.2%}",
-            f"{uncut:.2%}",
-        ]
-        for tool, (a, b, mw, alone, uncut) in found.items()
-    ]
-
-
-def main() -> None:
+def main():
     logging.disable(logging.WARNING)
-    rows = rows_for("scigrid", "dispatch") + rows_for("simbench", "year")
-    header = ["Data", "Tool", "Flows", "Alone and uncut", "Border flow", "Alone", "Uncut"]
+    grid, simbench = gridsplit.bundled_grid(), gridsplit.bundled_grid("simbench")
+    day, year = grid.scenarios["dispatch"], simbench.scenarios["year"]
+    future = day.scaled(**NO_COAL_OR_NUCLEAR)
+    row_for("Imports, for both", grid, future.at([0]), complete=False)
+    rows = [
+        row_for("The day", grid, day),
+        row_for("The day, no coal or nuclear", grid, future),
+        row_for("That, ten times the substations", *copies(grid, future, 10), complete=False),
+        row_for("SimBench's year", simbench, year, peer=False),
+        row_for(
+            "That, no coal or nuclear", simbench, year.scaled(**NO_COAL_OR_NUCLEAR), peer=False
+        ),
+    ]
+    header = ["Data", "Check", "Unserved MWh", "PyPSA", "Its MWh", "Complete check"]
     method = (
-        "Four connected zones from `native` at γ = 1. Flows cover every hour; the linear "
-        "programmes cover the day, and a sample of the year. Each time includes building the "
-        "model, and gridsplit's first includes importing SciPy's solvers."
+        "Six connected zones from `native` at γ = 1, with storage. Both times include building the "
+        "model, and the check also has flows, causes and the even sharing. The complete check adds "
+        "the uncut grid, redispatch, remedies and single points of failure. The year is sampled."
     )
-    publish(
-        "power",
-        "Power flow",
-        f"{method}\n\n{table(header, rows)}",
-        "python -m benchmarks.power",
-        ("scipy", "pypsa"),
-    )
+    body = f"{method}\n\n{table(header, rows)}"
+    publish("power", "Zones alone", body, "python -m benchmarks.power", ("scipy", "pypsa"))
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def test_power_flow(score):
     status, out, _ = score("--by", "north-south", *DAY, "--hours", "18", "--power-flow", "--json")
     scored = json.loads(out)
     assert status == 0 and scored["power_flow"]["border_mw"] > 0
-    assert 0 < scored["power_flow"]["self_supply_alone"] <= scored["self_supply"]
+    assert scored["self_supply"] < 0.8 < 0.99 < scored["power_flow"]["self_supply_alone"] < 1
     status, _, err = score("--by", "north-south", "--power-flow")
     assert status == 2 and "needs surplus in MW" in err
 

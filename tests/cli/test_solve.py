@@ -65,11 +65,11 @@ def test_a_day_in_mw_reports_self_supply_and_power_flow(capsys, tmp_path):
     answer = json.loads(capsys.readouterr().out)
     flow = answer["power_flow"]
     assert answer["imbalance"] > 0 and answer["imports_mw"] > 0
-    assert 0.5 < flow["self_supply_alone"] < answer["self_supply"] < 1
+    assert 0.5 < answer["self_supply"] < flow["self_supply_alone"] <= flow["self_supply_uncut"] == 1
     assert flow["border_mw"] > answer["imports_mw"] and flow["overloaded_lines"] > 0
-    assert "Self-supply alone" in (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "Cut off, " in (tmp_path / "a.html").read_text(encoding="utf-8")
     assert main(flags) == 0
-    assert "Self-supply alone: " in capsys.readouterr().out
+    assert "Alone: " in capsys.readouterr().out
 
 
 def test_a_power_flow_is_refused_before_solving(capsys, path_files, tmp_path):

@@ -18,6 +18,7 @@ from tests.support.problems import day_problem
 def test_layers_carry_names_and_power_with_no_limit():
     day = day_problem(2)
     problem = replace(day, surplus=day.surplus.at([8, 18]))
+    labels = bands(problem.grid, 2)
     run, flow = finished(problem, labels), assess(problem, labels)
     subject = Subject(job_of(run), names=["Süd", "Nord"], check=flow)
     layers = map_layers(subject)

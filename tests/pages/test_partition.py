@@ -51,7 +51,7 @@ def test_an_opening_comparison_that_failed_is_solved_again(workshop):
 
 
 def test_a_zone_that_is_gigawatts_short_is_no_pass(runner):
-    assert "Feasible, but not self-sufficient: zone 1" in Tab().text
+    assert "In normal operation, zone 1" in Tab().text
 
 
 def test_the_papers_set_up_is_one_click_away_and_so_is_the_way_back(runner):

@@ -30,7 +30,7 @@ def random_case(seed):
     pairs = [(4, 1), (9, 6), *RING, (1, 0), (5, 4), *(c for c in chords if sorted(c) != [6, 9])]
     lines = pd.DataFrame(pairs, columns=["u", "v"])
     lines["reactance_pu"] = rng.uniform(1e-4, 1e-3, len(lines))
-    lines["rating_mw"] = rng.uniform(25, 80, len(lines))
+    lines["rating_mw"] = rng.uniform(20, 60, len(lines))
     link = {"dc_rating_mw": 40, "rating_mw": 40, "dc_backward_share": 0, "dc_efficiency": 0.9}
     for column, value in (link | {"dc_flow_mw": 25, "reactance_pu": np.nan}).items():
         lines.loc[0, column] = value

@@ -54,12 +54,12 @@ def test_the_summary_and_a_warning_name_the_zone_that_is_short():
     problem = Problem(small_grid(4, PATH), surplus, zones=2, threshold=None)
     result = example_result(problem, [0, 0, 1, 1])
     assert summary(result, ["North", "South"]) == (
-        "The grid splits into 2 zones that cover 30% of their own demand, with 1 of its 3 lines "
-        "cut. The weakest, zone 2 (South), covers 12% and is 7.0 GW short."
+        "The grid splits into 2 zones that meet 30% of their own demand in normal operation, with "
+        "1 of its 3 lines cut. The weakest, zone 2 (South), meets 12%."
     )
-    assert "zone 2 is 7.0 GW short" in shortfall_warning(result)
+    assert "zone 2 imports 7 GW" in shortfall_warning(result)
     net = replace(result, problem=replace(problem, surplus=Surplus(surplus.values, unit="MW")))
-    assert "must import 7.0 GW" in summary(net) and "7.0 GW short" in shortfall_warning(net)
+    assert "must import 7 GW" in summary(net) and "imports 7 GW" in shortfall_warning(net)
     assert shortfall_warning(example_result(problem, [0, 0, 0, 0])) == ""
 
 
@@ -99,5 +99,5 @@ def test_a_move_is_judged_again_with_fresh_flows():
     assert moved.feasible and moved.evaluation.cost == 9 and "by hand" in moved.runs_on
     assert zone_flows(moved) == [(0, 1, pytest.approx(0.7))]
     table = zone_table(moved)
-    assert table["Mean surplus before sharing"].tolist() == pytest.approx([0.85, 0.1])
+    assert table["Mean surplus"].tolist() == pytest.approx([0.85, 0.1])
     assert table["Mean surplus after sharing"].tolist() == pytest.approx([0.5, 0.45])

@@ -45,7 +45,7 @@ def test_how_a_zone_fares():
     problem = replace(split_as(grid_at([(0, 0), (1, 1)]), [0, 1]).problem, surplus=power)
     result = Result(problem, "native", "a test", 0.5, np.array([0, 1]))
     assert zone_fare(result, 0) == (
-        "The zone covers 75.0% of its own demand, on paper. "
-        "It is short in 1 of 2 hours, by up to 10 MW."
+        "In normal operation the zone meets 75.0% of its demand. "
+        "It imports up to 10 MW, in 1 of 2 hours."
     )
     assert zone_fare(result, 1).endswith("It needs no imports.")

@@ -68,7 +68,7 @@ def test_columns_follow_what_the_data_holds():
 
 def test_a_village_is_described_in_kw():
     text = zone_table_text(halves(Surplus.from_power(GENERATION / 1000, DEMAND / 1000)))
-    assert "Demand (kW)" in text and text.splitlines()[1].split()[3:5] == ["10.0", "15.0"]
+    assert "Demand (kW)" in text and text.splitlines()[1].split()[3:5] == ["10", "15"]
 
 
 def test_an_empty_zone_has_dashes():

@@ -80,7 +80,7 @@ def _in_fitting_units(table: pd.DataFrame) -> dict[str, Any]:
 
 def _decimals(name: str, values: Floats) -> int:
     largest = np.abs(values).max(initial=0)
-    if largest >= 100 or (values % 1 == 0).all():
+    if largest >= 100 or (values.round(9) % 1 == 0).all():
         return 0
     # A unitless surplus is told from its limit in the third or fourth decimal.
     return 1 if largest >= 10 else 4 if "surplus" in name else 2
