@@ -1,8 +1,9 @@
-"""What the first release stored opens whole.
+"""What earlier releases stored opens whole.
 
-`stored/version-1` was written by that release: a run of every solver, every kind of study, every
-option, scored zones, imported runs, and each way for a run to end. `expected.json` is what that
-release read back. None of the three files may be regenerated.
+Each folder in `stored` was written by that release, and `expected.json` is what it read back.
+Version 1 has a run of every solver, every kind of study, every option, scored zones, imported runs,
+and each way for a run to end. Version 2 has what it added: power in MW, γ, no k and its two
+studies. None of these files may be regenerated.
 """
 
 import json
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from gridsplit import assess
 from gridsplit.exports.formats import format_of
 from gridsplit.exports.subject import Subject
 from gridsplit.runs.records import HOST, Job
@@ -38,6 +40,10 @@ def jobs_in(store):
 
 def assert_holds(found, expected, skip=()):
     """Everything expected is there. Later releases may add keys."""
+    if isinstance(expected, list) and expected and isinstance(expected[0], dict):
+        for each, wanted in zip(found, expected, strict=True):
+            assert_holds(each, wanted, skip)
+        return
     if not isinstance(expected, dict):
         assert found == (pytest.approx(expected) if isinstance(expected, float) else expected)
         return
@@ -90,3 +96,19 @@ def test_every_run_of_a_study_file_opens_and_saves_again():
         for run, expected in zip(opened, EXPECTED, strict=True):
             assert_holds(facts(run), expected, skip=("id", "kind", "message", *CLAIMS))
             assert run.message.startswith(expected["message"]) and run.task.problem.gamma == 0
+
+
+def test_every_run_of_version_2_opens_costs_the_same_and_can_be_checked(tmp_path):
+    folder = STORED.with_name("version-2")
+    expected = json.loads((folder / "expected.json").read_text())
+    with closing(Store(Path(shutil.copy(folder / "runs.sqlite", tmp_path)))) as store:
+        jobs = jobs_in(store)
+        assert store.workspace(HOST).grid.scenarios["power"].demand.shape == (8, 6)
+    assert {job.kind for job in jobs} == {"solve", "trade-off", "seasons"}
+    stored = [run for job in jobs for run in job.runs]
+    imported, _ = read_study("old", (folder / "every-run.gridsplit").read_bytes())
+    for run, again, facts_then in zip(stored, imported, expected, strict=True):
+        assert_holds(facts(run), facts_then)
+        assert_holds(facts(again), facts_then, skip=("id", "message", *CLAIMS))
+    totals = assess(stored[0].task.problem, stored[0].result.labels).totals
+    assert totals["generation_as_given"] and 0 < totals["self_supply_alone"] < 1

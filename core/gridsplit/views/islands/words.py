@@ -76,8 +76,8 @@ def redispatch_sentence(check: Assessment) -> str:
     highest = percent(check.lines["peak_loading"].max(), 0)
     unserved = check.totals["unserved_after_redispatch_mwh"]
     return (
-        f"The schedule ignores the lines, and overloads {overloaded:,} of them, one to {highest} of "
-        f"its rating. The cheapest redispatch that keeps to the ratings moves {energy(moved)}"
+        f"The schedule ignores the lines, and overloads {overloaded:,} of them, one to {highest}. "
+        f"The cheapest redispatch that keeps to the ratings moves {energy(moved)}"
         + (f", and leaves {energy(unserved)} unserved." if unserved else ".")
     )
 
