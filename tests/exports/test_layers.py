@@ -33,7 +33,10 @@ def test_layers_carry_names_and_power_with_no_limit():
     assert np.array_equal(zones["self_supply_alone"], flow.zones["alone"])
     assert layers["cut_lines"]["mean_flow_mw"].sum() == pytest.approx(flow.totals["border_mw"])
     assert lines["overloaded"].sum() == flow.totals["overloaded_lines"] > 0
-    assert json.loads(geojson(subject))["gridsplit"]["power_flow"]["border_mw"] == flow.border_mw
+    assert (
+        json.loads(geojson(subject))["gridsplit"]["power_flow"]["border_mw"]
+        == flow.totals["border_mw"]
+    )
     assert "lines" not in map_layers(Subject(job_of(run)))
 
 
