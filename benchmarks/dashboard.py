@@ -20,8 +20,8 @@ from benchmarks.probes import FEW_FRAMES, IN_PAGE, Wiretap, footprint
 from benchmarks.report import publish, table
 from gridsplit import bundled_grid
 from gridsplit.runs.records import HOST
-from gridsplit.runs.settings import FIRST_SCREEN
 from gridsplit.runs.storage.store import FILE_NAME, Store, Workspace
+from gridsplit.workspace.settings import FIRST_SCREEN
 from tests.support.browser import enter, find_chromium, launch, new_page, press, serve, settle
 from tests.support.generated import grid_like
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gridsplit.runs.staleness import NO_PINS, OTHER_PINS
+from gridsplit.workspace.staleness import NO_PINS, OTHER_PINS
 from pages.parts.common.notices import checked_problem, grid_warnings
 from pages.parts.common.scene import current_scene
 from pages.parts.common.screen import screen

@@ -72,8 +72,8 @@ class VisitorCookie:
 def _warm_up() -> None:
     """Solve, load and cache what the first page needs, while the browser is still opening."""
     from gridsplit.runs.records import HOST
-    from gridsplit.runs.settings import FIRST_SCREEN, problem_of
     from gridsplit.views.map.deck import grid_map
+    from gridsplit.workspace.settings import FIRST_SCREEN, problem_of
     from pages.parts.common.visitor import opening_of
 
     if hosting().workshop or not runner().store.workspace(HOST).settings:

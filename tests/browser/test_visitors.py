@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 
 from gridsplit.paths import DASHBOARD
 from gridsplit.runs.hosting import Hosting
-from gridsplit.runs.opening import ROOM
 from gridsplit.runs.records import HOST, State
 from gridsplit.runs.storage.store import FILE_NAME, Store
+from gridsplit.workspace.opening import ROOM
 from tests.support.browser import enter, press, serve, settle
 from tests.support.jobs import eventually
 

@@ -17,10 +17,10 @@ from gridsplit import assess
 from gridsplit.exports.formats import format_of
 from gridsplit.exports.subject import Subject
 from gridsplit.runs.records import HOST, Job
-from gridsplit.runs.settings import DEFAULTS, problem_of
 from gridsplit.runs.storage.codec import encode_task, plain
 from gridsplit.runs.storage.store import Store
 from gridsplit.runs.storage.study_file import read_study, write_study
+from gridsplit.workspace.settings import DEFAULTS, problem_of
 
 STORED = Path(__file__).with_name("stored") / "version-1"
 EXPECTED = json.loads((STORED / "expected.json").read_text())

@@ -6,10 +6,10 @@ import pytest
 from gridsplit import Surplus, bundled_grid
 from gridsplit.grid.places.search import substation_place
 from gridsplit.model.identity import same_problem
-from gridsplit.runs.opening import ROOM, Opening
 from gridsplit.runs.records import HOST
 from gridsplit.runs.storage.store import Workspace
 from gridsplit.solvers.registry import OPENING_SOLVERS
+from gridsplit.workspace.opening import ROOM, Opening
 from pages.parts.map.state import Selection
 from tests.support.generated import grid_like
 from tests.support.pages import Tab, connected_regions

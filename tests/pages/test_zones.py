@@ -7,8 +7,8 @@ import pytest
 
 from gridsplit import Fleet, Surplus, assess
 from gridsplit.runs.records import HOST
-from gridsplit.runs.workspace import Setup
 from gridsplit.studies.assess import key_of
+from gridsplit.workspace.setup import Setup
 from tests.support.pages import InstantPool, Tab, dashboard
 from tests.support.problems import PATH, small_grid
 

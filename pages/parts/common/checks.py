@@ -5,10 +5,10 @@ from functools import lru_cache, partial
 import streamlit as st
 
 from gridsplit.power.assessment import Assessment
-from gridsplit.runs.opening import ROOM
-from gridsplit.runs.workspace import EDIT
 from gridsplit.solvers.result import Result
 from gridsplit.studies.assess import assess, check_refusal, key_of
+from gridsplit.workspace.opening import ROOM
+from gridsplit.workspace.setup import EDIT
 from pages.parts.common.jobs import computed, follow, work_key
 from pages.parts.common.scene import Scene
 from pages.parts.common.service import runner

@@ -7,11 +7,11 @@ import numpy as np
 
 from gridsplit.errors import InputError
 from gridsplit.runs.scoring import GivenZones
-from gridsplit.runs.workspace import EDIT, NOTHING_SHOWN
 from gridsplit.solvers.edits import with_moves
 from gridsplit.studies.batch import Batch
 from gridsplit.studies.futures import future_words
 from gridsplit.views.map.names import zone_names
+from gridsplit.workspace.setup import EDIT, NOTHING_SHOWN
 from pages.parts.common.scene import Scene
 from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor

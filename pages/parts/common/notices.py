@@ -11,12 +11,12 @@ from gridsplit.grid.grid import Grid
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo.lambdas import least_one_hot
 from gridsplit.runs.records import Job
-from gridsplit.runs.settings import LAMBDA_NAMES, idle_lambdas, idle_pins
-from gridsplit.runs.staleness import lambda_origin, problem_changes
 from gridsplit.studies.batch import Batch
 from gridsplit.views.sentences import substation_names
 from gridsplit.views.tuning import lambda_words
 from gridsplit.words import figure, listed
+from gridsplit.workspace.settings import LAMBDA_NAMES, idle_lambdas, idle_pins
+from gridsplit.workspace.staleness import lambda_origin, problem_changes
 from pages.parts.common.display import as_message, as_text, show_warning
 from pages.parts.common.links import share_menu, study_link
 from pages.parts.common.visitor import Visitor

@@ -7,11 +7,7 @@ from dataclasses import dataclass, field, replace
 import streamlit as st
 
 from gridsplit.errors import InputError
-from gridsplit.runs.opening import ROOM, is_first_screen
 from gridsplit.runs.records import Job, Run, State
-from gridsplit.runs.settings import tasks_of
-from gridsplit.runs.staleness import problem_changes, run_changes
-from gridsplit.runs.workspace import EDIT
 from gridsplit.solvers.edits import with_moves
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.solve import is_remote, obstacle
@@ -21,6 +17,10 @@ from gridsplit.views.comparison.entries import POLISHED, Entry, entries, entries
 from gridsplit.views.map.colours import zone_colours
 from gridsplit.views.map.names import zone_names
 from gridsplit.words import listed
+from gridsplit.workspace.opening import ROOM, is_first_screen
+from gridsplit.workspace.settings import tasks_of
+from gridsplit.workspace.setup import EDIT
+from gridsplit.workspace.staleness import problem_changes, run_changes
 from pages.parts.common.display import show_warning
 from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor, opening_of

@@ -14,15 +14,15 @@ from gridsplit.grid.surplus import Surplus
 from gridsplit.model.problem import Problem
 from gridsplit.runs.execution.runner import Runner
 from gridsplit.runs.limits import Limits
-from gridsplit.runs.opening import Opening
 from gridsplit.runs.records import HOST, Job, new_id
-from gridsplit.runs.settings import problem_of, surplus_of
 from gridsplit.runs.storage.store import Workspace
-from gridsplit.runs.workspace import NOTHING_SHOWN, Setup
 from gridsplit.solvers.task import Credentials, Task
 from gridsplit.studies.batch import Batch
 from gridsplit.studies.study import Study
 from gridsplit.views.comparison.entries import POLISHED, entries
+from gridsplit.workspace.opening import Opening
+from gridsplit.workspace.settings import problem_of, surplus_of
+from gridsplit.workspace.setup import NOTHING_SHOWN, Setup
 from pages.parts.common.binding import Binding
 from pages.parts.common.service import COOKIE, hosting, runner
 

@@ -10,7 +10,6 @@ import streamlit as st
 from gridsplit.errors import InputError
 from gridsplit.model.problem import Problem
 from gridsplit.runs.records import Job
-from gridsplit.runs.settings import LAMBDA_NAMES, options_of, problem_of
 from gridsplit.solvers.registry import STARTING_SOLVERS, solver_title
 from gridsplit.solvers.task import Task
 from gridsplit.studies.compare import (
@@ -22,6 +21,7 @@ from gridsplit.studies.compare import (
 )
 from gridsplit.views.comparison.rankings import rankings
 from gridsplit.words import count_of, listed
+from gridsplit.workspace.settings import LAMBDA_NAMES, options_of, problem_of
 from pages.parts.common.jobs import launch
 from pages.parts.common.links import share_menu, study_link
 from pages.parts.common.notices import grid_warnings, pins_notice, study_notice

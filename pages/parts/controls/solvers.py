@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from gridsplit.runs.records import HOST
-from gridsplit.runs.settings import options_of
 from gridsplit.solvers.base import Option, Solver
 from gridsplit.solvers.registry import all_solvers, get_solver, solver_title
+from gridsplit.workspace.settings import options_of
 from pages.parts.common.display import as_message, as_text
 from pages.parts.common.notices import notice
 from pages.parts.common.service import runner
@@ -56,7 +56,7 @@ def time_limit_input(
 
 
 def solver_options(visitor: Visitor, names: Sequence[str]) -> None:
-    """Read them back with `gridsplit.runs.settings.options_of`."""
+    """Read them back with `gridsplit.workspace.settings.options_of`."""
     for solver in map(get_solver, names):
         st.markdown(f"**{as_text(solver.title)}**")
         st.caption(as_text(f"{solver.summary} Runs on {solver.runs_on}."))

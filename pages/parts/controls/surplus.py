@@ -6,7 +6,7 @@ import streamlit as st
 
 from gridsplit.grid.bundled import BUNDLED, bundled_grid, bundled_name
 from gridsplit.grid.surplus import Surplus
-from gridsplit.runs.settings import SYNTHETIC, hours_setting, rows_of
+from gridsplit.workspace.settings import SYNTHETIC, hours_setting, rows_of
 from pages.parts.common.display import as_text
 from pages.parts.common.visitor import Visitor
 

@@ -5,7 +5,7 @@ import streamlit as st
 from gridsplit.grid.files import limits
 from gridsplit.grid.files.columns import ROLES
 from gridsplit.grid.read import ReadOptions, TableReport, Upload, read_grid_with_report
-from gridsplit.runs.settings import SYNTHETIC
+from gridsplit.workspace.settings import SYNTHETIC
 from pages.parts.common.visitor import Visitor
 from pages.parts.controls.surplus import grid_control
 from pages.parts.data.upload import UploadForm

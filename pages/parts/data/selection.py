@@ -12,7 +12,7 @@ from gridsplit.grid.filters import Filters, filter_grid, highest_voltages, most_
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.operators import operators_of
 from gridsplit.grid.synthetic import LARGEST_CLIQUE, SMALLEST_CLIQUE, region, two_cliques
-from gridsplit.runs.settings import PAPER_RULES
+from gridsplit.workspace.settings import PAPER_RULES
 from pages.parts.common.display import as_text
 from pages.parts.common.visitor import Visitor
 

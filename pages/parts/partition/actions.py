@@ -1,14 +1,14 @@
 """What the home page's buttons do."""
 
 from gridsplit.errors import InputError
-from gridsplit.runs.opening import is_first_screen
-from gridsplit.runs.settings import tasks_of
 from gridsplit.solvers.registry import DEFAULT_SOLVER
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.solve import obstacle
 from gridsplit.solvers.task import Task
 from gridsplit.studies.batch import Batch
 from gridsplit.studies.examples import EXAMPLES, with_and_without_sharing
+from gridsplit.workspace.opening import is_first_screen
+from gridsplit.workspace.settings import tasks_of
 from pages.parts.common.jobs import launch
 from pages.parts.common.scene import numbered_as_shown
 from pages.parts.common.visitor import Visitor

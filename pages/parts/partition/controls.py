@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from gridsplit.runs.workspace import EDIT
 from gridsplit.studies.examples import EXAMPLES
+from gridsplit.workspace.setup import EDIT
 from pages.parts.common.checks import follow_scene
 from pages.parts.common.display import as_text, fold
 from pages.parts.common.links import run_link, share_menu

@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from gridsplit.runs.workspace import EDIT
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_titles
 from gridsplit.views.sentences import edit_effect, pin_words
 from gridsplit.words import count_of
+from gridsplit.workspace.setup import EDIT
 from pages.parts.common.display import show_text
 from pages.parts.common.edits import move_substation, set_moves
 from pages.parts.common.scene import Scene, rename_zone

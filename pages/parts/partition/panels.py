@@ -5,9 +5,6 @@ import streamlit as st
 
 from gridsplit.errors import InputError
 from gridsplit.model.problem import Problem
-from gridsplit.runs.opening import ROOM
-from gridsplit.runs.settings import parameters_of, tasks_of
-from gridsplit.runs.workspace import EDIT
 from gridsplit.solvers.registry import solver_title
 from gridsplit.studies.compare import named_obstacle
 from gridsplit.studies.examples import EXAMPLES
@@ -17,6 +14,9 @@ from gridsplit.views.sentences import advice, sharing_saving, shortfall_warning
 from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
 from gridsplit.words import listed
+from gridsplit.workspace.opening import ROOM
+from gridsplit.workspace.settings import parameters_of, tasks_of
+from gridsplit.workspace.setup import EDIT
 from pages.parts.common.checks import known_check
 from pages.parts.common.display import as_text, fold, show_error, show_text, show_warning
 from pages.parts.common.results import results_chart

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from gridsplit.runs.workspace import EDIT
 from gridsplit.studies.batch import Batch
+from gridsplit.workspace.setup import EDIT
 from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
 from pages.parts.map.state import selection

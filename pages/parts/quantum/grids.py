@@ -7,7 +7,7 @@ import streamlit as st
 
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.synthetic import region, two_cliques
-from gridsplit.runs.settings import PAPER_RULES, rows_of
+from gridsplit.workspace.settings import PAPER_RULES, rows_of
 from pages.parts.common.binding import remembered
 from pages.parts.common.display import as_text
 from pages.parts.common.visitor import Visitor
@@ -83,11 +83,7 @@ def _use_region(visitor: Visitor, size: int, centre: int, name: str) -> None:
 
 
 def _go_back(visitor: Visitor) -> None:
-    before = _before(visitor)
-    visitor.use_grid(visitor.source_grid, **before)
-    if "threshold" not in before:
-        # Older versions did not keep it.
-        visitor.update(threshold=visitor.setup.suggested_threshold())
+    visitor.use_grid(visitor.source_grid, **_before(visitor))
 
 
 def _before(visitor: Visitor) -> dict[str, Any]:

@@ -5,8 +5,6 @@ import streamlit as st
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import Job
-from gridsplit.runs.settings import LAMBDA_NAMES
-from gridsplit.runs.staleness import problem_changes
 from gridsplit.solvers.registry import get_solver, solver_title
 from gridsplit.studies.tune import (
     MAX_SPREAD,
@@ -19,6 +17,8 @@ from gridsplit.studies.tune import (
 )
 from gridsplit.views.comparison.rankings import problem_words
 from gridsplit.views.tuning import gain_sentence, search_sentence
+from gridsplit.workspace.settings import LAMBDA_NAMES
+from gridsplit.workspace.staleness import problem_changes
 from pages.parts.common.display import show_text
 from pages.parts.common.jobs import launch
 from pages.parts.common.links import HOME, share_menu, study_link

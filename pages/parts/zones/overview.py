@@ -6,7 +6,6 @@ import streamlit as st
 
 from gridsplit.power.assessment import Assessment
 from gridsplit.power.flow import flow_refusal
-from gridsplit.runs.workspace import EDIT
 from gridsplit.solvers.result import Result
 from gridsplit.views.islands.shortfall_map import shortfall_layers
 from gridsplit.views.islands.supply_chart import supply_chart
@@ -17,6 +16,7 @@ from gridsplit.views.zones.figures import figures_html, key_figures
 from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
 from gridsplit.words import count_of, energy
+from gridsplit.workspace.setup import EDIT
 from pages.parts.common.binding import remembered
 from pages.parts.common.checks import known_check
 from pages.parts.common.display import as_text, show_chart, show_text

@@ -8,12 +8,12 @@ from gridsplit.model.identity import judging_key, same_problem
 from gridsplit.model.problem import Problem
 from gridsplit.runs.records import Run
 from gridsplit.runs.scoring import GivenZones, beside, comparable_runs, known_splits, sharing_for
-from gridsplit.runs.settings import tasks_of
 from gridsplit.studies.batch import Batch
 from gridsplit.views.map.colours import zone_colours
 from gridsplit.views.zones.cells import html_table
 from gridsplit.views.zones.splits import HOW_TO_COMPARE, split_words, splits_table
 from gridsplit.views.zones.table import zone_table_html
+from gridsplit.workspace.settings import tasks_of
 from pages.parts.common.binding import Binding
 from pages.parts.common.display import as_text, show_text
 from pages.parts.common.jobs import computed, launch

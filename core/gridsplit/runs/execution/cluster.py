@@ -18,7 +18,8 @@ from gridsplit.errors import InputError, SolverError
 from gridsplit.runs.execution.pool import Pool, ProcessPool
 from gridsplit.runs.execution.work import Forwarder, Solve, Work, relay
 from gridsplit.runs.records import new_id
-from gridsplit.runs.storage.codec import Json, plain
+from gridsplit.runs.storage.codec import plain
+from gridsplit.runs.storage.values import Json
 from gridsplit.solvers.attempt import Listener
 from gridsplit.solvers.solve import is_remote
 from gridsplit.solvers.task import Credentials

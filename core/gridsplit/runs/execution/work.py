@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridsplit.errors import InputError, SolverError
-from gridsplit.runs.storage.codec import Json, decode_result, encode_result
+from gridsplit.runs.storage.codec import decode_result, encode_result
+from gridsplit.runs.storage.values import Json
 from gridsplit.solvers.attempt import Listener
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.solve import is_remote, run_task

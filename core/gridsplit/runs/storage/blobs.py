@@ -10,9 +10,10 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
 from gridsplit.runs.storage import codec
+from gridsplit.runs.storage.values import Json
 
 
-def pack(value: codec.Json) -> bytes:
+def pack(value: Json) -> bytes:
     text = json.dumps(value, default=codec.plain).encode()
     # What is larger than this is mostly packed already.
     return zlib.compress(text, level=3 if len(text) < 2_000_000 else 0)

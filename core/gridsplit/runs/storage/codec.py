@@ -1,40 +1,233 @@
-"""Grids, tasks and results as plain JSON values.
+"""Grids, scenarios, tasks and results as JSON, for the store and for study files alike.
 
-These shapes are stored formats. Keys may be added, with a default for reading older data;
-none may be renamed or dropped.
+Each stored part is described once, by a model whose fields are its keys. Keys may be added, with a
+default for reading older data; none may be renamed or dropped. Unknown keys are ignored.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-import pandas as pd
+from pydantic import Field, model_validator
 
+from gridsplit.checks import LARGEST
 from gridsplit.grid.durations import durations_of
+from gridsplit.grid.files.limits import VERTICES
 from gridsplit.grid.fleet import COLUMNS, Fleet
 from gridsplit.grid.grid import EDGE_MEASURES, FLOW_MEASURES, TEXT_COLUMNS, Grid
 from gridsplit.grid.profiles import Profiles
 from gridsplit.grid.surplus import Surplus, from_profiles
 from gridsplit.model.problem import Problem
 from gridsplit.power.assessment import Assessment
-from gridsplit.runs.storage.arrays import decode_array, encode_array
+from gridsplit.runs.storage import values as kinds
+from gridsplit.runs.storage.values import (
+    Json,
+    Line,
+    Packed,
+    Part,
+    Table,
+    Whole,
+    columns_model,
+    encode_array,
+    encode_columns,
+    listed,
+)
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
-
-Json = dict[str, Any]
 
 PARAMETERS = (
     *("zones", "alpha", "beta", "threshold", "slack_bits", "lambda_oh", "lambda_bc", "lambda_aux"),
     *("sharing", "capacity", "connected", "line_weight", "pins", "gamma"),
 )
-_VERTEX_TYPES = {"v_id": "str", "lon": float, "lat": float, **dict.fromkeys(TEXT_COLUMNS, "str")}
-_EDGE_TYPES = {"u": np.int64, "v": np.int64, **dict.fromkeys(EDGE_MEASURES + FLOW_MEASURES, float)}
-_CIRCUIT_TYPES = {"u": np.int64, "v": np.int64, "name": "str"} | dict.fromkeys(
-    ("voltage_kv", "circuits", "flow_share"), float
-)
-_SURPLUS_TABLES = ("values", "generation", "demand")
 # Above this many numbers, a study file packs a table too.
 MANY_VALUES = 1_000_000
+_POWER = ("values", "generation", "demand")
+_ENDS = {"u": kinds.POSITIONS, "v": kinds.POSITIONS}
+
+_Vertices: Any = columns_model(
+    {"v_id": kinds.TEXTS, "lon": kinds.between(-180, 180), "lat": kinds.between(-90, 90)}
+    | dict.fromkeys(TEXT_COLUMNS, kinds.TEXTS)
+)
+_Edges: Any = columns_model(
+    _ENDS | dict.fromkeys(EDGE_MEASURES, kinds.MEASURES), dict.fromkeys(FLOW_MEASURES, kinds.SIGNED)
+)
+_Circuits: Any = columns_model(
+    _ENDS
+    | {"name": kinds.TEXTS, "flow_share": kinds.SIGNED}
+    | dict.fromkeys(("voltage_kv", "circuits"), kinds.MEASURES)
+)
+_Units = dict[Line, Annotated[Any, listed(kinds.Number | bool | Line | None)]]
+
+
+class _Fleet(Part):
+    """`Fleet` checks the columns."""
+
+    plants: _Units
+    storage: _Units
+    imports: _Units
+    profiles: Packed | None
+
+    def restore(self) -> Fleet:
+        profiles = self.profiles.restore() if self.profiles else np.zeros((0, 0))
+        return Fleet(**{name: getattr(self, name) for name in COLUMNS}, profiles=profiles)
+
+
+class _Profiles(Part):
+    shapes: Packed
+    generation: Packed
+    demand: Packed
+
+    @model_validator(mode="after")
+    def _fit_together(self) -> Self:
+        shape = self.demand.shape
+        if self.generation.shape != shape or self.shapes.shape[1] != shape[0]:
+            raise ValueError("its profiles and their weights differ in shape")
+        return self
+
+
+class StoredSurplus(Part):
+    """A what-if is kept as the scenario that it started from, and its `scale`."""
+
+    label: Line
+    unit: Annotated[str, Field(max_length=40)]
+    hours: Annotated[Any, listed(Line)]
+    synthetic: bool
+    note: Line
+    values: Table | None = None
+    generation: Table | None = None
+    demand: Table | None = None
+    profiles: _Profiles | None = None
+    durations: Annotated[Any, listed(kinds.Number)] = None
+    fleet: _Fleet | None = None
+    scale: dict[Line, float] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _has_values(self) -> Self:
+        if not (self.values or self.profiles or (self.generation and self.demand)):
+            raise ValueError("it has neither values, nor generation and demand, nor profiles")
+        return self
+
+    @property
+    def table_values(self) -> int:
+        """How many numbers it unpacks and multiplies out to."""
+        tables = [*(getattr(self, name) for name in _POWER), self.fleet and self.fleet.profiles]
+        count = 0
+        if self.profiles:
+            tables += dict(self.profiles).values()
+            count = len(_POWER) * self.profiles.shapes.shape[0] * self.profiles.demand.shape[1]
+        return count + sum(kinds.size_of(table) for table in tables if table)
+
+    def restore(self) -> Surplus:
+        known: Json = {
+            name: getattr(self, name) for name in ("label", "hours", "synthetic", "note")
+        }
+        known["fleet"] = self.fleet and self.fleet.restore()
+        # Before version 3 all steps weighed the same, and they may be hours picked from a series.
+        known["durations"] = self.durations or np.full(
+            len(self.hours), min(1.0, durations_of(self.hours).min())
+        )
+        given: Json = {n: kinds.array_of(table) for n in _POWER if (table := getattr(self, n))}
+        if self.profiles:
+            factors = {name: table.restore() for name, table in self.profiles}
+            surplus = from_profiles(Profiles(**factors), **known)
+        elif "values" in given:
+            surplus = Surplus(**given, unit=self.unit, **known)
+        else:
+            surplus = Surplus.from_power(**given, **known)
+        return surplus.scaled(**self.scale)
+
+
+class StoredGrid(Part):
+    name: Line
+    credit: Line
+    synthetic: bool
+    drawn_layout: bool = False
+    notes: Annotated[Any, listed(str)]
+    warnings: Annotated[Any, listed(str)] = ()
+    vertices: _Vertices
+    edges: _Edges
+    circuits: _Circuits | None = None
+    scenarios: Annotated[dict[Line, StoredSurplus], Field(max_length=1_000)]
+
+    @model_validator(mode="after")
+    def _is_a_simple_graph(self) -> Self:
+        ids, pairs = self.vertices.v_id, list(zip(self.edges.u, self.edges.v, strict=True))
+        if not 0 < len(ids) <= VERTICES:
+            raise ValueError(f"it should have 1 to {VERTICES:,} substations")
+        if len(set(ids)) < len(ids) or "" in ids:
+            raise ValueError("a substation's id is empty or appears twice")
+        if len(set(pairs)) < len(pairs):
+            raise ValueError("a line appears twice")
+        if self.circuits:
+            pairs += zip(self.circuits.u, self.circuits.v, strict=True)
+        if not all(u < v < len(ids) for u, v in pairs):
+            raise ValueError("a line's ends are not two of its substations, the lower one first")
+        return self
+
+    def restore(self) -> Grid:
+        tables = {name: getattr(self, name) for name in ("vertices", "edges", "circuits")}
+        parts: Json = {name: table and table.restore() for name, table in tables.items()}
+        parts |= {"notes": tuple(self.notes), "warnings": tuple(self.warnings)}
+        parts["scenarios"] = {name: each.restore() for name, each in self.scenarios.items()}
+        grid = Grid(**dict(self) | parts)
+        if any(each.values.shape[1] != grid.size for each in grid.scenarios.values()):
+            raise ValueError("a scenario does not have one value for each substation")
+        return grid
+
+
+class _Parameters(Part):
+    zones: Whole
+    alpha: float
+    beta: float
+    gamma: float = 0.0
+    threshold: float | None
+    slack_bits: Whole
+    lambda_oh: float | None
+    lambda_bc: float | None
+    lambda_aux: float | None
+    sharing: Line
+    capacity: float | None
+    connected: bool
+    line_weight: Line
+    pins: Annotated[dict[str, Whole], Field(max_length=VERTICES)]
+
+
+class StoredTask(Part):
+    """All but the grid and the surplus, which many tasks share."""
+
+    parameters: _Parameters
+    solver: Annotated[str, Field(min_length=1, max_length=200)]
+    time_limit: float
+    seed: Whole
+    options: Annotated[dict[Line, bool | int | float | Line | None], Field(max_length=100)]
+
+    def restore(self, grid: Grid, surplus: Surplus) -> Task:
+        problem = Problem(grid, surplus, **dict(self.parameters))
+        return Task(problem, self.solver, self.time_limit, self.seed, self.options)
+
+
+class StoredResult(Part):
+    """No costs are kept: whoever opens the result has it judged again."""
+
+    solver: Annotated[str, Field(min_length=1, max_length=200)]
+    runs_on: Line
+    seconds: Annotated[float, Field(ge=0, le=LARGEST)]
+    labels: Annotated[Any, listed(Annotated[Whole, Field(ge=-2, le=VERTICES)])] | None
+    flows: kinds.Rows | None
+    lower_bound: Annotated[Any, kinds.if_foreign(float | None)]
+    trace: Annotated[Any, listed(Annotated[list[float], Field(min_length=2, max_length=2)])]
+    details: dict[str, Any]
+    polished: "StoredResult | None"
+
+    def restore(self, problem: Problem) -> Result:
+        arrays: Json = {
+            "labels": None if self.labels is None else np.array(self.labels, dtype=np.int64),
+            "flows": None if self.flows is None else np.array(self.flows, dtype=np.float64),
+            "trace": tuple(map(tuple, self.trace)),
+            "polished": self.polished and replace(self.polished.restore(problem), polished=None),
+        }
+        return Result(problem=problem, **dict(self) | arrays)
 
 
 def plain(value: Any) -> Any:
@@ -44,139 +237,87 @@ def plain(value: Any) -> Any:
     raise TypeError(f"{type(value).__name__} cannot be written as JSON")
 
 
-def encode_surplus(surplus: Surplus, longest_list: int = 0) -> Json:
-    """Tables of more than `longest_list` numbers are packed. Profiles stand for all three.
+def _encoded(model: type[Part], source: object, **others: Any) -> Json:
+    """The model's keys, from the source's attributes of the same names or from `others`."""
 
-    A what-if is kept as the scenario that it started from, and its factors.
-    """
-    scale, surplus = surplus.scale, surplus.unscaled
-    data: Json = {
-        "scale": dict(scale),
-        "durations": surplus.durations.tolist(),
-        "fleet": surplus.fleet and _encode_fleet(surplus.fleet),
-        "label": surplus.label,
-        "unit": surplus.unit,
-        "hours": list(surplus.hours),
-        "synthetic": surplus.synthetic,
-        "note": surplus.note,
+    def simple(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return dict(value)
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        return [simple(each) for each in value] if isinstance(value, tuple) else value
+
+    return {
+        name: others[name] if name in others else simple(getattr(source, name))
+        for name in model.model_fields
     }
-    if surplus.profiles:
-        tables = vars(surplus.profiles)
-        return data | {"profiles": {name: encode_array(tables[name], 0) for name in tables}}
-    for name in _SURPLUS_TABLES:
-        if (table := getattr(surplus, name)) is not None:
-            data[name] = encode_array(table, longest_list)
-    if surplus.values.size > MANY_VALUES and _is_exact_difference(surplus):
-        del data["values"]
-    return data
 
 
-def decode_surplus(data: Json) -> Surplus:
-    return _decode_unscaled(data).scaled(**data.get("scale", {}))
-
-
-def _decode_unscaled(data: Json) -> Surplus:
-    described = {name: data[name] for name in ("label", "hours", "synthetic", "note")}
-    described["fleet"] = data.get("fleet") and _decode_fleet(data["fleet"])
-    # Before version 3 all steps weighed the same, and they may be hours picked from a series.
-    shortest = min(1.0, durations_of(data["hours"]).min())
-    described["durations"] = data.get("durations") or [shortest] * len(data["hours"])
-    if profiles := data.get("profiles"):
-        factors = {name: decode_array(table) for name, table in profiles.items()}
-        return from_profiles(Profiles(**factors), **described)
-    tables: Json = {name: decode_array(data[name]) for name in _SURPLUS_TABLES if data.get(name)}
-    if "values" not in tables:
-        return Surplus.from_power(**tables, **described)
-    return Surplus(**tables, unit=data["unit"], **described)
+def encode_surplus(surplus: Surplus, longest_list: int = 0) -> Json:
+    """Tables of more than `longest_list` numbers are packed. Profiles stand for all three."""
+    base, fleet = surplus.unscaled, surplus.unscaled.fleet
+    parts: Json = dict.fromkeys((*_POWER, "profiles", "fleet")) | {"scale": dict(surplus.scale)}
+    if base.profiles:
+        parts["profiles"] = {n: encode_array(table, 0) for n, table in vars(base.profiles).items()}
+    else:
+        implied = ["values"] * (base.values.size > MANY_VALUES and _is_exact_difference(base))
+        tables = {name: getattr(base, name) for name in _POWER if name not in implied}
+        parts |= {n: encode_array(t, longest_list) for n, t in tables.items() if t is not None}
+    if fleet:
+        parts["fleet"] = {name: encode_columns(table) for name, table in fleet.tables.items()}
+        parts["fleet"]["profiles"] = (
+            encode_array(fleet.profiles, 0) if fleet.profiles.size else None
+        )
+    return {k: v for k, v in _encoded(StoredSurplus, base, **parts).items() if v is not None}
 
 
 def encode_grid(grid: Grid, longest_list: int = 0) -> Json:
-    return {
-        "name": grid.name,
-        "credit": grid.credit,
-        "synthetic": grid.synthetic,
-        "drawn_layout": grid.drawn_layout,
-        "notes": list(grid.notes),
-        "warnings": list(grid.warnings),
-        "vertices": _encode_table(grid.vertices, _VERTEX_TYPES),
-        "edges": _encode_table(grid.edges, _EDGE_TYPES),
-        "circuits": None if grid.circuits is None else _encode_table(grid.circuits, _CIRCUIT_TYPES),
-        "scenarios": {
-            name: encode_surplus(surplus, longest_list) for name, surplus in grid.scenarios.items()
+    return _encoded(
+        StoredGrid,
+        grid,
+        vertices=encode_columns(grid.vertices[list(_Vertices.model_fields)]),
+        edges=encode_columns(grid.edges[list(_Edges.model_fields)]),
+        circuits=None if grid.circuits is None else encode_columns(grid.circuits),
+        scenarios={
+            name: encode_surplus(each, longest_list) for name, each in grid.scenarios.items()
         },
-    }
-
-
-def decode_grid(data: Json) -> Grid:
-    return Grid(
-        name=data["name"],
-        vertices=_decode_table(data["vertices"], _VERTEX_TYPES),
-        edges=_decode_table(data["edges"], _EDGE_TYPES),
-        credit=data["credit"],
-        synthetic=data["synthetic"],
-        notes=tuple(data["notes"]),
-        scenarios={name: decode_surplus(value) for name, value in data["scenarios"].items()},
-        warnings=tuple(data.get("warnings", ())),
-        drawn_layout=data.get("drawn_layout", False),
-        circuits=data.get("circuits") and _decode_table(data["circuits"], _CIRCUIT_TYPES),
     )
 
 
 def problem_parameters(problem: Problem) -> Json:
-    return {name: getattr(problem, name) for name in PARAMETERS} | {"pins": dict(problem.pins)}
+    return _encoded(_Parameters, problem)
 
 
 def encode_task(task: Task) -> Json:
-    """All but the grid and the surplus, which many tasks share."""
-    return {
-        "parameters": problem_parameters(task.problem),
-        "solver": task.solver,
-        "time_limit": task.time_limit,
-        "seed": task.seed,
-        "options": dict(task.options),
-    }
-
-
-def decode_task(data: Json, grid: Grid, surplus: Surplus) -> Task:
-    problem = Problem(grid, surplus, **data["parameters"])
-    return Task(problem, data["solver"], data["time_limit"], data["seed"], data["options"])
+    return _encoded(StoredTask, task, parameters=problem_parameters(task.problem))
 
 
 def encode_result(result: Result) -> Json:
-    """No costs are kept: whoever opens the result has it judged again."""
-    return {
-        "solver": result.solver,
-        "runs_on": result.runs_on,
-        "seconds": result.seconds,
-        "labels": None if result.labels is None else result.labels.tolist(),
-        "flows": None if result.flows is None else result.flows.tolist(),
-        "lower_bound": result.lower_bound,
-        "trace": [list(point) for point in result.trace],
-        "details": dict(result.details),
-        "polished": result.polished and encode_result(result.polished),
-    }
+    return _encoded(
+        StoredResult, result, polished=result.polished and encode_result(result.polished)
+    )
+
+
+def decode_grid(data: Json) -> Grid:
+    return StoredGrid.model_validate(data).restore()
+
+
+def decode_surplus(data: Json) -> Surplus:
+    return StoredSurplus.model_validate(data).restore()
+
+
+def decode_task(data: Json, grid: Grid, surplus: Surplus) -> Task:
+    return StoredTask.model_validate(data).restore(grid, surplus)
 
 
 def decode_result(data: Json, problem: Problem) -> Result:
-    result = Result(
-        problem=problem,
-        solver=data["solver"],
-        runs_on=data["runs_on"],
-        seconds=data["seconds"],
-        labels=None if data["labels"] is None else np.array(data["labels"], dtype=np.int64),
-        flows=None if data["flows"] is None else np.array(data["flows"], dtype=np.float64),
-        lower_bound=data["lower_bound"],
-        trace=tuple((seconds, excess) for seconds, excess in data["trace"]),
-        details=data["details"],
-    )
-    if data["polished"]:
-        return replace(result, polished=decode_result(data["polished"], problem))
-    return result
+    return StoredResult.model_validate(data).restore(problem)
 
 
 def encode_assessment(check: Assessment) -> Json:
+    """For the store alone: a study file's checks could only be claims."""
     tables = {
-        name: {"types": table.dtypes.astype(str).to_dict(), "columns": _encode_table(table, table)}
+        name: {"types": table.dtypes.astype(str).to_dict(), "columns": encode_columns(table)}
         for name, table in check.tables.items()
     }
     about = {"totals": check.totals, "notes": list(check.notes), "is_complete": check.is_complete}
@@ -184,33 +325,11 @@ def encode_assessment(check: Assessment) -> Json:
 
 
 def decode_assessment(data: Json) -> Assessment:
-    tables = {name: _decode_table(t["columns"], t["types"]) for name, t in data["tables"].items()}
+    tables = {name: kinds.frame_of(**table) for name, table in data["tables"].items()}
     return Assessment(data["totals"], tuple(data["notes"]), data["is_complete"], **tables)
-
-
-def _encode_fleet(fleet: Fleet) -> Json:
-    tables = {name: _encode_table(table, COLUMNS[name]) for name, table in fleet.tables.items()}
-    return tables | {"profiles": encode_array(fleet.profiles, 0) if fleet.profiles.size else None}
-
-
-def _decode_fleet(data: Json) -> Fleet:
-    profiles = decode_array(data["profiles"]) if data["profiles"] else np.zeros((0, 0))
-    return Fleet(**{name: data[name] for name in COLUMNS}, profiles=profiles)
 
 
 def _is_exact_difference(surplus: Surplus) -> bool:
     if surplus.generation is None or surplus.demand is None or surplus.unit != "MW":
         return False
     return np.array_equal(surplus.generation - surplus.demand, surplus.values)
-
-
-def _encode_table(table: pd.DataFrame, types: Json) -> Json:
-    return {
-        column: table[column].astype(object).where(table[column].notna(), None).tolist()
-        for column in types
-    }
-
-
-def _decode_table(data: Json, types: Json) -> pd.DataFrame:
-    given = [name for name in types if data.get(name) is not None]
-    return pd.DataFrame({name: pd.Series(data[name], dtype=types[name]) for name in given})

@@ -20,6 +20,7 @@ from gridsplit.power.assessment import Assessment
 from gridsplit.runs.records import INTERRUPTED, Job, Run, RunSummary, State, summarise, with_receipt
 from gridsplit.runs.storage import codec, schema
 from gridsplit.runs.storage.blobs import Blobs, pack, unpack
+from gridsplit.runs.storage.values import Json
 from gridsplit.solvers.task import Receipt
 
 FILE_NAME = "runs.sqlite"
@@ -35,7 +36,7 @@ _OWNED = "job_id IN (SELECT id FROM jobs WHERE owner = :owner)"
 class Workspace:
     """What a visitor has set up. `source_grid` is their grid before filters; None is bundled."""
 
-    settings: codec.Json
+    settings: Json
     grid: Grid | None = None
     source_grid: Grid | None = None
 

@@ -11,7 +11,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
 from itertools import chain
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field, ValidationError
+from pydantic_core import from_json
 
 from gridsplit.errors import InputError
 from gridsplit.grid.files.limits import FILE_BYTES, MEGABYTE
@@ -20,7 +23,8 @@ from gridsplit.grid.surplus import Surplus
 from gridsplit.model.identity import judging_key
 from gridsplit.runs.records import Job, Run, State, by_problem
 from gridsplit.runs.storage import codec
-from gridsplit.runs.storage.arrays import shape_of
+from gridsplit.runs.storage.codec import StoredGrid, StoredResult, StoredSurplus, StoredTask
+from gridsplit.runs.storage.values import FOREIGN, Json, Line, Part, Position
 from gridsplit.solvers.registry import get_solver
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
@@ -32,6 +36,7 @@ SUFFIX = ".gridsplit"
 # The kind of a job that holds runs picked from several others.
 SELECTION = "selection"
 IMPORTED = "imported"
+_MARK = f" ({IMPORTED})"
 
 MAX_RUNS = 5_000
 # Bounds on memory, which a short file could otherwise exhaust: on the JSON's values and brackets,
@@ -43,6 +48,25 @@ MAX_TABLE_VALUES = 120_000_000
 MAX_CELLS = 40_000_000
 _MOST_RUNS_IN_A_SOLVE = 50
 _FEWER = "Save fewer runs in one file."
+
+
+class _Run(Part):
+    grid: Position
+    surplus: Position
+    task: StoredTask
+    stage: Position
+    state: Line
+    message: str
+    name: Line
+    versions: Annotated[dict[Line, Line], Field(max_length=100)]
+    result: StoredResult | None
+
+
+class _Study(Part):
+    kind: Annotated[str, Field(pattern=r"^[a-z][a-z-]{0,39}$")]
+    grids: Annotated[list[StoredGrid], Field(fail_fast=True)]
+    surpluses: Annotated[list[StoredSurplus], Field(fail_fast=True)]
+    runs: Annotated[list[_Run], Field(min_length=1, fail_fast=True)]
 
 
 def study_too_large(runs: Sequence[Run]) -> str | None:
@@ -81,7 +105,7 @@ def write_study(job: Job) -> bytes:
     }
     data = json.dumps(study, default=codec.plain, separators=(",", ":")).encode() + b"\n"
     _check_size("The study file", data)
-    _check_tables("The study file", study)
+    _check_tables("The study file", _Study.model_validate(study))
     return data
 
 
@@ -91,20 +115,18 @@ def read_study(name: str, data: bytes) -> tuple[list[Run], str]:
     study = _validated(name, _parsed(name, data))
     _check_tables(name, study)
     with _faults_at(name, "grids and surpluses"):
-        grids = list(map(codec.decode_grid, study["grids"]))
-        surpluses = list(map(codec.decode_surplus, study["surpluses"]))
-        inputs = [_inputs_of(run, grids, surpluses) for run in study["runs"]]
-        if any(each.values.shape[1] != g.size for g in grids for each in g.scenarios.values()):
-            raise ValueError("a scenario does not have one value for each substation")
-    limits = [run["task"]["parameters"]["threshold"] for run in study["runs"]]
+        grids = [grid.restore() for grid in study.grids]
+        surpluses = [surplus.restore() for surplus in study.surpluses]
+        inputs = [_inputs_of(run, grids, surpluses) for run in study.runs]
+    limits = [run.task.parameters.threshold for run in study.runs]
     if reason := _too_many([(*pair, k) for pair, k in zip(inputs, limits, strict=True)]):
         raise InputError(f"{name}: {reason}")
     runs = []
-    for number, run in enumerate(study["runs"]):
+    for number, run in enumerate(study.runs):
         with _faults_at(name, f"runs.{number}"):
-            runs.append(_imported_run(run, codec.decode_task(run["task"], *inputs[number])))
-    is_mixed = study["kind"] == Batch.kind and not _could_be_one_solve(runs)
-    return runs, SELECTION if is_mixed else study["kind"]
+            runs.append(_imported_run(run, run.task.restore(*inputs[number])))
+    is_mixed = study.kind == Batch.kind and not _could_be_one_solve(runs)
+    return runs, SELECTION if is_mixed else study.kind
 
 
 def _numbered(values: Iterable[Any]) -> dict[Any, int]:
@@ -147,31 +169,20 @@ def _check_size(name: str, data: bytes) -> None:
         raise InputError(f"{name} holds more values than a study file may. {_FEWER}")
 
 
-def _check_tables(name: str, study: codec.Json) -> None:
+def _check_tables(name: str, study: _Study) -> None:
     """Before anything is unpacked or multiplied out."""
-    count = 0
-    for each in chain(study["surpluses"], *(grid["scenarios"].values() for grid in study["grids"])):
-        tables = [each[key] for key in ("values", "generation", "demand") if each.get(key)]
-        if profiles := each.get("profiles"):
-            tables += profiles.values()
-            count += 3 * profiles["shapes"]["shape"][0] * profiles["demand"]["shape"][1]
-        if (fleet := each.get("fleet")) and fleet["profiles"]:
-            tables.append(fleet["profiles"])
-        count += sum(math.prod(shape_of(table)) for table in tables)
-    if count > MAX_TABLE_VALUES:
+    scenarios = chain(study.surpluses, *(grid.scenarios.values() for grid in study.grids))
+    if sum(each.table_values for each in scenarios) > MAX_TABLE_VALUES:
         raise InputError(f"{name} holds more hourly values than a study file may. {_FEWER}")
 
 
-def _parsed(name: str, data: bytes) -> codec.Json:
-    from pydantic_core import from_json
-
-    encoding = json.detect_encoding(data)
+def _parsed(name: str, data: bytes) -> Json:
+    study = None
     try:
-        study = from_json(data.decode(encoding), allow_inf_nan=False)
+        study = from_json(data.decode(json.detect_encoding(data)), allow_inf_nan=False)
     except ValueError as error:
-        if FORMAT in data.decode(encoding, errors="replace"):
+        if FORMAT.encode() in data.replace(b"\0", b""):
             raise _damaged(name, "not valid JSON", str(error)) from error
-        study = None
     if not isinstance(study, dict) or study.get("format") != FORMAT:
         raise InputError(
             f"{name} is not a gridsplit study file. Give a {SUFFIX} file as gridsplit saved it, "
@@ -188,17 +199,13 @@ def _parsed(name: str, data: bytes) -> codec.Json:
     return study
 
 
-def _validated(name: str, study: codec.Json) -> codec.Json:
-    from pydantic import ValidationError
-
-    from gridsplit.runs.storage.study_schema import StudyFile
-
+def _validated(name: str, study: Json) -> _Study:
     try:
-        return StudyFile.model_validate(study).model_dump()
+        return _Study.model_validate(study, context=FOREIGN)
     except ValidationError as error:
         first = error.errors(include_url=False, include_input=False)[0]
         place = ".".join(str(step)[:40] for step in first["loc"])
-        raise _damaged(name, place, first["msg"].removeprefix("Value error, ")) from error
+        raise _damaged(name, place, str(first.get("ctx", {}).get("error", first["msg"]))) from error
 
 
 @contextmanager
@@ -217,29 +224,29 @@ def _damaged(name: str, place: str, fault: str) -> InputError:
 
 
 def _inputs_of(
-    run: codec.Json, grids: Sequence[Grid], surpluses: Sequence[Surplus]
+    run: _Run, grids: Sequence[Grid], surpluses: Sequence[Surplus]
 ) -> tuple[Grid, Surplus]:
-    if run["grid"] >= len(grids) or run["surplus"] >= len(surpluses):
+    if run.grid >= len(grids) or run.surplus >= len(surpluses):
         raise ValueError("a run refers to one that is not in the file")
-    return grids[run["grid"]], surpluses[run["surplus"]]
+    return grids[run.grid], surpluses[run.surplus]
 
 
-def _imported_run(run: codec.Json, task: Task) -> Run:
+def _imported_run(run: _Run, task: Task) -> Run:
     _check_options(task)
-    state, message = State(run["state"]), run["message"][:2_000]
+    state, message = State(run.state), run.message[:2_000]
     if state.active:
         state, message = State.INTERRUPTED, "It had not finished when the file was saved."
-    result = run["result"] and _imported_result(codec.decode_result(run["result"], task.problem))
-    if result is None and not message.endswith(f"({IMPORTED})"):
-        message = f"{message or 'No result.'} ({IMPORTED})"
+    result = _imported_result(run.result.restore(task.problem)) if run.result else None
+    if result is None:
+        message = f"{message.removesuffix(_MARK) or 'No result.'}{_MARK}"
     return Run(
         task,
-        stage=run["stage"],
+        stage=run.stage,
         state=state,
         result=result,
         message=message,
-        name=run["name"][:200],
-        versions=run["versions"],
+        name=run.name[:200],
+        versions=run.versions,
     )
 
 

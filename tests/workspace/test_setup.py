@@ -9,7 +9,11 @@ import pytest
 from gridsplit import Surplus, bundled_grid
 from gridsplit.grid.synthetic import two_cliques
 from gridsplit.model.identity import same_problem
-from gridsplit.runs.settings import (
+from gridsplit.runs.storage.codec import PARAMETERS, decode_grid, encode_grid
+from gridsplit.runs.storage.store import Workspace
+from gridsplit.solvers.task import Credentials, Task
+from gridsplit.studies.examples import EXAMPLES
+from gridsplit.workspace.settings import (
     DEFAULTS,
     PAPER_RULES,
     SYNTHETIC,
@@ -17,12 +21,8 @@ from gridsplit.runs.settings import (
     settings_for,
     surplus_of,
 )
-from gridsplit.runs.staleness import problem_changes, run_changes
-from gridsplit.runs.storage.codec import PARAMETERS, decode_grid, encode_grid
-from gridsplit.runs.storage.store import Workspace
-from gridsplit.runs.workspace import EDIT, Setup
-from gridsplit.solvers.task import Credentials, Task
-from gridsplit.studies.examples import EXAMPLES
+from gridsplit.workspace.setup import EDIT, Setup
+from gridsplit.workspace.staleness import problem_changes, run_changes
 from tests.support.jobs import example_result
 from tests.support.pages import connected_regions
 from tests.support.problems import PATH, day_problem, german_problem, small_grid

@@ -6,11 +6,11 @@ from gridsplit.grid.bundled import bundled_grid
 from gridsplit.grid.grid import Grid
 from gridsplit.runs.execution.runner import Runner
 from gridsplit.runs.records import Job, State
-from gridsplit.runs.settings import FIRST_SCREEN, Settings, problem_of, tasks_of
-from gridsplit.runs.staleness import problem_changes, run_changes
 from gridsplit.solvers.solve import obstacle, solver_versions
 from gridsplit.solvers.task import Task
 from gridsplit.studies.batch import Batch
+from gridsplit.workspace.settings import FIRST_SCREEN, Settings, problem_of, tasks_of
+from gridsplit.workspace.staleness import problem_changes, run_changes
 
 # The job's owner. No visitor has this id, so none can cancel or delete it.
 ROOM = "room"

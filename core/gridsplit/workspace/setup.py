@@ -12,7 +12,14 @@ from gridsplit.grid.bundled import BUNDLED, bundled_grid, bundled_name
 from gridsplit.grid.grid import Grid
 from gridsplit.model.problem import Problem
 from gridsplit.model.threshold import starting_threshold
-from gridsplit.runs.settings import (
+from gridsplit.runs.storage.store import Workspace
+from gridsplit.solvers.edits import anchor_of
+from gridsplit.solvers.registry import DEFAULT_SOLVER
+from gridsplit.solvers.result import Result
+from gridsplit.solvers.task import Task
+from gridsplit.studies.batch import Batch
+from gridsplit.words import count_of
+from gridsplit.workspace.settings import (
     DEFAULTS,
     FIRST_SCREEN,
     LAMBDA_NAMES,
@@ -24,14 +31,7 @@ from gridsplit.runs.settings import (
     settings_for,
     surplus_of,
 )
-from gridsplit.runs.staleness import SYMBOLS, setting_words
-from gridsplit.runs.storage.store import Workspace
-from gridsplit.solvers.edits import anchor_of
-from gridsplit.solvers.registry import DEFAULT_SOLVER
-from gridsplit.solvers.result import Result
-from gridsplit.solvers.task import Task
-from gridsplit.studies.batch import Batch
-from gridsplit.words import count_of
+from gridsplit.workspace.staleness import SYMBOLS, setting_words
 
 # The value of `shown` for the visitor's own edit, which is `moves` made to the result `edited`.
 EDIT = "edit"

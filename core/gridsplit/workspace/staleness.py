@@ -6,7 +6,12 @@ from typing import Any
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
 from gridsplit.model.problem import Problem
-from gridsplit.runs.settings import (
+from gridsplit.runs.storage.codec import problem_parameters
+from gridsplit.solvers.registry import solver_title
+from gridsplit.solvers.task import Task
+from gridsplit.studies.futures import future_words
+from gridsplit.words import listed
+from gridsplit.workspace.settings import (
     LAMBDA_NAMES,
     Settings,
     options_of,
@@ -14,11 +19,6 @@ from gridsplit.runs.settings import (
     same_grid,
     surplus_of,
 )
-from gridsplit.runs.storage.codec import problem_parameters
-from gridsplit.solvers.registry import solver_title
-from gridsplit.solvers.task import Task
-from gridsplit.studies.futures import future_words
-from gridsplit.words import listed
 
 NO_PINS, OTHER_PINS = "zones without your pins", "other pins"
 SYMBOLS = {

@@ -1,0 +1,1 @@
+"""The dashboard's state: a visitor's grid and settings, and the opening comparison."""
