@@ -10,6 +10,7 @@ from gridsplit.checks import check_choice
 from gridsplit.errors import InputError
 from gridsplit.grid.files.columns import ROLES
 from gridsplit.grid.files.options import MissingSurplusError, ReadOptions, settings_for
+from gridsplit.messages import Message, codes_in
 from gridsplit.words import count_of
 
 if TYPE_CHECKING:
@@ -84,12 +85,12 @@ def load_inputs(args: argparse.Namespace) -> tuple["Grid", "Surplus"]:
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
-    columns = {}
+    columns: dict[str, list[str]] = {}
     for pair in args.column or ():
         role, equals, name = pair.partition("=")
         if not equals:
             raise InputError(f"--column takes ROLE=NAME, such as id=Knoten, not '{pair}'.")
-        columns[role.strip()] = name.strip()
+        columns.setdefault(role.strip(), []).append(name.strip())
     return ReadOptions(
         columns,
         args.encoding,
@@ -139,7 +140,11 @@ def _load_surplus(args: argparse.Namespace, options: ReadOptions, grid: "Grid") 
     if args.generation:
         return read_power(args.generation, args.demand, grid, options)
     if "surplus" in options.columns and not grid.scenarios:
-        raise InputError(f"There is no column '{options.columns['surplus']}' to use as surplus.")
+        raise InputError(f"There is no column '{options.columns['surplus'][0]}' to use as surplus.")
+    unread = [text for text in grid.warnings if "power-unread" in codes_in(text)]
+    if unread and not grid.scenarios and args.scenario is args.surplus_seed is None:
+        wording = "{cause} For synthetic surplus instead, give --scenario random."
+        raise InputError(Message("no-scenario", wording, cause=unread[0]))
     scenario = args.scenario
     if scenario is None:
         own = args.vertices or args.links or args.grid or args.bundled == "simbench"

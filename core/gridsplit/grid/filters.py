@@ -3,15 +3,19 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from gridsplit.arrays import Bools, Floats
+from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.checks import check_number
 from gridsplit.errors import InputError
 from gridsplit.grid.files.table import quoted, some_of
+from gridsplit.grid.fleet import sum_by
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.operators import operators_of, split_operators
+from gridsplit.grid.profiles import Profiles
+from gridsplit.grid.surplus import Surplus
 from gridsplit.words import count_of
 
 
@@ -32,6 +36,7 @@ def filter_grid(grid: Grid, filters: Filters) -> Grid:
     passes = {}
     if kv := filters.min_voltage_kv:
         passes[f"{kv:g} kV and above"] = highest_voltages(grid) >= kv
+        grid = _with_power_moved_up(grid, highest_voltages(grid) >= kv)
         grid = replace(grid, edges=grid.edges[~(grid.edges["voltage_kv"] < kv)])
     if filters.operators:
         spellings = zip(operators_of(grid), grid.vertices["operator"].tolist(), strict=True)
@@ -58,9 +63,49 @@ def filter_grid(grid: Grid, filters: Filters) -> Grid:
     )
     if kv and (unknown := int(np.isnan(highest_voltages(whole)).sum())):
         note += f" Substations of unknown voltage ({unknown:,}) are among them."
+    if kv and any(scenario.unit for scenario in grid.scenarios.values()):
+        note += " Power below that voltage counts at the nearest substation that feeds it."
     parts = [f"{kv:g} kV and above"] * bool(kv) + [*filters.operators, *filters.types]
     name = ", ".join([grid.name, *parts, *["largest component"] * filters.largest_component])
     return replace(grid, name=name, notes=(*grid.notes, note))
+
+
+def _with_power_moved_up(grid: Grid, stays: Bools) -> Grid:
+    """Each other substation's power goes to the one that stays and is fewest lines away."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import dijkstra
+
+    if stays.all() or not stays.any():
+        return grid
+    lines = coo_array((np.ones(len(grid.pairs)), tuple(grid.pairs.T)), shape=(grid.size,) * 2)
+    sources = np.flatnonzero(stays)
+    feeder = dijkstra(lines.tocsr(), False, sources, return_predecessors=True, min_only=True)[2]
+    feeder = np.where(feeder < 0, np.arange(grid.size), feeder)
+    moved = {name: _moved(each, feeder) for name, each in grid.scenarios.items() if each.unit}
+    return replace(grid, scenarios={**grid.scenarios, **moved})
+
+
+def _moved(scenario: Surplus, feeder: Ints) -> Surplus:
+    def summed(power: Floats | None) -> Any:
+        return None if power is None else sum_by(power, feeder, len(feeder))
+
+    fleet, profiles = scenario.fleet, scenario.profiles
+    if fleet:
+        tables = fleet.tables.items()
+        units = {name: t.assign(substation=feeder[t["substation"]]) for name, t in tables}
+        fleet = replace(fleet, **units)
+    if profiles:
+        profiles = Profiles(profiles.shapes, summed(profiles.generation), summed(profiles.demand))
+    generation, demand = summed(scenario.generation), summed(scenario.demand)
+    values = summed(scenario.values) if demand is None else generation - demand
+    return replace(
+        scenario,
+        values=values,
+        generation=generation,
+        demand=demand,
+        profiles=profiles,
+        fleet=fleet,
+    )
 
 
 def highest_voltages(grid: Grid) -> Floats:

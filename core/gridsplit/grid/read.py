@@ -11,12 +11,14 @@ from gridsplit.grid.files.formats.matpower_case import MATPOWER
 from gridsplit.grid.files.kinds import LINES, SUBSTATIONS, check_chosen_columns, sort_tables
 from gridsplit.grid.files.network import Network
 from gridsplit.grid.files.networks.matpower import read_matpower
-from gridsplit.grid.files.networks.pandapower import is_pandapower_bus, read_pandapower
+from gridsplit.grid.files.networks.pandapower.read import is_pandapower_bus, read_pandapower
 from gridsplit.grid.files.networks.pypsa.components import is_optional, is_wanted
 from gridsplit.grid.files.networks.pypsa.read import read_pypsa
+from gridsplit.grid.files.networks.simbench import is_simbench_node, read_simbench
 from gridsplit.grid.files.options import MissingSurplusError, ReadOptions
+from gridsplit.grid.files.plain.fleet import holds_units
 from gridsplit.grid.files.plain.grid_tables import read_network
-from gridsplit.grid.files.plain.scenarios import add_scenarios, power_in, surplus_in
+from gridsplit.grid.files.plain.scenarios import add_scenarios, dispatch_in, power_in, surplus_in
 from gridsplit.grid.files.sources import File, Source, Upload, gather
 from gridsplit.grid.files.surplus_table import hour_columns, value_columns
 from gridsplit.grid.files.table import Table, some_of
@@ -112,7 +114,7 @@ def read_grid_with_report(
 
     substations, lines = network.substation_table, network.line_tables
     read = {substations: "substations"} | dict.fromkeys(lines, "lines")
-    read |= {table: "surplus" for table in tables if table.used and table not in read}
+    read |= {table: "power" for table in tables if table.used and table not in read}
     rest = [table for table in tables if table not in read and table.name not in substations.name]
     unknown = [table for table in others if table in rest and len(table.roles) < 1]
     notes = [
@@ -130,7 +132,7 @@ def read_grid_with_report(
     unused = [table.name for table in rest if table not in unknown and not table.fault] + skipped
     if unused:
         notes.append(f"Not used: {some_of(unused, most=30)}.")
-    warnings = [*(text for table in read for text in table.warnings), *network.warnings]
+    warnings = [*(text for table in tables for text in table.warnings), *network.warnings]
     warnings += [
         Message("columns", _NO_ENDS, table=table.name)
         for table in others
@@ -184,9 +186,18 @@ def read_surplus(source: Source, grid: Grid, options: ReadOptions = DETECT) -> S
 def read_power(
     generation: Source, demand: Source, grid: Grid, options: ReadOptions = DETECT
 ) -> Surplus:
-    """Generation minus demand with the two kept apart, from tables such as `read_surplus` takes."""
-    tables = _table_of("generation", generation, options), _table_of("demand", demand, options)
-    return _with_notes(power_in(*tables, grid.ids), *tables)
+    """Generation minus demand with the two kept apart, from tables such as `read_surplus` takes.
+
+    `generation` may instead list plants, and be a workbook or zip with storage and availability.
+    """
+    used, (units, _) = (
+        _table_of("demand", demand, options),
+        open_tables(gather([generation]), options),
+    )
+    if any(map(holds_units, units)):
+        return _with_notes(dispatch_in(units, used, grid), used, *units)
+    made = _likeliest("generation", units)
+    return _with_notes(power_in(made, used, grid.ids), made, used)
 
 
 def list_columns(sources: Sequence[Source], options: ReadOptions = DETECT) -> dict[str, list[str]]:
@@ -225,6 +236,9 @@ def _read_network(tables: Sequence[Table]) -> tuple[Network, list[Table]]:
         )
     if pypsa:
         return read_pypsa(tables)
+    if any(map(is_simbench_node, tables)):
+        network = read_simbench({table.stem: table for table in tables})
+        return network, [table for table in tables if "surplus" in table.stem.lower()]
     if not buses:
         found = sort_tables(tables)
         return read_network(found), found.others
@@ -234,7 +248,10 @@ def _read_network(tables: Sequence[Table]) -> tuple[Network, list[Table]]:
 
 
 def _table_of(role: str, source: Source, options: ReadOptions) -> Table:
-    tables, _ = open_tables(gather([source]), options)
+    return _likeliest(role, open_tables(gather([source]), options)[0])
+
+
+def _likeliest(role: str, tables: Sequence[Table]) -> Table:
     check_chosen_columns(tables, [role, "time"])
     likely = [table for table in tables if role in table.stem.lower()]
     likely = likely or [table for table in tables if value_columns(table, role)]
@@ -247,8 +264,8 @@ def _table_of(role: str, source: Source, options: ReadOptions) -> Table:
 
 def _with_notes(surplus: Surplus, *tables: Table) -> Surplus:
     # Not `replace`, which would copy and check a year's values again.
-    notes = dict.fromkeys(note for table in tables for note in table.notes)
-    object.__setattr__(surplus, "note", " ".join(notes))
+    notes = dict.fromkeys(note for table in tables for note in (*table.warnings, *table.notes))
+    object.__setattr__(surplus, "note", " ".join([surplus.note, *notes]).strip())
     return surplus
 
 

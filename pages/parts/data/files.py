@@ -14,6 +14,8 @@ _ROLES = [role for role in ROLES if role not in ("time", "zone")]
 _REPORTS = "data_reports"
 _FORMATS = """
 - **Tables** as CSV or xlsx: substations (`v_id,lon,lat`) and lines (`v_id_1,v_id_2`).
+  For plants and storage, add `plants` (`substation,technology,MW`), `storage`
+  (`substation,MW,MWh`) and `demand`.
 - **A network** from PyPSA (netCDF or CSV), MATPOWER (`.m`) or pandapower (JSON or xlsx), with its
   generation and demand.
 - **Map layers** as GeoJSON, GeoPackage or shapefile, or a graph as **GraphML**.

@@ -2,6 +2,7 @@
 
 from html import escape
 
+import numpy as np
 import streamlit as st
 
 from gridsplit.grid.bundled import bundled_grid
@@ -64,21 +65,32 @@ def _totals(grid: Grid, surplus: Surplus) -> None:
     st.metric("Substations", f"{grid.size:,}", width="content")
     st.metric("Lines", f"{len(grid.edges):,}", width="content")
     st.metric("Islands", f"{grid.components.max():,}", width="content")
-    hours = len(surplus.hours)
+    steps = len(surplus.hours)
     for label, power in (("Demand", surplus.demand), ("Generation", surplus.generation)):
         if power is None:
             text, advice = "–", f"This surplus does not give {label.lower()} apart."
         else:
-            text = f"{figure(round(power.sum() / hours, 1))} MW"
-            advice = "At all substations together" + f", as a mean of {hours:,} hours" * (hours > 1)
+            text = _megawatts(np.average(power.sum(axis=1), weights=surplus.durations))
+            advice = "At all substations together" + ", as a mean over time" * (steps > 1)
         st.metric(label, text, help=advice, width="content")
+    if fleet := surplus.fleet:
+        by_kind = fleet.plants.groupby("technology")["mw"].sum()
+        kinds = ", ".join(f"{kind or 'not named'} {_megawatts(mw)}" for kind, mw in by_kind.items())
+        st.metric("Plants", _megawatts(by_kind.sum()), help=kinds or None, width="content")
+        if len(storage := fleet.storage):
+            held = f"It holds {figure(round(storage['mwh'].sum(), 3))} MWh."
+            st.metric("Storage", _megawatts(storage["mw"].sum()), help=held, width="content")
     ratings = grid.edges["rating_mw"]
     st.metric(
         "Line ratings",
-        f"{figure(round(ratings.sum(), 1))} MW" if ratings.count() else "–",
+        _megawatts(ratings.sum()) if ratings.count() else "–",
         help=f"The sum over the {ratings.count():,} of {len(ratings):,} lines that have one.",
         width="content",
     )
+
+
+def _megawatts(mw: float) -> str:
+    return f"{figure(round(mw, 1 if abs(mw) >= 10 else 3))} MW"
 
 
 def _facts(grid: Grid, surplus: Surplus) -> None:

@@ -42,12 +42,14 @@ def surplus_panel(visitor: Visitor) -> None:
     )
     if apart:
         roles: tuple[str, ...] = ("id", "time", "generation", "demand")
-        UploadForm("power", "Generation", "Load both", roles, load, second="Demand").show()
+        UploadForm(
+            "power", "Generation, or plants", "Load both", roles, load, second="Demand"
+        ).show()
     else:
         roles = ("id", "time", "surplus")
         UploadForm("surplus", "Your own surplus table", "Load surplus", roles, load).show()
     st.caption(
         "A row per substation (`v_id,surplus`, or `v_id,00:00,01:00,…`), a row per hour "
         "(`time,A,B,…`), or a row per value (`time,v_id,value`). Surplus is generation minus "
-        "demand, so a deficit is negative."
+        "demand, so a deficit is negative. Plants come as `substation,technology,MW`."
     )

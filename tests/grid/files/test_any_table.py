@@ -147,7 +147,6 @@ def folder(**tables):
     [
         ("outlook", "id,2030,2040\nP,1,2\nQ,1,2\nR,1,2"),
         ("prices", "id,00:00,01:00\nP,1,2\nQ,1,2\nR,1,2"),
-        ("demand", "id,00:00,01:00\nP,1,2\nQ,1,2\nR,1,2"),
         ("other", "id,00:00,01:00\nX,1,2"),
         ("plants", "id,bus,lon,lat,surplus\ng,P,5,45,1\nh,Q,6,45,1\ni,R,6,46,1"),
         ("sites", "name,lon,lat\nmill,5,45"),

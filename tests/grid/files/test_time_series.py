@@ -69,7 +69,7 @@ def test_units_are_converted_and_totals_left_out(size, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("id,Surplus (MWh)\n0,1\n1,2\n007,3", "'mwh' is not a unit"),
+        ("id,Surplus (MWh)\n0,1\n1,2\n007,3", "energy needs time stamps"),
         ("time,id,value\n0,0,1\n0,1,2\n0,007,3\n0,7,4", r"rows 4 \('007'\) and 5 .*twice"),
         ("time,0,1,007\n0,1,2,3\n1,1,high,3\n", r"column '1', row 3 \('high'\)"),
         ("time;0;1;007\n0;1;2;3\n1;1.234;2;3\n", "Set the decimal mark"),

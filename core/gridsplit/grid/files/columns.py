@@ -14,6 +14,9 @@ from gridsplit.grid.files.cells.units import (
     VOLTAGE,
 )
 
+# The user's header for each role, or several if tables differ.
+Chosen = Mapping[str, str | Sequence[str]]
+
 
 class Role(NamedTuple):
     """`headers` are separated by spaces, best first. Each may be followed by one of the `units`."""
@@ -24,10 +27,19 @@ class Role(NamedTuple):
 
 
 _VOLTAGE = "v_nom voltage_kv voltage voltage_v kv vn_kv base_kv nominal_voltage voltage_level"
-_ENDS = (
-    "v_id_{1} bus{0} {2} {2}_bus {2}_node {2}_id bus_{2} node_{2} {3} {3}_id {4} {4}_node "
-    "{2[0]}_bus {2}_substation"
-)
+# A line's two ends are a pair of headers, best first. Each is given as "first/second".
+_END_PAIRS = [
+    pair.split("/")
+    for pair in (
+        *("v_id_1/v_id_2", "bus0/bus1", "from/to", "from_bus/to_bus", "from_node/to_node"),
+        *("from_id/to_id", "bus_from/bus_to", "node_from/node_to", "source/target"),
+        *("source_id/target_id", "start/end", "start_node/end_node", "f_bus/t_bus"),
+        *("from_substation/to_substation", "bus1/bus2", "node0/node1", "node1/node2"),
+        *("node_a/node_b", "bus_a/bus_b", "node_hv/node_lv", "hv_bus/lv_bus", "u/v"),
+    )
+]
+# These mean an end only beside their partner.
+_NEVER_ALONE = ("u", "v", "bus1", "bus2", "node1", "node2")
 _STATUS = "active in_service status br_status operational under_construction out_of_service"
 
 ROLES = {
@@ -46,8 +58,8 @@ ROLES = {
     "generation": Role("Generation", "generation gen p_gen pg", POWER),
     "demand": Role("Demand", "demand load p_load pd consumption", POWER),
     "time": Role("Time", "time timestamp datetime snapshot timestep hour date step period t zeit"),
-    "from": Role("Line's first end", _ENDS.format(0, 1, "from", "source", "start") + " node1 u"),
-    "to": Role("Line's second end", _ENDS.format(1, 2, "to", "target", "end") + " node2 v"),
+    "from": Role("Line's first end", " ".join(first for first, _ in _END_PAIRS)),
+    "to": Role("Line's second end", " ".join(second for _, second in _END_PAIRS)),
     "line_voltage": Role("Line voltage", _VOLTAGE, VOLTAGE),
     "circuits": Role("Circuits", "circuits num_parallel parallel"),
     "cables": Role("Conductors, three to a circuit", "cables"),
@@ -85,6 +97,7 @@ def _keys(role: Role) -> dict[str, str]:
     return keys
 
 
+_END_KEYS = [list(map(key_of, pair)) for pair in _END_PAIRS]
 KNOWN_KEYS = {name: _keys(role) for name, role in ROLES.items()}
 
 
@@ -97,15 +110,16 @@ def places_of(header: Sequence[str]) -> dict[str, int]:
     return places
 
 
-def match_columns(header: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+def match_columns(header: Sequence[str], chosen: Chosen) -> dict[str, int]:
     """The position of each role's column. What the user chose comes before what is recognised."""
     places = places_of(header)
     picked = {}
-    for role, name in chosen.items():
-        if name in header:
-            picked[role] = header.index(name)
-        elif key_of(name) in places:
-            picked[role] = places[key_of(name)]
+    for role in chosen:
+        for name in chosen_names(chosen, role):
+            if name in header:
+                picked[role] = header.index(name)
+            elif key_of(name) in places:
+                picked[role] = places[key_of(name)]
     found = {}
     for role, known in KNOWN_KEYS.items():
         shares = role in ("name", "voltage", "line_voltage")
@@ -113,7 +127,26 @@ def match_columns(header: Sequence[str], chosen: Mapping[str, str]) -> dict[str,
             if key in places and (shares or places[key] not in picked.values()):
                 found[role] = places[key]
                 break
+    if not picked.keys() & {"from", "to"}:
+        ends = [found.pop(role) for role in ("from", "to") if role in found]
+        found |= _pair_of_ends(header, places, ends, set(picked.values()))
     return found | picked
+
+
+def chosen_names(chosen: Chosen, role: str) -> Sequence[str]:
+    names = chosen.get(role, ())
+    return [names] if isinstance(names, str) else names
+
+
+def _pair_of_ends(
+    header: Sequence[str], places: dict[str, int], single: list[int], taken: set[int]
+) -> dict[str, int]:
+    """`single` are the columns that each look like an end, which will do if no pair is there."""
+    for keys in _END_KEYS:
+        if all(key in places and places[key] not in taken for key in keys):
+            return {"from": places[keys[0]], "to": places[keys[1]]}
+    are_clear = len(single) == 2 and all(key_of(header[n]) not in _NEVER_ALONE for n in single)
+    return dict(zip(("from", "to"), single, strict=True)) if are_clear else {}
 
 
 def uncut(header: str) -> str:

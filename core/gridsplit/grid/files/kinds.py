@@ -9,6 +9,7 @@ import numpy as np
 from gridsplit.errors import InputError
 from gridsplit.grid.files.cells import geometry
 from gridsplit.grid.files.cells.ids import IdIndex, id_columns, read_ids
+from gridsplit.grid.files.columns import chosen_names
 from gridsplit.grid.files.table import Table, quoted, some_of
 from gridsplit.messages import Message
 from gridsplit.words import listed
@@ -16,7 +17,7 @@ from gridsplit.words import listed
 SUBSTATIONS = re.compile(r"station|bus|node|vert|knoten|umspann", re.IGNORECASE)
 LINES = re.compile(r"line|link|edge|branch|cable|trafo|transformer|convert|leitung", re.IGNORECASE)
 _PLANTS = re.compile(
-    r"plant|generat|power.?station|kraftwerk|turbine|wind|solar|storage|load|tower|pole|pylon|"
+    r"plant|generat|power.?station|kraftwerk|turbine|wind|solar|storage|batter|speicher|load|tower|pole|pylon|"
     r"town|cit(y|ies)|region|countr|border",
     re.IGNORECASE,
 )
@@ -117,11 +118,12 @@ def best_id_column(table: Table, ends: set[str]) -> tuple[int | None, set[str]]:
 
 def check_chosen_columns(tables: Sequence[Table], roles: Sequence[str]) -> None:
     """Refuse a mapping of these roles to a column that no table has."""
-    for role, name in tables[0].options.columns.items():
-        if role in roles and all(table.named(name) is None for table in tables):
-            raise InputError(
-                f"There is no column {quoted(name)} to use as '{role}'. {_headers(tables)}"
-            )
+    for role in roles:
+        for name in chosen_names(tables[0].options.columns, role):
+            if all(table.named(name) is None for table in tables):
+                raise InputError(
+                    f"There is no column {quoted(name)} to use as '{role}'. {_headers(tables)}"
+                )
 
 
 def _choose(tables: list[Table], lines: list[Table], ends: set[str]) -> tuple[Table, list[Table]]:
@@ -201,7 +203,24 @@ def _no_lines(suspects: Sequence[Table], tables: Sequence[Table]) -> str:
         "Found no table of lines, which needs their two ends (v_id_1 and v_id_2, or bus0 and "
         "bus1). {hint}"
     )
-    return Message("table-missing", wording, hint=_lacking(suspects, ("from", "to"), tables))
+    hint = _likely_ends(tables) or _lacking(suspects, ("from", "to"), tables)
+    return Message("table-missing", wording, hint=hint)
+
+
+def _likely_ends(tables: Sequence[Table]) -> str:
+    """Points to two columns that hold nothing but another table's ids."""
+    for substations in (table for table in tables if "id" in table.roles):
+        ids = set(substations.cells(substations.roles["id"]))
+        for table in (other for other in tables if other is not substations and other.size):
+            columns = range(min(len(table.header), 50))
+            ends = [quoted(table.title(n)) for n in columns if set(table.distinct(n)[1]) <= ids]
+            if len(ends) == 2:
+                wording = (
+                    "In {table}, {ends} hold the substations' ids. If they are the ends, rename "
+                    "or map the columns as 'from' and 'to'."
+                )
+                return Message("columns", wording, table=table.name, ends=listed(ends))
+    return ""
 
 
 def _lacking(suspects: Sequence[Table], roles: Sequence[str], tables: Sequence[Table]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -79,6 +80,11 @@ class Network:
             wording = "Read without {what}. {cause}"
             self.warnings.append(Message("power-unread", wording, what=what, cause=error.args[0]))
 
+    @cached_property
+    def merged(self) -> Grid:
+        """The bare grid, for when no more is left out."""
+        return build_grid("", self.substations, self.lines[self.lines["left_out"] == ""])
+
     def grid(self) -> Grid:
         """The grid, with notes on what was merged and a warning if much was lost."""
         lines = self.lines
@@ -96,7 +102,7 @@ class Network:
                 )
             )
         kept = lines[reasons == ""]
-        grid = self._placed(build_grid(self.name or "Your grid", self.substations, kept))
+        grid = self._placed(replace(self.merged, name=self.name or "Your grid"))
         if merged := len(kept) - len(grid.edges):
             self.notes.append(
                 f"Merged {count_of(merged, 'parallel line')} into others with the same ends."

@@ -1,11 +1,10 @@
 """What the user can tell the reader where a file does not say."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from gridsplit.checks import check_choice
 from gridsplit.errors import InputError
-from gridsplit.grid.files.columns import ROLES
+from gridsplit.grid.files.columns import ROLES, Chosen
 from gridsplit.messages import codes_in
 
 # The codes of the messages that a setting would answer.
@@ -31,6 +30,7 @@ class ReadOptions:
     ----------
     columns : mapping of str to str
         The header of the column that plays a role, such as "id", "lon", "from" or "rating".
+        A list gives several, for tables that differ.
     encoding : str, optional
         The code page of text that is not Unicode, such as "cp1250".
     decimal : "." or ",", optional
@@ -61,7 +61,7 @@ class ReadOptions:
     [1200.0]
     """
 
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Chosen = field(default_factory=dict)
     encoding: str | None = None
     decimal: str | None = None
     crs: str | None = None

@@ -16,8 +16,14 @@ from gridsplit.grid.files import limits
 from gridsplit.grid.files.cells import units
 from gridsplit.grid.files.cells.ids import IdIndex, as_ids, id_columns, read_unique_ids
 from gridsplit.grid.files.cells.numbers import unit_of
-from gridsplit.grid.files.columns import key_of
-from gridsplit.grid.files.plain.times import read_times, time_columns, time_order
+from gridsplit.grid.files.columns import chosen_names, key_of
+from gridsplit.grid.files.plain.times import (
+    in_iso,
+    read_times,
+    runs_backwards,
+    time_columns,
+    time_order,
+)
 from gridsplit.grid.files.plain.totals import drop_totals
 from gridsplit.grid.files.plain.values import read_values, report_absent, report_missing
 from gridsplit.grid.files.table import Table, quoted, some_of
@@ -39,9 +45,9 @@ class Series(NamedTuple):
 
 def value_columns(table: Table, role: str) -> list[int]:
     """The columns whose headers say that they hold the role's values."""
-    chosen = table.options.columns.get(role)
-    if chosen is not None and (column := table.named(chosen)) is not None:
-        return [column]
+    for name in chosen_names(table.options.columns, role):
+        if (column := table.named(name)) is not None:
+            return [column]
     named = [place for place, name in enumerate(table.header) if key_of(name).startswith(role)]
     hourly = [place for place in named if re.search(r"\d", table.header[place])]
     if role != "surplus":
@@ -111,7 +117,7 @@ def read_columns(
     """The values in a column per hour, where substation n's are in row `rows[n]`."""
     report_absent(table, ids, role, rows < 0, "row")
     table.take(role if table.roles.get(role) in columns else "")
-    hours = [re.sub(rf"(?i)^{role}[\s_-]*", "", table.header[column]) for column in columns]
+    hours = in_iso([re.sub(rf"(?i)^{role}[\s_-]*", "", table.header[n]) for n in columns])
     stated = [unit_of(table, column, _POWER_OR_ENERGY, role) for column in columns]
     wanted = np.isin(np.arange(table.size), rows)
     values, has_unit = read_values(
@@ -149,9 +155,13 @@ def _read_wide(table: Table, ids: Sequence[str], role: str, places: Ints) -> Ser
     known = places >= 0
     if times:
         drop_totals(table, times[0], lambda _: False)
-        codes, labels = read_times(table, times)
+        times = _telling_rows_apart(table, times, known)
     else:
         drop_totals(table, 0, lambda _: False)
+    if times:
+        _drop_labelled_rows(table, times[0])
+        codes, labels = read_times(table, times)
+    else:
         codes, labels = np.arange(table.size), list(map(str, range(table.size)))
     if not table.size:
         raise InputError(f"{table.name} has a header but no hours. Export it again.")
@@ -174,7 +184,27 @@ def _read_wide(table: Table, ids: Sequence[str], role: str, places: Ints) -> Ser
     columns, has_unit = read_values(table, role, stated, np.ones(table.size, np.bool_), hours)
     values = np.zeros((table.size, len(ids)))
     values[:, places[known]] = columns.T
+    if runs_backwards(hours):
+        values, hours = values[::-1], hours[::-1]
     return Series(values, tuple(hours), has_unit)
+
+
+def _telling_rows_apart(table: Table, times: list[int], known: Bools) -> list[int]:
+    """A time that is the same in every row, such as a study's year, gives way to one that runs."""
+    if table.size < 2 or any(len(table.distinct(column)[1]) > 1 for column in times):
+        return times
+    others = np.flatnonzero(~known).tolist()
+    running = [n for n in others if len(table.distinct(n)[1]) == table.size]
+    return [n for n in running if re.search(r"\d[:/-]\d", table.row(0)[n])][:1]
+
+
+def _drop_labelled_rows(table: Table, time_column: int) -> None:
+    """Among times, a row called "Installed" or "Max" is none."""
+    codes, labels = table.distinct(time_column)
+    is_time = np.array([bool(re.search(r"\d", label)) or not label for label in labels], np.bool_)
+    if any(re.match(r"\d", label) for label in labels) and not is_time.all():
+        table.remark(~is_time[codes], time_column, "not a time, so left out.")
+        table.keep(is_time[codes])
 
 
 def _read_long(

@@ -17,7 +17,7 @@ from gridsplit.errors import InputError
 from gridsplit.grid.files import limits
 from gridsplit.grid.files.cells import units
 from gridsplit.grid.files.cells.text import clean
-from gridsplit.grid.files.columns import KNOWN_KEYS, key_of, match_columns, places_of
+from gridsplit.grid.files.columns import KNOWN_KEYS, Chosen, key_of, match_columns, places_of
 from gridsplit.grid.files.options import ReadOptions
 from gridsplit.messages import Message
 from gridsplit.words import listed
@@ -234,9 +234,7 @@ def cell_text(value: object) -> str:
     return "" if value is None or isinstance(value, bytes) else str(value)
 
 
-def find_header(
-    rows: Sequence[list[str]], chosen: Mapping[str, str]
-) -> tuple[int, tuple[int, ...]]:
+def find_header(rows: Sequence[list[str]], chosen: Chosen) -> tuple[int, tuple[int, ...]]:
     """Which of a file's first rows is the header, and how sure that is.
 
     Known column names decide. Failing those, it is the first row as full as the rows below.

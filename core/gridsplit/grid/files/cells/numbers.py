@@ -22,6 +22,8 @@ _BLANKS = frozenset(("", "-", "nan", "na", "n/a", "#n/a", "null", "none"))
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+# As spreadsheets and SAP write what is negative: (12.5) and 12.5-.
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,'’ ]{0,30}\d(?:[eE][-+]?\d+)?)\s*((?:[^\W\d_]|%)[^\d]{0,20})")
 _FRACTION = re.compile(r"[+-]?(?!\d{5,},\d{5,}$)\d*([.,])\d+(?:[eE][+-]?\d+)?")
 
@@ -102,6 +104,8 @@ def parse_number(cell: str, decimal: str | None = None) -> float:
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").rstrip("°")
     if len(cell) > 100:
         return math.nan
+    if negative := _ACCOUNTING.fullmatch(cell):
+        return -parse_number(negative[1] or negative[2], decimal)
     if _PLAIN.fullmatch(cell) and (decimal is None or decimal in cell):
         return float(cell.replace(",", "."))
     if grouped := _GROUPED.fullmatch(cell):
@@ -122,14 +126,16 @@ def _read_plain(table: Table, cells: list[str], small: bool) -> Floats | None:
 
 
 def _is_doubtful(cell: str) -> bool:
-    return not isinstance(cell, StoredNumber) and bool(EITHER_WAY.fullmatch(cell))
+    return not isinstance(cell, StoredNumber) and bool(EITHER_WAY.fullmatch(cell.strip("()-")))
 
 
 def _decimal_mark(table: Table, column: int, cells: list[str], doubtful: list[bool]) -> str:
     """The mark as the user gave it, or else as the column or the rest of the table shows it."""
     if table.options.decimal:
         return table.options.decimal
-    written = {cell[-4] for cell, unsure in zip(cells, doubtful, strict=True) if unsure}
+    written = {
+        cell.strip("()-")[-4] for cell, unsure in zip(cells, doubtful, strict=True) if unsure
+    }
     marks = _marks_in(cells) or marks_of(table)
     # Only a semicolon between cells suggests a country where a point groups thousands.
     if not marks and written == {"."} and table.separator != ";":

@@ -22,7 +22,17 @@ _ON = re.compile(
     r"^(on|in|ok|closed|online|live)$|servi|operat|activ|exist|built|"
     r"commissioned|energi|enabled|connected|inuse|betrieb|bestand"
 )
-_SAYS_ON = ("active", "is_active", "in_service", "status", "br_status", "operational", "state")
+_SAYS_ON = (
+    "active",
+    "is_active",
+    "in_service",
+    "status",
+    "br_status",
+    "operational",
+    "state",
+    "closed",
+    "cond",
+)
 _SAYS_OFF = ("under_construction", "out_of_service", "planned", "inactive", "decommissioned")
 # OpenStreetMap writes power=construction, or construction=line, or construction:power=line.
 _LIFECYCLE = ("construction", "proposed", "disused", "abandoned", "razed", "removed", "demolished")

@@ -38,8 +38,20 @@ OHMS = _spelled({"ohm": 1, "mohm": 1e-3})
 OHMS_PER_KM = {f"{ohm}/{length}": OHMS[ohm] / LENGTH[length] for ohm in OHMS for length in LENGTH}
 PER_UNIT = _spelled({"pu perunit": 1, "%": 0.01})
 KNOWN = {*POWER, *ENERGY, *LENGTH, *CURRENT, *VOLTAGE, *OHMS, *OHMS_PER_KM, *PER_UNIT}
-KNOWN |= {"°", "deg", "degree", "mvar", "kvar"}
-USUAL = {"mw": "MW", "km": "km", "ka": "kA", "ohm": "Ω", "ohm/km": "Ω/km", "pu": "per unit"}
+MONEY = {
+    currency + per for currency in ("$", "€", "£", "eur", "usd", "gbp") for per in ("", "/mwh")
+}
+KNOWN |= MONEY | {"°", "deg", "degree", "mvar", "kvar"}
+USUAL = {
+    "mw": "MW",
+    "mwh": "MWh",
+    "h": "hours",
+    "km": "km",
+    "ka": "kA",
+    "ohm": "Ω",
+    "ohm/km": "Ω/km",
+    "pu": "per unit",
+}
 
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # What else people put in a header's brackets.

@@ -9,7 +9,7 @@ from gridsplit.grid.files.columns import key_of
 from gridsplit.grid.files.table import Table, quoted
 
 # No line runs at this many kV, so a column that gets here is in volts.
-_ABOVE_ANY_KV = 2000
+ABOVE_ANY_KV = 2000
 _HIGHEST_VOLTS = 1e8
 _BETWEEN = re.compile(r"[;/|]|(?<=\d{4}),(?=\d{4})|, ")
 
@@ -28,13 +28,14 @@ def read_voltages(table: Table, role: str) -> list[tuple[float, ...]]:
             f"{table.name}, column {quoted(table.title(column))}: {quoted(unit)} is not a unit of "
             "voltage. Convert it to kV."
         )
-    if unit or key_of(table.header[column]) == "vnom":
-        column_unit = round(1 / VOLTAGE[unit or "kv"], 6)
-    elif max(bare, default=_ABOVE_ANY_KV) >= _ABOVE_ANY_KV:
+    if unit:
+        column_unit = round(1 / VOLTAGE[unit], 6)
+    elif max(bare, default=ABOVE_ANY_KV) >= ABOVE_ANY_KV:
         column_unit = 1000.0
     else:
         column_unit = 1.0
-        table.notes.append(f"{table.name}: {quoted(table.title(column))} is read as kV.")
+        if key_of(table.header[column]) != "vnom":
+            table.notes.append(f"{table.name}: {quoted(table.title(column))} is read as kV.")
     levels = {
         cell: tuple(
             dict.fromkeys(value / (unit or column_unit) for value, unit in found if value > 0)

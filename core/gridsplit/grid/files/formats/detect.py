@@ -11,6 +11,7 @@ from functools import partial
 from gridsplit.errors import InputError
 from gridsplit.grid.files import limits
 from gridsplit.grid.files.cells.text import Text
+from gridsplit.grid.files.columns import chosen_names
 from gridsplit.grid.files.formats.delimited import read_delimited
 from gridsplit.grid.files.formats.foreign import foreign_format
 from gridsplit.grid.files.formats.matpower_case import IS_CASE, read_matpower_case
@@ -88,7 +89,8 @@ def _meant_as_data(file: File, options: ReadOptions) -> bool:
     if foreign_format(file.name, head):
         return True
     head = head.lower()
-    marks = (*_MEANT_AS_DATA, *(name.lower().encode() for name in options.columns.values()))
+    names = [name for role in options.columns for name in chosen_names(options.columns, role)]
+    marks = (*_MEANT_AS_DATA, *(name.lower().encode() for name in names))
     searched = head.split(b"\n")[0] if file.suffix == ".txt" else head
     return any(mark in searched for mark in marks)
 

@@ -20,14 +20,16 @@ from gridsplit.grid.files.options import ReadOptions
 from gridsplit.grid.files.table import Table, column_table, quoted
 
 MATPOWER = "MATPOWER"
-# The leading columns of each matrix, which are all that is needed.
+# The leading columns of each matrix, which every version of the format has.
 _HEADERS = {
     "bus": "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV",
     "gen": "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN",
     "branch": "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS",
     "dcline": "F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX",
+    "gencost": "MODEL STARTUP SHUTDOWN NCOST",
 }
 _COLUMNS = {field: header.split() for field, header in _HEADERS.items()}
+_LOSS1 = 16
 _NAMES = {"bus_name": "bus", "genfuel": "gen"}
 IS_CASE = re.compile(r"^[ \t]*(\w+\.)?(bus|branch)[ \t]*=\s*\[", re.MULTILINE)
 _TEXT = r"""(?<![\w\])])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""
@@ -83,7 +85,11 @@ def read_matpower_case(name: str, text: str, options: ReadOptions) -> list[Table
             )
     tables: list[Table] = []
     for field, matrix in matrices.items():
-        columns = dict(zip(_COLUMNS[field], matrix.T, strict=True))
+        columns = dict(zip(_COLUMNS[field], matrix.T, strict=False))
+        if field == "gencost":
+            columns |= {f"COST{n}": terms for n, terms in enumerate(matrix.T[len(columns) :])}
+        elif field == "dcline" and matrix.shape[1] > _LOSS1:
+            columns["LOSS1"] = matrix[:, _LOSS1]
         columns["baseMVA"] = np.full(len(matrix), scalars["baseMVA"])
         for key, cells in names.items():
             if _NAMES[key] == field and len(cells) == len(matrix):
@@ -112,6 +118,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
 
 def _matrix(where: str, first: int, field: str, body: str, scalars: Mapping[str, float]) -> Floats:
     needed = len(_COLUMNS[field])
+    kept = None if field in ("gencost", "dcline") else needed
     rows: list[list[float]] = []
     width = 0
     for line, text in enumerate(body.split("\n"), start=first):
@@ -121,16 +128,18 @@ def _matrix(where: str, first: int, field: str, body: str, scalars: Mapping[str,
             if len(cells) < needed or re.search(r"(?<!\d),|,(?!\d)", row):
                 cells = row.replace(",", " ").split()
             width = width or len(cells)
+            if field == "gencost":
+                cells = (cells + ["0"] * width)[: max(width, needed)]
             if len(cells) < needed or len(cells) != width:
                 raise InputError(
                     f"{where} {line}: this row of {field} has {len(cells)} values, not "
                     f"{max(width, needed)}. Complete the row, and write no spaces in a number."
                 )
             try:
-                rows.append([_number(cell, scalars) for cell in cells[:needed]])
+                rows.append([_number(cell, scalars) for cell in cells[:kept]])
             except ValueError as error:
                 raise InputError(f"{where} {line}: {error}. Write the number out.") from error
-    return np.array(rows, dtype=np.float64).reshape(-1, needed)
+    return np.array(rows, dtype=np.float64).reshape(-1, kept or width or needed)
 
 
 def _number(cell: str, scalars: Mapping[str, float]) -> float:

@@ -1,21 +1,15 @@
-"""What the tools' networks have in common: elements at buses, and the power that they put in."""
-
-from collections.abc import Sequence
+"""What the tools' networks have in common: elements at buses, and their attributes."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gridsplit.arrays import Floats, Ints
 from gridsplit.checks import LARGEST
 from gridsplit.errors import InputError
-from gridsplit.grid.files import limits
 from gridsplit.grid.files.cells import units
 from gridsplit.grid.files.cells.ids import IdIndex, read_ids
 from gridsplit.grid.files.cells.numbers import read_numbers, read_quantity, unit_of
 from gridsplit.grid.files.table import Table
-from gridsplit.grid.surplus import Surplus
 
-AVAILABLE = "All available generation minus demand"
 # Far above any plant, and how modellers write "no limit".
 BOUNDLESS_MW = 1e7
 
@@ -59,23 +53,15 @@ def buses_of(table: Table, name: str, index: IdIndex) -> Ints:
     return index.find(table, column, read_ids(table, column))
 
 
-class Injections:
-    """Sums elements' power at their buses: as generation where positive, and else as demand."""
-
-    def __init__(self, buses: int, hours: Sequence[str] = ("0",)) -> None:
-        limits.check_count("The network", buses * len(hours), limits.SERIES_CELLS, "hourly values")
-        self.hours = hours
-        self.generation, self.demand = np.zeros((2, buses, len(hours)))
-
-    def add(self, bus: int, mw: ArrayLike) -> None:
-        """One element's power, constant or per hour."""
-        if bus >= 0:
-            self.generation[bus] += np.maximum(mw, 0)
-            self.demand[bus] -= np.minimum(mw, 0)
-
-    def add_all(self, buses: Ints, mw: Floats) -> None:
-        for bus, power in zip(buses.tolist(), mw.tolist(), strict=True):
-            self.add(bus, power)
-
-    def surplus(self, label: str, note: str) -> Surplus:
-        return Surplus.from_power(self.generation.T, self.demand.T, label, self.hours, note=note)
+def located(table: Table, name: str, index: IdIndex) -> Ints:
+    """As `buses_of`, for elements with power. None of it may get lost unseen."""
+    buses = buses_of(table, name, index)
+    if table.size and buses.max() < 0:
+        table.refuse(
+            buses < 0, table.named(name), "no such bus. Spell the buses as their table does."
+        )
+    if (buses < 0).any():
+        table.warnings.append(
+            f"{table.where(buses < 0, table.named(name))}: no such bus, so left out."
+        )
+    return buses

@@ -5,19 +5,23 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.grid.files.assets import Assets
 from gridsplit.grid.files.cells.ids import IdIndex, read_unique_ids
+from gridsplit.grid.files.cells.technology import is_import
 from gridsplit.grid.files.network import Network, all_lines, line_rows
 from gridsplit.grid.files.networks.elements import (
-    AVAILABLE,
     BOUNDLESS_MW,
-    Injections,
     attribute,
     buses_of,
+    located,
     texts,
 )
 from gridsplit.grid.files.table import Table
 
-_ISOLATED = 4
+_VOLTAGE_CONTROLLED, _REFERENCE, _ISOLATED = 2, 3, 4
+_LOWEST_TRANSMISSION_KV = 60
+_PIECEWISE_LINEAR = 1
 
 
 def read_matpower(tables: Mapping[str, Table]) -> Network:
@@ -46,53 +50,100 @@ def read_matpower(tables: Mapping[str, Table]) -> Network:
     network = Network(substations, all_lines(parts), bus, line_tables, name)
     position = network.leave_out(attribute(bus, "BUS_TYPE", 1) == _ISOLATED, "out of service")
     with network.optional("generation and demand"):
-        _add_scenarios(network, tables, index, np.append(position, -1))
+        _add_scenarios(network, tables, index, np.append(position, -1), kv)
     return network
 
 
-def _branch(table: Table, first_kv: np.ndarray, second_kv: np.ndarray) -> dict[str, np.ndarray]:
+def _branch(table: Table, first_kv: Floats, second_kv: Floats) -> dict[str, Floats]:
     tap, rating = attribute(table, "TAP", 0), attribute(table, "RATE_A", 0)
-    table.remark(attribute(table, "SHIFT", 0) != 0, None, "a phase shift, which is not applied.")
     reactance = attribute(table, "BR_X", np.nan) * np.where(tap == 0, 1, tap)
     return {
         "length_km": np.where((tap != 0) | (np.abs(first_kv - second_kv) > 0), 0, np.nan),
         "rating_mw": np.where(rating > 0, rating, np.inf),
         "reactance_pu": reactance / attribute(table, "baseMVA", 100),
+        "shift_degrees": attribute(table, "SHIFT", 0),
     }
 
 
-def _dc_link(table: Table) -> dict[str, np.ndarray]:
-    rating = np.maximum(*(np.abs(attribute(table, limit, 0)) for limit in ("PMIN", "PMAX")))
-    return {"rating_mw": rating, "dc_rating_mw": rating, "dc_flow_mw": attribute(table, "PF", 0)}
+def _dc_link(table: Table) -> dict[str, Floats]:
+    back, forth = (
+        (-attribute(table, "PMIN", 0)).clip(min=0),
+        attribute(table, "PMAX", 0).clip(min=0),
+    )
+    rating = np.maximum(back, forth)
+    with np.errstate(invalid="ignore"):
+        shares = {"dc_forward_share": forth / rating, "dc_backward_share": back / rating}
+    return shares | {
+        "rating_mw": rating,
+        "dc_rating_mw": rating,
+        "dc_flow_mw": attribute(table, "PF", 0),
+        "dc_efficiency": (1 - attribute(table, "LOSS1", 0)).clip(0.01, 1),
+    }
 
 
 def _add_scenarios(
-    network: Network, tables: Mapping[str, Table], index: IdIndex, position: np.ndarray
+    network: Network, tables: Mapping[str, Table], index: IdIndex, position: Ints, kv: Floats
 ) -> None:
-    available, dispatch = (Injections(len(network.substations)) for _ in range(2))
-    for power in (available, dispatch):
-        # A shunt's conductance is given as the MW that it draws at nominal voltage.
-        for column in ("PD", "GS"):
-            power.add_all(position[:-1], -attribute(tables["bus"], column, 0))
-    if gen := tables.get("gen"):
-        buses = buses_of(gen, "GEN_BUS", index)
-        gen.remark(buses < 0, 0, "no such bus, so left out.")
-        running = attribute(gen, "GEN_STATUS", 1) > 0
-        gen.remark(~running, None, "out of service, so left out.")
-        buses = np.where(running, position[buses], -1)
-        output, low, high = (attribute(gen, column, 0) for column in ("PG", "PMIN", "PMAX"))
-        boundless = running & (high >= BOUNDLESS_MW)
-        gen.remark(boundless, None, "no upper limit, so its set point counts as available.")
-        # A dispatchable load is a generator that runs between minus its demand and 0.
-        available.add_all(
-            buses, np.select([boundless, (low < 0) & (high == 0)], [output, low], high)
-        )
-        dispatch.add_all(buses, output)
-    network.scenarios = {
-        "available": available.surplus(
-            AVAILABLE, "The generators' PMAX, minus the buses' PD and GS."
-        ),
-        "dispatch": dispatch.surplus(
-            "Dispatch minus demand", "The generators' PG as the file gives it, minus PD and GS."
-        ),
-    }
+    assets, bus, gen = Assets(network.merged, network.notes), tables["bus"], tables.get("gen")
+    # A shunt's conductance is given as the MW that it draws at nominal voltage.
+    for place, mw in zip(position, attribute(bus, "PD", 0) + attribute(bus, "GS", 0), strict=False):
+        assets.add_demand(place, mw)
+    if not gen or not gen.size:
+        network.scenarios = assets.scenarios()
+        return
+    rows = located(gen, "GEN_BUS", index)
+    running = attribute(gen, "GEN_STATUS", 1) > 0
+    gen.remark(~running, None, "out of service, so left out.")
+    buses = np.where(running, position[rows], -1)
+    kinds = np.where(buses >= 0, attribute(bus, "BUS_TYPE", 1)[rows], 0)
+    output, low, high = (attribute(gen, column, 0) for column in ("PG", "PMIN", "PMAX"))
+    fuels = ["" if fuel.lower() == "unknown" else fuel for fuel in texts(gen, "genfuel")]
+    is_feed = (kinds == _REFERENCE) & (
+        _is_distribution(network, kv, (kinds == _REFERENCE)[(buses >= 0) & (high > 0)])
+        | (high >= BOUNDLESS_MW)
+    )
+    gen.remark(is_feed, None, "the feed from a higher grid, so an import and not a plant.")
+    boundless = (buses >= 0) & ~is_feed & (high >= BOUNDLESS_MW)
+    gen.remark(boundless, None, "no upper limit, so its set point counts as available.")
+    high = np.where(boundless, output, high)
+    costs = _mean_costs(tables.get("gencost"), high)
+    is_scheduled = output[running].any() or is_feed.any()
+    for row, place in enumerate(buses.tolist()):
+        if is_feed[row]:
+            assets.add_slack(place, is_import=True)
+        elif is_import(fuels[row]):
+            assets.add_import(place, output[row])
+        elif low[row] < 0 and high[row] <= 0:
+            # A dispatchable load runs between minus its demand and 0. The rest of it is shed.
+            assets.add_demand(place, -low[row])
+            assets.add_import(place, (output[row] - low[row]) * is_scheduled)
+        else:
+            assets.add_plant(place, high[row], carrier=fuels[row], cost=costs[row])
+            assets.add_output(place, output[row])
+    for place in (*buses[(kinds == _REFERENCE) & ~is_feed], *buses[kinds == _VOLTAGE_CONTROLLED]):
+        assets.add_slack(place, is_import=False)
+    schedule = "The generators' PG. The reference bus takes the mismatch, as in MATPOWER's DC flow."
+    network.scenarios = assets.scenarios(schedule if is_scheduled else "")
+
+
+def _is_distribution(network: Network, kv: Floats, at_reference: Bools) -> bool:
+    """Mostly below transmission voltage, and radial or with no generator but the slack."""
+    is_radial = len(network.merged.edges) < network.merged.size
+    return bool((kv < _LOWEST_TRANSMISSION_KV).mean() > 0.5 and (is_radial or at_reference.all()))
+
+
+def _mean_costs(table: Table | None, most: Floats) -> Floats:
+    """Per MWh between no output and the most, from a polynomial or a piecewise linear curve."""
+    costs = np.full(len(most), np.nan)
+    if table is None or table.size < len(most):
+        return costs
+    matrix = np.column_stack([attribute(table, name, 0) for name in table.header[:-1]])
+    for row, (model, _, _, count, *terms) in enumerate(matrix[: len(most)].tolist()):
+        if not 1 <= count <= len(terms):
+            continue
+        if model != _PIECEWISE_LINEAR:
+            costs[row] = np.polyval(terms[: int(count) - 1], most[row])
+        elif 2 * count <= len(terms) and terms[2 * int(count) - 2] > terms[0]:
+            last_mw, last_cost = terms[2 * int(count) - 2 : 2 * int(count)]
+            costs[row] = (last_cost - terms[1]) / (last_mw - terms[0])
+    return costs

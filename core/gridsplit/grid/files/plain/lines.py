@@ -22,6 +22,7 @@ from gridsplit.grid.files.network import (
     note_dropped,
     straight_km,
 )
+from gridsplit.grid.files.plain.repeats import drop_repeats
 from gridsplit.grid.files.plain.totals import drop_totals
 from gridsplit.grid.files.table import Table, quoted, some_of
 from gridsplit.words import count_of
@@ -44,7 +45,9 @@ def read_lines(
     index = IdIndex(substations["v_id"].tolist())
     parts = {}
     for table in tables:
-        columns = _read_table(table, index, substations)
+        columns = _read_table(
+            table, index, substations, amend is not None and table.named("bus0") is not None
+        )
         if amend:
             amend(table, columns)
         else:
@@ -63,7 +66,9 @@ def read_lines(
     return lines, tables, _rate_by_current(lines) if len(lines) else []
 
 
-def _read_table(table: Table, index: IdIndex, substations: pd.DataFrame) -> dict[str, Any]:
+def _read_table(
+    table: Table, index: IdIndex, substations: pd.DataFrame, has_own_rules: bool
+) -> dict[str, Any]:
     if names_its_ends(table):
         ends = [column for role in ("from", "to") if (column := table.take(role)) is not None]
         drop_totals(
@@ -71,6 +76,8 @@ def _read_table(table: Table, index: IdIndex, substations: pd.DataFrame) -> dict
             ends[0],
             lambda row: bool(index.places([table.row(row)[n] for n in ends]).min() >= 0),
         )
+        if not has_own_rules:
+            drop_repeats(table, ends)
         u, v = (index.find(table, column, read_ids(table, column)) for column in ends)
         straight = straight_km(substations, u, v)
         at_ends = substations["voltage_kv"].to_numpy()
@@ -97,6 +104,7 @@ def _read_table(table: Table, index: IdIndex, substations: pd.DataFrame) -> dict
         "times": times,
         "reactance_pu": _reactance_pu(table, voltage, length, circuits),
         "is_dc": _is_dc(table),
+        "name": table.texts("name"),
     }
 
 

@@ -7,19 +7,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from gridsplit.arrays import Floats
 from gridsplit.errors import InputError
+from gridsplit.grid.files.assets import Assets
 from gridsplit.grid.files.cells.ids import id_columns
 from gridsplit.grid.files.kinds import holds_plants
 from gridsplit.grid.files.network import Network
+from gridsplit.grid.files.plain.fleet import add_units, holds_units, is_availability, may_hold_units
+from gridsplit.grid.files.plain.times import matching_rows, read_times, time_columns
+from gridsplit.grid.files.plain.totals import drop_totals
 from gridsplit.grid.files.surplus_table import (
+    Series,
     hour_columns,
     read_columns,
     read_series,
     value_columns,
 )
-from gridsplit.grid.files.table import Table, quoted
+from gridsplit.grid.files.table import Table, quoted, some_of
+from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
-from gridsplit.words import count_of
+from gridsplit.messages import Message, codes_in
 
 _NAMED = {
     "surplus": re.compile(r"surplus|injection|überschuss|net.?(power|position)", re.IGNORECASE),
@@ -39,17 +46,13 @@ def surplus_in(table: Table, ids: Sequence[str]) -> Surplus:
 
 def power_in(generation: Table, demand: Table, ids: Sequence[str]) -> Surplus:
     """Generation minus demand, each from its table. One column stands for every hour."""
-    made, used = read_series(generation, ids, "generation"), read_series(demand, ids, "demand")
-    for table, series, role in ((generation, made, "generation"), (demand, used, "demand")):
-        if series.values.sum() < 0:
-            raise InputError(f"The {role} in {table.name} is negative in sum. Give it as positive.")
-        if not series.has_unit:
-            table.notes.append(f"{table.name} names no unit, so its {role} is taken to be in MW.")
+    made, used = _power_series(generation, ids, "generation"), _power_series(demand, ids, "demand")
+    for table, series in ((generation, made), (demand, used)):
         if len(series.values) == 1 < max(len(made.values), len(used.values)):
             table.notes.append(f"{table.name} has one value per substation, used for every hour.")
     rows: list[int] | slice = slice(None)
     if len(made.values) > 1 < len(used.values) and made.hours != used.hours:
-        rows = _matching_hours(generation, demand, made.hours, used.hours)
+        rows = matching_rows(generation.name, made.hours, demand, used.hours)
     label = f"Generation from {generation.name} minus demand from {demand.name}"
     hours = max(made.hours, used.hours, key=len)
     first, second = np.broadcast_arrays(made.values, used.values[rows])
@@ -66,7 +69,8 @@ def add_scenarios(network: Network, tables: Sequence[Table], loose: Sequence[str
     network.scenarios = _own_columns(network) if not network.lost else {}
     later = []
     for table in tables:
-        if holds_plants(table) and (table.shapes is not None or "lon" in table.roles):
+        is_layer = holds_plants(table) and (table.shapes is not None or "lon" in table.roles)
+        if is_layer or holds_units(table):
             continue
         if not (_NAMED["surplus"].search(table.stem) or _has_surplus_column(table)):
             later.append(table)
@@ -82,13 +86,22 @@ def add_scenarios(network: Network, tables: Sequence[Table], loose: Sequence[str
     if all(len(found) == 1 for found in pair) and pair[0] != pair[1]:
         with network.optional("generation and demand"):
             network.scenarios["power"] = power_in(pair[0][0], pair[1][0], ids)
+    if not own and any(map(holds_units, tables)):
+        _add_fleet(network, tables, pair[1])
     for table in later:
+        if may_hold_units(table) and not table.used and not own:
+            network.warnings.append(
+                f"{table.name} is not used. A table of plants or storage needs the columns "
+                "substation, technology and MW, and storage MWh too."
+            )
         if not own and _could_be_hourly_surplus(table, table.name in loose):
             with suppress(InputError):
                 _add(network, table, surplus_in(table, ids), own)
                 table.notes.append(f"{table.name} has a column per hour, and is read as surplus.")
                 continue
             table.used.clear()
+    if not network.scenarios:
+        _warn_of_unused_power(network, tables)
 
 
 def _surplus(table: Table, values: np.ndarray, hours: tuple[str, ...], has_unit: bool) -> Surplus:
@@ -96,23 +109,85 @@ def _surplus(table: Table, values: np.ndarray, hours: tuple[str, ...], has_unit:
     return Surplus(values, f"Surplus from {table.name}", unit, hours)
 
 
-def _matching_hours(
-    generation: Table, demand: Table, made: Sequence[str], used: Sequence[str]
-) -> list[int]:
-    """The demand's row for each of the generation's."""
-    if sorted(made) == sorted(used) and len(set(used)) == len(used):
-        position = {hour: row for row, hour in enumerate(used)}
-        return [position[hour] for hour in made]
-    digits = [[re.findall(r"[1-9]\d*", hour) for hour in hours] for hours in (made, used)]
-    same_style = re.sub(r"\d+", "0", made[0]) == re.sub(r"\d+", "0", used[0]) != "0"
-    if len(made) != len(used) or (same_style and digits[0] != digits[1]):
-        raise InputError(
-            f"{generation.name} has {count_of(len(made), 'hour')} from {quoted(made[0])} to "
-            f"{quoted(made[-1])}, and {demand.name} {len(used):,} from {quoted(used[0])} to "
-            f"{quoted(used[-1])}. Give both for the same hours."
+def _add_fleet(network: Network, tables: Sequence[Table], demands: Sequence[Table]) -> None:
+    """Plants and storage join the generation and demand that were given, or else make them."""
+    given, substations = network.scenarios.get("power"), network.substation_table
+    columns = value_columns(substations, "demand") if not network.lost else []
+    if given and given.demand is not None:
+        demand = Series(given.demand, given.hours, has_unit=True)
+    elif len(demands) == 1:
+        demand = _power_series(demands[0], network.ids, "demand")
+    elif columns:
+        substations.options = replace(substations.options, missing_as_zero=True)
+        rows = np.arange(len(network.ids))
+        demand = read_columns(substations, network.ids, "demand", columns, rows)
+    else:
+        return
+    made = given.generation if given else None
+    found = fleet_scenarios(network.merged, tables, demand, network.notes, made)
+    if given:
+        network.scenarios["power"] = replace(given, fleet=found["available"].fleet)
+    network.scenarios |= found
+
+
+def fleet_scenarios(
+    grid: Grid,
+    tables: Sequence[Table],
+    demand: Series,
+    notes: list[str],
+    generation: Floats | None = None,
+) -> dict[str, Surplus]:
+    """From the tables of plants, storage and availability among these."""
+    hours = demand.hours or ("0",)
+    if len(hours) == 1 and (timed := next(filter(is_availability, tables), None)):
+        drop_totals(timed, 0, lambda _: False)
+        codes, labels = read_times(timed, time_columns(timed, None))
+        hours = tuple(labels[code] for code in codes.tolist())
+    assets = Assets(grid, notes, hours)
+    add_units(assets, tables, grid.ids)
+    if generation is not None and not assets.has_plants:
+        notes.append("No table lists plants, so they can make only the generation as given.")
+        for bus, mw in enumerate(generation.T):
+            assets.add_plant(bus, 1.0, mw)
+    for bus, mw in enumerate(demand.values.T):
+        assets.add_demand(bus, np.broadcast_to(mw, len(hours)))
+    return assets.scenarios()
+
+
+def _power_series(table: Table, ids: Sequence[str], role: str) -> Series:
+    series = read_series(table, ids, role)
+    if series.values.sum() < 0:
+        raise InputError(f"The {role} in {table.name} is negative in sum. Give it as positive.")
+    if not series.has_unit:
+        table.notes.append(f"{table.name} names no unit, so its {role} is taken to be in MW.")
+    return series
+
+
+def dispatch_in(tables: Sequence[Table], demand: Table, grid: Grid) -> Surplus:
+    """The plants in these tables, dispatched to meet the demand."""
+    used = _power_series(demand, grid.ids, "demand")
+    return fleet_scenarios(grid, tables, used, demand.notes)["dispatch"]
+
+
+def _warn_of_unused_power(network: Network, tables: Sequence[Table]) -> None:
+    """With no scenario, the grid would be solved on random numbers."""
+    substations = network.substation_table
+    unused = [
+        f"the column {quoted(name)} of {substations.name}"
+        for name in substations.header
+        if _NAMED["generation"].match(name) or _NAMED["demand"].match(name)
+    ]
+    unused += [
+        table.name
+        for table in tables
+        if holds_units(table) or _is_named(table, "generation") or _is_named(table, "demand")
+    ]
+    if unused and not any("power-unread" in codes_in(text) for text in network.warnings):
+        wording = (
+            "No scenario could be made of {sources}. It takes demand, and generation or a table of "
+            "plants, each once and as power, such as MW."
         )
-    demand.notes.append(f"{demand.name} names its hours differently; they are matched in order.")
-    return list(range(len(used)))
+        network.warnings.append(Message("power-unread", wording, sources=some_of(unused)))
 
 
 def _own_columns(network: Network) -> dict[str, Surplus]:

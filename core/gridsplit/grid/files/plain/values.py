@@ -7,6 +7,7 @@ import numpy as np
 
 from gridsplit.arrays import Bools, Floats
 from gridsplit.checks import LARGEST
+from gridsplit.errors import InputError
 from gridsplit.grid.files.cells import units
 from gridsplit.grid.files.cells.numbers import read_quantity
 from gridsplit.grid.files.options import MissingSurplusError
@@ -35,6 +36,11 @@ def read_values(
         table.used[column] = role
         # "pu" is how some say that there is no unit.
         unit = "" if per_row is not None or (unit, role) == ("pu", "surplus") else unit or shared
+        if unit in units.ENERGY and not step:
+            raise InputError(
+                f"{table.name}, column {quoted(table.title(column))}: energy needs time stamps at "
+                "even steps, which tell how long each lasts. Add them, or convert it to MW."
+            )
         numbers, faulty, with_unit = read_quantity(table, column, known, unit)
         faulty = (faulty | (np.abs(numbers) > LARGEST)) & wanted
         table.refuse(faulty, column, f"the {role} is not a usable number. Correct it.")

@@ -14,10 +14,7 @@ from gridsplit.grid.files.networks.pypsa.components import BRANCHES, Components
 from gridsplit.grid.files.networks.pypsa.standard_types import LINE_TYPES, TRANSFORMER_TYPES
 from gridsplit.grid.files.table import Table
 
-_UNAPPLIED = (
-    *("phase_shift", "phase_shift_min", "phase_shift_max", "efficiency", "committable"),
-    *("maintainable", "delay", "ramp_limit_up", "ramp_limit_down"),
-)
+_UNAPPLIED = ("committable", "maintainable", "delay", "ramp_limit_up", "ramp_limit_down")
 Columns = dict[str, Any]
 
 
@@ -76,6 +73,7 @@ class Branches:
         table.remark((size == 0) & ~columns["inactive"], None, f"{name} is 0, so it is rated 0 MW.")
         table.remark(rating < 0, None, "a negative rating; taken as unknown.")
         columns["rating_mw"] = np.where(rating >= 0, rating, columns["rating_mw"])
+        columns["name"] = self.components.names(table)
         self.components.report_unapplied(table, "ratings and flows", _UNAPPLIED)
 
     def _passive(self, table: Table, columns: Columns, size: Floats) -> Floats:
@@ -88,10 +86,13 @@ class Branches:
             if table.stem.lower() == "lines":
                 reactance = self._line_reactance(table, columns, kinds, x, parallel)
             else:
-                rated, per_unit, neutral, step = self._types(table, kinds, "transformer_types").T
+                rated, per_unit, neutral, step, shift = self._types(
+                    table, kinds, "transformer_types"
+                ).T
                 known = ~np.isnan(rated)
                 tap = 1 + (attribute(table, "tap_position", 0, strict=False) - neutral) * step / 100
                 tap = np.where(known, tap, attribute(table, "tap_ratio", 1, strict=False))
+                columns["shift_degrees"] = np.where(known, shift, self._phase_shift(table))
                 base = np.where(known, rated, attribute(table, "s_nom", np.nan, strict=False))
                 reactance = np.where(known, per_unit / parallel, x) * tap / base
                 optimised = self.components.is_optimised and table.named("s_nom_opt") is not None
@@ -102,6 +103,12 @@ class Branches:
             by_angle = np.where(usable, angle / np.abs(reactance), np.inf)
             share = self._over_time(table, "s_max_pu", 1, np.min, "lowest")
             return np.minimum(np.where(share == 0, 0, size * share), by_angle)
+
+    def _phase_shift(self, table: Table) -> Floats:
+        is_chosen = f"{table.stem.lower()}-phase_shift_opt" in self.components.tables
+        name = "phase_shift_opt" if is_chosen else "phase_shift"
+        chosen = self._over_time(table, name, np.nan, np.mean, "mean")
+        return np.where(np.isnan(chosen), attribute(table, "phase_shift", 0, strict=False), chosen)
 
     def _line_reactance(
         self, table: Table, columns: Columns, kinds: list[str], x: Floats, parallel: Floats
@@ -118,7 +125,7 @@ class Branches:
         columns["is_dc"] &= ~(is_dc & (ohms > 0))
         kv = columns["voltage_kv"]
         if self.buses.named("v_nom") is not None or "voltage" not in self.buses.roles:
-            kv = attribute(self.buses, "v_nom", 1, strict=False)[columns["u"]]
+            kv = self.components.voltages[columns["u"]]
         return np.asarray(ohms / kv**2)
 
     def _types(self, table: Table, kinds: list[str], stem: str) -> Floats:
@@ -134,7 +141,11 @@ class Branches:
                 figures = [figure("x_per_length"), figure("r_per_length")]
             else:
                 per_unit = np.sqrt(figure("vsc") ** 2 - figure("vscr") ** 2) / 100
-                figures = [figure("s_nom"), per_unit, figure("tap_neutral"), figure("tap_step")]
+                figures = [
+                    figure("s_nom"),
+                    per_unit,
+                    *map(figure, ("tap_neutral", "tap_step", "phase_shift")),
+                ]
             known |= zip(self.components.names(own), np.transpose(figures), strict=True)
         strange = [bool(kind) and kind not in known for kind in kinds]
         table.remark(strange, table.named("type"), "not a type that PyPSA or the files define.")
@@ -155,7 +166,14 @@ class Branches:
         ways = pd.DataFrame({"up": up, "down": down}).where(pd.Series(counted), 0)
         total = ways.groupby([np.minimum(u, v), np.maximum(u, v)]).transform("sum")
         columns["is_dc"] = np.ones(table.size, dtype=np.bool_)
-        columns["one_way"] = (total["up"] != total["down"]).to_numpy() & counted
+        ahead, behind = (np.where(way, total["up"], total["down"]) for way in (u < v, u >= v))
+        with np.errstate(invalid="ignore"):
+            columns["dc_forward_share"] = ahead / np.maximum(ahead, behind)
+            columns["dc_backward_share"] = behind / np.maximum(ahead, behind)
+        name = "rate1" if table.stem.lower() == "processes" else "efficiency"
+        delivered = self._over_time(table, name, 1, np.mean, "mean")
+        intake = np.abs(attribute(table, "rate0", -1, strict=False)).clip(min=1e-9)
+        columns["dc_efficiency"] = (delivered / intake).clip(0.01, 1)
         columns["dc_flow_mw"] = self._link_flow(table)
         rating = np.where(total["up"] >= total["down"], up, down)
         return np.where(np.isnan(size), np.nan, rating)

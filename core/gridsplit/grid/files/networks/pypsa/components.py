@@ -8,10 +8,12 @@ import numpy as np
 
 from gridsplit.arrays import Bools, Floats
 from gridsplit.errors import InputError
+from gridsplit.grid.files.assets import Hourly
 from gridsplit.grid.files.cells.ids import IdIndex, as_ids
 from gridsplit.grid.files.cells.numbers import parse_number, read_quantity, unit_of
 from gridsplit.grid.files.cells.status import out_of_service, read_flags
 from gridsplit.grid.files.cells.units import POWER
+from gridsplit.grid.files.cells.voltages import ABOVE_ANY_KV
 from gridsplit.grid.files.networks.elements import attribute, texts
 from gridsplit.grid.files.plain.totals import drop_totals
 from gridsplit.grid.files.table import Table, quoted, some_of
@@ -22,6 +24,8 @@ ONE_PORTS = ("loads", "generators", "storage_units", "stores", "shunt_impedances
 _COMPONENT = "|".join(("buses", *BRANCHES, *ONE_PORTS))
 _READ = re.compile(
     rf"({'|'.join(ONE_PORTS)})(-p|-p_set)?|generators-p_max_pu|(lines|transformers)-s_max_pu|"
+    r"(generators|storage_units|links|processes)-marginal_cost|storage_units-inflow|"
+    r"transformers-phase_shift(_opt)?|"
     r"(links|processes)-(p\d+|p_set|p_max_pu|p_min_pu|efficiency\d*|rate\d+)|"
     r"snapshots|network|line_types|transformer_types"
 )
@@ -31,9 +35,6 @@ _UNUSED = re.compile(
 )
 _SOLVER_NOISE_MW = 1e-5
 _TIME_COLUMNS = ("period", "timestep", "snapshot")
-
-# An attribute of one component: constant, or a value per snapshot.
-Hourly = float | Floats
 
 
 def is_optional(stem: str) -> bool:
@@ -109,6 +110,40 @@ class Components:
         by_clock = all(":" in label[-3:] for label in labels)
         one_day = by_clock and len({label[:-5] for label in labels}) == 1
         return tuple(label[-5:] if one_day else label for label in labels)
+
+    @cached_property
+    def durations(self) -> Floats:
+        """The snapshots' weightings. Empty if there are none, so that time stamps decide."""
+        weights = self._weights("generators", "objective", "weightings")
+        return weights if len(weights) in (0, len(self.hours)) else weights.sum(keepdims=True)
+
+    @cached_property
+    def storage_clock(self) -> float:
+        """How many hours a snapshot stands for, for each hour that passes for storage.
+
+        Representative days weigh many hours each, but fill a store for one. A store that is so
+        many times larger behaves the same.
+        """
+        counted, passing = self._weights("generators", "objective"), self._weights("stores")
+        return float(counted.sum() / passing.sum()) if counted.any() and passing.any() else 1.0
+
+    def _weights(self, *names: str) -> Floats:
+        table = self.tables.get("snapshots")
+        for name in names:
+            if table and table.size and table.named(name) is not None:
+                return attribute(table, name, 1)
+        return np.zeros(0)
+
+    @cached_property
+    def voltages(self) -> Floats:
+        """Each bus's v_nom in kV."""
+        given = attribute(self.tables["buses"], "v_nom", 1, strict=False)
+        return given / 1000 if np.nanmax(given, initial=0) >= ABOVE_ANY_KV else given
+
+    @cached_property
+    def is_before_version_1(self) -> bool:
+        """Then p_set was 0 unless set, and only the power flow looked at it."""
+        return self.setting("pypsa_version").startswith("0.")
 
     def names(self, table: Table) -> list[str]:
         return table.cells(table.named("name") or 0)

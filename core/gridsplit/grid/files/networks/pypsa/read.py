@@ -9,13 +9,16 @@ from gridsplit.arrays import Bools
 from gridsplit.grid.files.cells.ids import IdIndex, read_ids
 from gridsplit.grid.files.kinds import sort_tables
 from gridsplit.grid.files.network import Network
-from gridsplit.grid.files.networks.elements import attribute
 from gridsplit.grid.files.networks.pypsa.branches import Branches, hide_own_columns, is_branch_table
-from gridsplit.grid.files.networks.pypsa.components import BRANCHES, Components, is_side_table
-from gridsplit.grid.files.networks.pypsa.power import Power
+from gridsplit.grid.files.networks.pypsa.components import (
+    BRANCHES,
+    ONE_PORTS,
+    Components,
+    is_side_table,
+)
+from gridsplit.grid.files.networks.pypsa.power import add_scenarios, one_ports
 from gridsplit.grid.files.plain.grid_tables import read_network
 from gridsplit.grid.files.table import Table
-from gridsplit.words import count_of
 
 _ELECTRICITY = re.compile(
     r"|(hv|mv|lv)?[ad]c([\W_].*)?|el|elec|.*electricity.*|electric(al)?|power|strom|[lmh]v|ehv|"
@@ -32,6 +35,8 @@ def read_pypsa(tables: Sequence[Table]) -> tuple[Network, list[Table]]:
     if (srid := components.setting("srid")) not in ("", "4326"):
         buses.crs = buses.crs or srid
     is_export = bool(components.setting("pypsa_version"))
+    if buses.header[:1] == ["name"] and "id" not in buses.options.columns:
+        buses.roles["id"] = 0
     for table in filter(is_branch_table, tables):
         hide_own_columns(table)
     foreign = [table for table in tables if not is_side_table(table.stem)]
@@ -45,9 +50,12 @@ def read_pypsa(tables: Sequence[Table]) -> tuple[Network, list[Table]]:
         position = network.leave_out(
             ~_carries_electricity(components, network, index), _OTHER_CARRIER
         )
-        Power(components, network, index, position).add_scenarios()
+        add_scenarios(components, network, index, position)
     _add_notes(components, network)
-    return network, found.others + [table for table in foreign if table not in grid_tables]
+    others = found.others + [table for table in foreign if table not in grid_tables]
+    # Plain tables beside a table of buses may well be called generators and loads.
+    plain = components.tables.keys() & ONE_PORTS if not one_ports(components) else set()
+    return network, others + [components.tables[stem] for stem in sorted(plain)]
 
 
 def _carries_electricity(components: Components, network: Network, index: IdIndex) -> Bools:
@@ -62,20 +70,9 @@ def _carries_electricity(components: Components, network: Network, index: IdInde
 
 
 def _add_notes(components: Components, network: Network) -> None:
-    lines = network.lines[network.lines["left_out"] == ""]
-    if "one_way" in lines and (count := int(lines["one_way"].eq(True).sum())):
-        network.notes.append(
-            f"Less or no power may flow back over {count_of(count, 'link')}. A line here works "
-            "both ways, at the rating of the stronger direction."
-        )
     if components.periods is not None:
         last = np.nanmax(components.periods)
         network.notes.append(
             f"The lines are those of the last investment period, {last:g}. "
             "Generators count in the periods in which they exist."
         )
-    snapshots = components.tables.get("snapshots")
-    if snapshots and snapshots.size and network.scenarios:
-        weights = attribute(snapshots, "generators", 1, strict=False)
-        if np.ptp(weights) > 0:
-            network.notes.append("The snapshots' weightings differ, but each counts as one hour.")

@@ -82,9 +82,7 @@ def test_dispatch_is_pypsas_injection_but_for_the_links_that_are_lines(solved):
     dispatch = grid.scenarios["dispatch"]
     np.testing.assert_allclose(dispatch.values, injection, atol=1e-6)
     assert dispatch.demand[:, grid.ids.index("b3")] == pytest.approx(
-        (
-            n.loads_t.p["d3"] + n.links_t.p0["split"] - n.storage_units_t.p["dam"].clip(upper=0)
-        ).to_numpy()
+        (n.loads_t.p["d3"] + n.links_t.p0["split"]).to_numpy()
     )
 
 
@@ -94,6 +92,7 @@ def test_available_power_is_the_upper_bound_of_dispatch(solved):
     most = most.assign(must=n.generators_t.p_set["must"]).drop(columns=["b2 load", "well"])
     expected = at_buses(n, "Generator", most)
     expected["b2"] += 300 * 0.4
+    expected["b3"] -= n.links_t.p0["split"]
     expected += at_buses(n, "Load", n.get_switchable_as_dense("Load", "p_set"))
     assert n.generators.at["coal", "p_nom_opt"] == 0
     np.testing.assert_allclose(grid.scenarios["available"].values, expected, atol=1e-6)
@@ -107,6 +106,7 @@ def test_set_points_give_the_flows_of_pypsas_linear_power_flow(tmp_path):
     n.add("ShuntImpedance", "s", bus="low", g=1e-4)
     n.add("Link", "hvdc", bus0="b4", bus1="b2", p_nom=90, p_set=35)
     n.generators.loc[["w0", "w2", "coal"], "p_set"] = [30, 70, 120]
+    n.generators.loc["coal", "control"] = "Slack"
     ours = exported(n, tmp_path).scenarios["dispatch"].values
     n.lpf()
     grid = exported(n, tmp_path)
@@ -211,7 +211,7 @@ def test_the_standard_types_are_pypsas():
     assert dict(zip(lines.index, map(tuple, lines.to_numpy()), strict=True)) == LINE_TYPES
     for name, kind in n.transformer_types.iterrows():
         reactance = np.sqrt(kind["vsc"] ** 2 - kind["vscr"] ** 2) / 100
-        expected = kind["s_nom"], reactance, kind["tap_neutral"], kind["tap_step"]
+        expected = kind["s_nom"], reactance, *kind[["tap_neutral", "tap_step", "phase_shift"]]
         assert TRANSFORMER_TYPES[name] == pytest.approx(expected)
 
 

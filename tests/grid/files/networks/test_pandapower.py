@@ -12,7 +12,7 @@ from gridsplit import ReadOptions, read_grid
 from gridsplit.power.flow import line_flows
 from tests.support.grid_files import assert_same, by_pair, noted, upload
 
-FOLDER = Path(__file__).parent / "pandapower"
+FOLDER = Path(__file__).parent / "pandapower_files"
 TEXT = zipfile.ZipFile(FOLDER / "vale.json.zip").read("vale.json").decode()
 
 
@@ -48,7 +48,10 @@ def test_json_and_workbook_agree_in_any_encoding(grid):
 def test_injections_and_flows_are_pandapowers_results(grid):
     dispatch = grid.scenarios["dispatch"]
     buses = frame("res_bus")
-    assert dispatch.values[0] == pytest.approx([-buses[int(bus)]["p_mw"] for bus in grid.ids])
+    # The external grid, at the first bus, is an import. The last substation is a star point.
+    injected = [-buses[int(bus)]["p_mw"] for bus in grid.ids[:-1]]
+    assert dispatch.values[0] == pytest.approx([0, *injected[1:], 0])
+    assert dispatch.fleet.imports["mw"].sum() == pytest.approx(injected[0])
     flows = dict(zip(by_pair(grid, "u"), line_flows(grid, dispatch, [0])[0], strict=True))
     for index, line in list(frame("line").items())[:4]:
         ours = flows[frozenset((str(line["from_bus"]), str(line["to_bus"])))]
@@ -73,9 +76,9 @@ def test_what_is_switched_off_is_left_out_unless_kept(grid):
     assert frozenset(("11", "15")) in by_pair(kept, "u")
 
 
-def test_without_results_the_set_points_give_the_same_but_for_the_slack(grid):
+def test_without_results_the_set_points_give_the_same(grid):
     values = edited(res_ext_grid=None, res_gen=None).scenarios["dispatch"].values[0]
-    assert values == pytest.approx([0, *grid.scenarios["dispatch"].values[0, 1:]])
+    assert values == pytest.approx(grid.scenarios["dispatch"].values[0])
 
 
 def test_the_coordinates_of_a_diagram_in_an_older_version_are_a_drawn_layout():
@@ -87,7 +90,7 @@ def test_the_coordinates_of_a_diagram_in_an_older_version_are_a_drawn_layout():
 
 def test_a_damaged_table_of_loads_costs_only_the_scenarios():
     grid = edited(load={"columns": ["bus"], "index": [0], "data": 7})
-    assert (grid.size, grid.scenarios) == (8, {})
+    assert (grid.size, grid.scenarios) == (9, {})
     assert any("(load) is damaged" in warning for warning in grid.warnings)
 
 

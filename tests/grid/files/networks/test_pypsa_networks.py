@@ -37,7 +37,7 @@ def test_buses_and_every_kind_of_branch(folder):
     assert edges == [[0, 1, 380, 2, 1700], [0, 3, 380, 1, 900], [1, 2, 220, 1, 600]]
     assert grid.edges["length_km"][0] == 240
     assert noted(grid, "out of service")
-    assert noted(grid, "storage_units.csv")
+    assert grid.scenarios["dispatch"].fleet.storage["mwh"].tolist() == [7]
 
 
 def test_loads_and_generators_become_scenarios(folder):

@@ -56,7 +56,11 @@ def test_buses_branches_and_power():
     np.testing.assert_allclose(edges["reactance_pu"] * 50, [0.025, np.nan, 0.21, -0.1])
     assert (edges["dc_flow_mw"][1], edges["length_km"][2]) == (-12, 0)
     assert grid.scenarios["available"].values.tolist() == [[250, -92.5, 4, -35]]
-    assert grid.scenarios["dispatch"].demand.tolist() == [[0, 92.5, 0, 21]]
+    name, dispatch = next(iter(grid.scenarios.items()))
+    assert (name, dispatch.demand.tolist()) == ("dispatch", [[0, 92.5, 0, 35]])
+    # The dispatchable load is served 6 of its 20 MW, and the slack takes the mismatch.
+    assert dispatch.generation.tolist() == [[109.5, 0, 4, 0]]
+    assert dispatch.fleet.imports["mw"].tolist() == [14]
     assert noted(grid, "(branch), row 5: out of service")
 
 
@@ -118,3 +122,24 @@ def test_other_code_is_not_run_and_is_warned_of(code):
 def test_a_faulty_case_is_refused_by_line(text, message):
     with pytest.raises(InputError, match=message):
         case(text)
+
+
+def test_fuels_and_costs_order_a_case_that_has_no_dispatch():
+    grid = case(
+        CASE.replace("2\t40\t", "2\t0\t")
+        .replace("1\t120\t", "1\t0\t")
+        .replace("\t-6\t", "\t0\t")
+        .replace("100\t0\t300", "100\t1\t300")
+        + "mpc.gencost = [2 0 0 3 0.1 20 5 0; 1 0 0 2 0 0 300 9000; 2 0 0 2 0 0 0 0];\n"
+        + "mpc.genfuel = {'coal'; 'ng'; 'dl'};"
+    )
+    dispatch = grid.scenarios["dispatch"]
+    plants = dispatch.fleet.plants[["technology", "cost"]].to_numpy().tolist()
+    assert plants[1:] == [["coal", 45], ["gas", 30]]
+    assert dispatch.generation[0, :3].tolist() == pytest.approx([0, 123.5, 4])
+
+
+def test_the_slack_of_a_distribution_case_is_an_import():
+    dispatch = case(re.sub(r"\t(220|110)\t", "\t11\t", CASE)).scenarios["dispatch"]
+    assert dispatch.generation.tolist() == [[0, 0, 4, 0]]
+    assert dispatch.fleet.imports.query("is_slack")["substation"].tolist() == [0]

@@ -47,7 +47,8 @@ def ratings(grid):
             "shedding",
         ),
         ("name,bus,p_nom\na,P,5\nimport,R,inf", [5, -70, 0], "unlimited size"),
-        ("name,bus,p_nom,sign\na,P,5,1\npump,R,8,-1", [5, -70, -8], ""),
+        ("name,bus,p_nom,sign\na,P,5,1\npump,R,8,-1", [5, -70, 0], ""),
+        ("name,bus,p_nom,carrier\nR ens,R,4,\nEns,P,5,wind", [5, -70, 0], "shedding"),
         ("name,bus,p_nom,active\na,P,5,WAHR\nb,R,8,FALSCH", [5, -70, 0], "not active"),
         ("name,bus,p_nom (kW)\na,P,5000", [5, -70, 0], ""),
         ("name,bus,p_nom,e_sum_max\na,P,5,1", [5, -70, 0], "not applied"),
@@ -60,9 +61,9 @@ def test_what_a_generator_makes_available(generators, expected, note):
 
 
 def test_before_version_1_a_set_point_of_0_is_no_limit():
-    tables = {"generators": "name,bus,p_nom,p_set\na,P,50,0\nb,R,30,10"}
+    tables = {"generators": "name,bus,p_nom,p_set,marginal_cost\na,P,50,0,3\nb,R,30,,4"}
     assert available(network(network="name,pypsa_version\nn,0.30.1", **tables)) == [50, -70, 30]
-    assert available(network(network="name,pypsa_version\nn,1.0.0", **tables)) == [0, -70, 10]
+    assert available(network(network="name,pypsa_version\nn,1.0.0", **tables)) == [0, -70, 30]
 
 
 def test_optimised_sizes_of_lines_and_links_and_what_was_not_built():
@@ -76,18 +77,20 @@ def test_optimised_sizes_of_lines_and_links_and_what_was_not_built():
 
 
 @pytest.mark.parametrize(
-    ("links", "rating", "is_one_way"),
+    ("links", "rating", "back"),
     [
-        ("a,P,R,250,0\nb,R,P,250,0", 250, False),
-        ("a,P,R,250,0\nb,P,R,100,0", 350, True),
-        ("a,P,R,250,-1\nb,R,P,100,-1", 350, False),
-        ("a,P,R,100,0\nb,R,P,250,0", 250, True),
+        ("a,P,R,250,0\nb,R,P,250,0", 250, 1),
+        ("a,P,R,250,0\nb,P,R,100,0", 350, 0),
+        ("a,P,R,250,-1\nb,R,P,100,-1", 350, 1),
+        ("a,P,R,100,0\nb,R,P,250,0", 250, 1 / 2.5),
     ],
 )
-def test_opposed_links_do_not_add_up(links, rating, is_one_way):
+def test_opposed_links_do_not_add_up(links, rating, back):
     grid = network(links=f"name,bus0,bus1,p_nom,p_min_pu\n{links}")
     assert ratings(grid)[1] == grid.edges["dc_rating_mw"][1] == rating
-    assert noted(grid, "may flow back") == is_one_way
+    assert sorted(grid.edges.loc[1, ["dc_forward_share", "dc_backward_share"]]) == pytest.approx(
+        [back, 1]
+    )
 
 
 def test_a_line_that_is_not_built_gets_no_rating_from_its_current():
@@ -148,7 +151,10 @@ def test_loads_without_a_set_point_are_warned_of():
 )
 def test_a_side_table_is_listed_as_not_used(tables):
     grid = network(**tables)
-    assert (list(grid.scenarios), available(grid)) == (["available", "renewables"], [90, -70, 0])
+    assert (list(grid.scenarios), available(grid)) == (
+        ["dispatch", "available", "renewables"],
+        [90, -70, 0],
+    )
     assert any(note.startswith("Not used") and "trend.csv" in note for note in grid.notes)
 
 
@@ -171,7 +177,7 @@ def test_a_flaw_in_an_optional_table_or_its_size_is_only_a_warning(tables, monke
     monkeypatch.setattr(limits, "ROWS", 30)
     grid = network(**tables)
     assert (grid.size, ratings(grid), grid.scenarios) == (3, [300, 200], {})
-    assert grid.warnings[0].startswith("Read without the scenario 'available'.")
+    assert grid.warnings[0].startswith("Read without generation and demand.")
 
 
 def test_results_that_are_not_needed_do_not_count_against_the_limits(monkeypatch):
@@ -188,3 +194,33 @@ def test_buses_with_no_coordinates_or_only_an_x():
     assert network(buses="name\nP\nQ\nR").drawn_layout
     grid = network(buses="name,x\nP,0\nQ,1\nR,2")
     assert (grid.drawn_layout, grid.vertices["lon"].tolist()) == (True, [0, 1, 2])
+
+
+def test_with_no_dispatch_it_opens_on_the_merit_order():
+    generators = "name,bus,carrier,p_nom,marginal_cost\na,P,OCGT,90,80\nb,R,pv_rooftop,30,0"
+    dam = "name,bus,p_nom,inflow,max_hours,marginal_cost\ndam,Q,50,15,100,5"
+    grid = network(generators=generators, storage_units=dam)
+    assert next(iter(grid.scenarios.values())).generation.tolist() == [[25, 15, 30]]
+    assert grid.scenarios["renewables"].generation.tolist() == [[0, 0, 30]]
+
+
+def test_heat_pumps_are_demand_and_a_gas_plant_stays_one_behind_power_to_gas():
+    grid = network(
+        buses="name,carrier\nP,AC\nQ,AC\nR,AC\nwarm,heat\nfuel,gas",
+        links="name,bus0,bus1,p_nom,efficiency\npump,R,warm,50,4\nburn,fuel,Q,100,0.6\np2g,P,fuel,9,0.5",
+        generators="name,bus,p_nom\nwell,fuel,500\nboiler,warm,20",
+        loads="name,bus,p_set\nhomes,warm,100",
+    )
+    assert available(grid) == [0, 60, -20]
+    assert grid.scenarios["available"].fleet.plants["technology"].tolist() == ["gas"]
+
+
+def test_names_are_the_ids_and_voltages_may_be_in_volts():
+    grid = network(buses="name,bus_id,v_nom\nP,Q,220000\nQ,R,220000\nR,P,220000")
+    assert (grid.ids, grid.edges["voltage_kv"][0]) == (list("PQR"), 220)
+    assert grid.edges["reactance_pu"][0] == pytest.approx(2 / 220**2)
+
+
+def test_power_at_no_bus_of_the_grid_makes_no_scenario():
+    grid = network(loads="name,bus,p_set\nhomes,Nowhere,70")
+    assert not grid.scenarios and "('Nowhere'): no such bus" in grid.warnings[0]

@@ -1,0 +1,1 @@
+"""A pandapower network, as its DC power flow reads it."""
