@@ -10,7 +10,6 @@ import hashlib
 import os
 import platform
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -77,21 +76,19 @@ def is_in_place() -> bool:
 
 
 def create_venv() -> None:
-    if VENV.exists() or VENV.is_symlink():
-        if Path(sys.prefix).resolve() == VENV.resolve():
-            sys.exit(".venv is broken, and this Python runs from it. Deactivate it, and try again.")
+    if Path(sys.prefix).resolve() == VENV.resolve():
+        sys.exit(".venv is broken, and this Python runs from it. Deactivate it, and try again.")
+    if VENV.exists():
         print(".venv is broken, has moved or belongs to another Python; rebuilding it.", flush=True)
     try:
-        if VENV.is_symlink() or VENV.is_file():
-            VENV.unlink()  # What a link points to is not ours to delete.
-        elif VENV.exists():
-            shutil.rmtree(VENV)
-    except OSError as error:
-        sys.exit(f"Could not remove .venv: {error}. Close what uses it, or delete it yourself.")
-    try:
-        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+        if VENV.is_symlink():
+            VENV.unlink()  # What a link points to is not ours to clear.
+        venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
     except (OSError, SystemExit, subprocess.CalledProcessError) as error:
-        sys.exit(f"Could not create .venv: {error}\nOn Debian and Ubuntu, install python3-venv.")
+        sys.exit(
+            f"Could not create .venv: {error}\nClose what uses it, or delete it yourself. "
+            "On Debian and Ubuntu, install python3-venv."
+        )
 
 
 def install_packages(requirements: "tuple[str, ...]") -> None:

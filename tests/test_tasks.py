@@ -50,8 +50,8 @@ def tasks(tmp_path, monkeypatch):
     for name, text in {**files, "pyproject.toml": "", "refuses": ""}.items():
         (project / name).write_text(text)
 
-    def create(folder, with_pip, symlinks):
-        venv.EnvBuilder(symlinks=symlinks).create(folder)
+    def create(folder, with_pip, **settings):
+        venv.EnvBuilder(**settings).create(folder)
         pip = site_packages(folder) / "pip"
         (pip / "_internal" / "cli").mkdir(parents=True)
         (pip / "_internal" / "cli" / "main.py").write_text("")
