@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.report import DOCUMENT, publish, table
 from gridsplit import Problem, Result, solve
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import build_qubo
 from gridsplit.model.qubo.lambdas import lambdas
 from gridsplit.model.qubo.layout import Layout, balance_scale, top_step
@@ -119,14 +120,14 @@ def building(problem: Problem) -> str:
 
 def build_with_dimod(problem: Problem) -> dimod.BinaryQuadraticModel:
     """The same model from dimod's own compiled helper for squared sums."""
-    layout, penalty = Layout.of(problem), lambdas(problem)
+    layout, penalty = Layout.of(form_of(problem)), lambdas(form_of(problem))
     model = dimod.BinaryQuadraticModel(layout.variables, dimod.BINARY)
-    steps = (balance_scale(problem) * problem.overshoots[0]).tolist()
+    steps = (balance_scale(form_of(problem)) * problem.overshoots[0]).tolist()
     steps += [-(2.0**place) for place in range(layout.slack_bits)]
     for member, slack in zip(layout.member.tolist(), layout.slack.tolist(), strict=True):
         model.add_linear_equality_constraint([(v, 1) for v in member], problem.alpha, 0)
         balance = list(zip(member + slack, steps, strict=True))
-        model.add_linear_equality_constraint(balance, penalty.balance, top_step(problem))
+        model.add_linear_equality_constraint(balance, penalty.balance, top_step(form_of(problem)))
         lines = problem.grid.pairs.tolist()
         model.add_quadratic_from((member[u], member[v], -problem.beta) for u, v in lines)
         model.offset += problem.beta * len(lines)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.studies.tune import LambdaSearch
 from gridsplit.views.tuning import STAGE_TITLES, heat_map, lambda_words, search_table
@@ -30,7 +31,7 @@ with st.container():
 if job is None and problem:
     show_text(
         f"In use for {problem.grid.name} at P = {problem.zones}: "
-        f"{lambda_words(lambda_details(problem))}. Press Search to look for better."
+        f"{lambda_words(lambda_details(form_of(problem)))}. Press Search to look for better."
     )
 elif job:
     with st.container(gap="xsmall"):

@@ -11,6 +11,7 @@ import shapely
 from gridsplit import InputError, Problem, random_surplus
 from gridsplit.exports.formats import FORMATS, format_of
 from gridsplit.exports.subject import Subject
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import build_qubo
 from gridsplit.model.qubo.decode import encode
 from gridsplit.runs.records import Run, State
@@ -63,8 +64,8 @@ def test_geojson_holds_flows_names_and_provenance():
 def test_the_qubo_file_is_the_model_that_solvers_get():
     run = finished(worked_example(lambda_oh=50.0), [0, 1, 1, 0])
     model = dimod.BinaryQuadraticModel.from_file(export(".bqm", run))
-    assert model == build_qubo(run.task.problem)
-    bits = encode(run.task.problem, run.result.labels)
+    assert model == build_qubo(form_of(run.task.problem))
+    bits = encode(form_of(run.task.problem), run.result.labels)
     assert model.energy(dict(enumerate(bits))) == pytest.approx(13, abs=0.5)
 
 

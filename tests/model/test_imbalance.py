@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridsplit import InputError, Problem, Result, Surplus, evaluate
+from gridsplit.model.identity import same_problem
 from gridsplit.model.imbalance import imbalance_of
 from tests.support.enumeration import imbalances
 from tests.support.problems import PATH, day_problem, random_problem, small_grid, worked_example
@@ -26,6 +27,16 @@ def test_the_cost_follows_the_formula_for_few_hours_and_many(seed, hours):
     assert np.square(terms.factors() @ member).sum() == pytest.approx(expected)
     assert np.square(terms.factors(0.6) @ member).sum() <= expected + 1e-9
     assert np.trace(member.T @ terms.pair_terms @ member) == pytest.approx(expected)
+
+
+def test_a_step_of_three_hours_counts_as_three_steps():
+    problem = random_problem(0, hours=2, gamma=1, threshold=None)
+    values, labels = problem.surplus.values, np.arange(problem.size) % 2
+    long = replace(problem, surplus=Surplus(values, durations=np.array([3.0, 1.0])))
+    repeated = replace(problem, surplus=Surplus(values[[0, 0, 0, 1]]))
+    assert evaluate(long, labels).cost == pytest.approx(evaluate(repeated, labels).cost)
+    assert evaluate(long, labels).cost != pytest.approx(evaluate(problem, labels).cost)
+    assert not same_problem(long, problem)
 
 
 def test_equal_surplus_has_no_imbalance():

@@ -14,6 +14,7 @@ from gridsplit.solvers.solve import is_remote, obstacle, run_task, solver_versio
 from gridsplit.solvers.task import Credentials, Task
 from tests.support.cliques import CLIQUE_OPTIMUM, clique_problem
 from tests.support.problems import random_problem
+from tests.support.rules import best_ruled_cost, cost_of, ruled_problem, with_rules
 from tests.support.sapi import leap_service
 
 pytestmark = pytest.mark.parametrize("solver", all_solvers(), ids=lambda solver: solver.name)
@@ -76,6 +77,15 @@ def test_it_solves_two_cliques_and_says_where(solver):
     versions = solver_versions(solver.name)
     assert versions.keys() == {"solver", "gridsplit", *solver.libraries}
     assert all(text[0].isdigit() for text in versions.values())
+
+
+def test_it_honours_weights_and_merged_substations(solver):
+    problem = ruled_problem(3, gamma=0.5, slack_bits=4, threshold=None)
+    unweighted = with_rules(problem, np.ones(problem.size), problem.groups)
+    result = run_task(fixed_work(solver, problem))
+    assert result.feasible
+    assert result.evaluation.cost == pytest.approx(best_ruled_cost(problem))
+    assert cost_of(unweighted, result.labels) > best_ruled_cost(unweighted) + 0.1
 
 
 def test_it_returns_when_cancelled(solver):

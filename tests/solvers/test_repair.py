@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridsplit import Problem, Surplus, evaluate
+from gridsplit.model.compile import form_of
 from gridsplit.solvers.repair import one_zone, repair
 from tests.support.problems import day_problem, random_problem, small_grid
 
@@ -25,16 +26,18 @@ def test_any_labels_become_feasible_even_with_heavy_tails_and_no_room(
     surplus = Surplus(rng.pareto(1.2, (hours, 25)))
     grid, limit = random_problem(seed, size=25, density=0.08).grid, surplus.smallest_threshold
     problem = Problem(grid, surplus, zones=zones, threshold=limit + 1e-6, connected=connected)
-    labels, _ = repair(problem, rng.integers(-2, zones, 25), None, lambda: hurry, descend=descend)
+    labels, _ = repair(
+        form_of(problem), rng.integers(-2, zones, 25), None, lambda: hurry, descend=descend
+    )
     assert evaluate(problem, labels).feasible
 
 
 @given(SEEDS)
 def test_a_feasible_partition_is_left_alone_and_descent_only_lowers_its_cost(seed):
     problem = random_problem(seed, size=25, density=0.1, zones=4, gamma=2, connected=True)
-    labels, _ = repair(problem, np.random.default_rng(seed).integers(4, size=25))
-    assert repair(problem, labels)[0].tolist() == labels.tolist()
-    after = evaluate(problem, repair(problem, labels, descend=True)[0])
+    labels, _ = repair(form_of(problem), np.random.default_rng(seed).integers(4, size=25))
+    assert repair(form_of(problem), labels)[0].tolist() == labels.tolist()
+    after = evaluate(problem, repair(form_of(problem), labels, descend=True)[0])
     assert after.feasible and after.cost <= evaluate(problem, labels).cost
 
 
@@ -43,16 +46,16 @@ def test_pins_far_apart_are_joined(seed):
     rng, ids = np.random.default_rng(seed), day_problem().grid.ids
     pins = {ids[vertex]: turn % 2 for turn, vertex in enumerate(rng.choice(len(ids), 5, False))}
     problem = day_problem(pins=pins)
-    labels, _ = repair(problem, rng.integers(4, size=len(ids)), descend=True)
+    labels, _ = repair(form_of(problem), rng.integers(4, size=len(ids)), descend=True)
     assert evaluate(problem, labels).feasible
 
 
 def test_a_zone_merges_across_one_with_no_balance():
     grid = small_grid(3, [(0, 1), (1, 2)])
     problem = Problem(grid, Surplus([1, 0, -1]), zones=3, threshold=0, connected=True)
-    assert evaluate(problem, repair(problem, np.arange(3))[0]).feasible
+    assert evaluate(problem, repair(form_of(problem), np.arange(3))[0]).feasible
 
 
 def test_the_last_resort_keeps_the_pins():
     problem = random_problem(0, size=5, zones=3, pins={"0": 2, "1": 2, "4": 0})
-    assert one_zone(problem).tolist() == [2, 2, 2, 2, 0]
+    assert one_zone(form_of(problem)).tolist() == [2, 2, 2, 2, 0]

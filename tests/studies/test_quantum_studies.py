@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gridsplit
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import build_qubo
 from gridsplit.runs.records import Run, State
 from gridsplit.solvers.solve import is_remote, obstacle, run_task
@@ -18,7 +19,7 @@ from tests.support.problems import day_problem, random_problem, small_grid
 
 
 def built_range(problem):
-    linear, (_, _, couplers), _ = build_qubo(problem).to_numpy_vectors()
+    linear, (_, _, couplers), _ = build_qubo(form_of(problem)).to_numpy_vectors()
     values = np.concatenate((linear, couplers, [0]))
     return pytest.approx((values.min(), values.max()))
 

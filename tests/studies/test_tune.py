@@ -6,6 +6,7 @@ import pytest
 
 from gridsplit import InputError, Problem, Result, Surplus, bundled_grid, random_surplus
 from gridsplit.cli.main import main
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import HOST, Job, Run, State
 from gridsplit.studies.tune import LambdaSearch, points, winner
@@ -39,7 +40,7 @@ def test_a_logarithmic_stage_then_a_linear_one_round_its_winner():
     finished = finish(first, {3: WORSE, 12: BEST})
     finished[0] = first[0], None
     best = winner(points(finished))
-    assert best.lambdas == lambda_details(first[12].problem)
+    assert best.lambdas == lambda_details(form_of(first[12].problem))
     second = search.stage(1, finished)
     for name, value in best.lambdas.items():
         axis = values(second, name)
@@ -61,7 +62,9 @@ def test_with_nothing_feasible_it_ends_and_can_be_widened():
 def test_the_default_search_tries_the_default_lambdas_within_its_budget():
     problem = germany()
     first = LambdaSearch(replace(problem, lambda_oh=5)).stage(0, [])
-    assert lambda_details(problem) in [lambda_details(task.problem) for task in first]
+    assert lambda_details(form_of(problem)) in [
+        lambda_details(form_of(task.problem)) for task in first
+    ]
     assert {task.solver for task in first} == {"anneal"}
     assert (len(first) + 16) * first[0].time_limit / 2 < 40
 
@@ -108,9 +111,11 @@ def test_the_heat_map_marks_waiting_infeasible_and_best_points():
 def test_of_equal_points_the_one_farthest_from_failure_wins():
     tasks = LambdaSearch(worked_example()).stage(0, [])[:25]
     inside = dict.fromkeys([11, 12, 13, 16, 17, 18, 21, 22, 23], BEST)
-    assert winner(points(finish(tasks, inside))).lambdas == lambda_details(tasks[17].problem)
+    assert winner(points(finish(tasks, inside))).lambdas == lambda_details(
+        form_of(tasks[17].problem)
+    )
     everywhere = finish(tasks, dict.fromkeys(range(25), BEST))
-    assert winner(points(everywhere)).lambdas == lambda_details(tasks[12].problem)
+    assert winner(points(everywhere)).lambdas == lambda_details(form_of(tasks[12].problem))
 
 
 @pytest.mark.parametrize(
@@ -121,7 +126,7 @@ def test_the_lambdas_in_use_are_tried_and_compared_with_the_winner(labels, words
     problem = worked_example(lambda_oh=77)
     finished = finish(LambdaSearch(problem).stage(0, []), {12: BEST, 25: labels})
     job = Job(HOST, "tune", tuple(Run(t, state=State.DONE, result=r) for t, r in finished))
-    assert words in gain_sentence(job, lambda_details(problem))
+    assert words in gain_sentence(job, lambda_details(form_of(problem)))
 
 
 def test_with_no_k_only_lambda_oh_is_searched_and_zones_may_be_in_pieces():

@@ -8,7 +8,8 @@ import numpy as np
 from gridsplit import Problem, Result, bundled_grid, random_surplus
 from gridsplit.exports.formats import format_of
 from gridsplit.exports.subject import Subject
-from gridsplit.model.sharing import find_flows
+from gridsplit.model.compile import substation_form
+from gridsplit.model.sharing.flows import find_flows
 from gridsplit.runs.records import HOST, Job, Run, State
 from gridsplit.solvers.task import Task
 from tests.support.problems import worked_example
@@ -19,7 +20,7 @@ HERE = "this computer (CPU)"
 
 def finished(problem, labels, solver="native", seed=0, name="", **extras):
     labels = None if labels is None else np.array(labels)
-    flows = None if labels is None else find_flows(problem, labels)
+    flows = None if labels is None else find_flows(substation_form(problem), labels)
     result = Result(problem, solver, HERE, 0.5, labels, flows, **extras)
     task = Task(problem, solver, 1.0, seed)
     return Run(task, state=State.DONE, result=result, name=name, versions={"solver": "1"})

@@ -1,12 +1,13 @@
 """Problems for tests: small ones, and those on the bundled grid."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import gridsplit
-from gridsplit.grid.grid import build_grid
+from gridsplit.grid.grid import Grid, build_grid
 
 ROOT = Path(__file__).resolve().parents[2]
 PATH = [(0, 1), (1, 2), (2, 3)]
@@ -24,16 +25,33 @@ def small_grid(size, edges, **edge_columns):
     return build_grid("Test grid", vertices, links)
 
 
+def simple_grid(size, edges, **edge_columns):
+    """As `small_grid` and many times as quick, for edges with no loop and none in parallel."""
+    empty, ends = _without_lines(size), np.sort(np.reshape(edges, (-1, 2)).astype(np.int64))
+    columns = dict.fromkeys(empty.edges, np.nan) | {"circuits": 1.0} | edge_columns
+    order = np.lexsort(ends.T[::-1])
+    table = {name: np.full(len(ends), each, float)[order] for name, each in columns.items()}
+    table |= {"u": ends[order, 0], "v": ends[order, 1]}
+    return Grid(empty.name, empty.vertices.copy(), pd.DataFrame(table))
+
+
+@cache
+def _without_lines(size):
+    return small_grid(size, [])
+
+
 def worked_example(edges=PATH, **parameters):
     parameters = {"zones": 2, "beta": 1, **parameters}
-    return gridsplit.Problem(small_grid(4, edges), gridsplit.Surplus(EXAMPLE_SURPLUS), **parameters)
+    return gridsplit.Problem(
+        simple_grid(4, edges), gridsplit.Surplus(EXAMPLE_SURPLUS), **parameters
+    )
 
 
 def random_problem(seed, size=7, hours=1, density=0.4, **parameters):
     """A random graph, perhaps with islands, and a k just above its mean surplus."""
     rng = np.random.default_rng(seed)
     edges = [(u, v) for v in range(size) for u in range(v) if rng.random() < density]
-    grid = small_grid(
+    grid = simple_grid(
         size,
         edges,
         length_km=rng.uniform(5, 100, len(edges)),

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambdas
 from gridsplit.model.qubo.layout import Layout
 
@@ -24,7 +25,7 @@ def energy(model, bits):
 
 def formula_energy(problem, bits):
     """Eqs. 15–19 plus γ·imbalance, with Eq. 20's cubic flow. It reads no auxiliary bit."""
-    layout, penalty = Layout.of(problem), lambdas(problem)
+    layout, penalty = Layout.of(form_of(problem)), lambdas(form_of(problem))
     bits = np.asarray(bits, dtype=int)
     v, x, f = bits[layout.member], bits[layout.slack], bits[layout.receives]
     zones, surplus = range(problem.zones), problem.surplus.values
@@ -51,7 +52,7 @@ def formula_energy(problem, bits):
 
 def with_true_products(problem, bits):
     """The same bits, with a, y and z set by Eqs. 24–26."""
-    layout, bits = Layout.of(problem), np.array(bits)
+    layout, bits = Layout.of(form_of(problem)), np.array(bits)
     v, f = bits[layout.member], bits[layout.receives]
     for row, (p, q) in enumerate(itertools.permutations(range(problem.zones), 2)):
         for edge, (n, m) in enumerate(problem.grid.pairs):
@@ -65,7 +66,7 @@ def with_true_products(problem, bits):
 
 
 def random_bits(problem, seed):
-    return np.random.default_rng(seed).integers(0, 2, Layout.of(problem).variables)
+    return np.random.default_rng(seed).integers(0, 2, Layout.of(form_of(problem)).variables)
 
 
 @cache

@@ -19,30 +19,31 @@ import numpy as np
 
 from gridsplit.arrays import Floats, Ints
 from gridsplit.errors import InputError
-from gridsplit.model.problem import Feature, Problem
+from gridsplit.model.form import PLAIN_FEATURES, Form, require_features
+from gridsplit.model.problem import Feature
 from gridsplit.model.qubo.decode import decode
 from gridsplit.model.qubo.layout import Layout
-from gridsplit.model.sharing import find_flows
+from gridsplit.model.sharing.flows import find_flows
 
 if TYPE_CHECKING:
     import dimod
 
-CQM_FEATURES = frozenset(Feature) - {Feature.CONNECTED}
+CQM_FEATURES = PLAIN_FEATURES | {Feature.WHOLE_SHARING, Feature.PARTIAL_SHARING, Feature.HOURS}
 # About 1 GB while the model is built and written out.
 MAX_BIASES = 12_000_000
 
 
-def cqm_biases(problem: Problem) -> int:
+def cqm_biases(form: Form) -> int:
     """How many coefficients the CQM has, without building it."""
-    size, zones, edges = problem.size, int(problem.zones), len(problem.grid.pairs)
-    hours, members = len(problem.overshoots), size * zones
+    size, zones, edges = form.size, form.zones, len(form.pairs)
+    hours, members = len(form.overshoots), size * zones
     sharing = {"none": 0, "whole": 3 * zones * edges, "partial": 5 * members + 2 * zones * edges}
-    per_hour = members + sharing[problem.sharing]
-    return members * (size + 1) // 2 + members + hours * per_hour + len(problem.pins)
+    per_hour = members + sharing[form.sharing]
+    return members * (size + 1) // 2 + members + hours * per_hour + int((form.pinned >= 0).sum())
 
 
-def cqm_too_large(problem: Problem) -> str | None:
-    return too_many_biases("CQM", cqm_biases(problem))
+def cqm_too_large(form: Form) -> str | None:
+    return too_many_biases("CQM", cqm_biases(form))
 
 
 def too_many_biases(model: str, biases: int) -> str | None:
@@ -55,52 +56,51 @@ def too_many_biases(model: str, biases: int) -> str | None:
     )
 
 
-def build_cqm(problem: Problem) -> "dimod.ConstrainedQuadraticModel":
+def build_cqm(form: Form) -> "dimod.ConstrainedQuadraticModel":
     import dimod
 
-    if Feature.CONNECTED in problem.features:
-        raise InputError("The CQM cannot ask for connected zones. Switch that off.")
-    if reason := cqm_too_large(problem):
+    require_features("CQM", form, CQM_FEATURES)
+    if reason := cqm_too_large(form):
         raise InputError(reason)
-    member, (own, paired, offset) = Layout.of(problem).member, zone_terms(_without_limit(problem))
-    first, second = np.triu_indices(problem.size, 1)
-    biases = np.tile(paired[first, second], problem.zones)
+    member, (own, paired, offset) = Layout.of(form).member, zone_terms(_without_limit(form))
+    first, second = np.triu_indices(form.size, 1)
+    biases = np.tile(paired[first, second], form.zones)
     couplers = member[:, first].ravel(), member[:, second].ravel(), biases
-    model, linear = dimod.ConstrainedQuadraticModel(), np.tile(own, problem.zones)
+    model, linear = dimod.ConstrainedQuadraticModel(), np.tile(own, form.zones)
     model.set_objective(dimod.BQM.from_numpy_vectors(linear, couplers, offset, "BINARY"))
     for vertex, choices in enumerate(member.T.tolist()):
         model.add_discrete(choices, label=f"one zone {vertex}", check_overlaps=False)
-    for vertex in np.flatnonzero(problem.pinned >= 0).tolist():
-        pinned = int(member[problem.pinned[vertex], vertex])
+    for vertex in np.flatnonzero(form.pinned >= 0).tolist():
+        pinned = int(member[form.pinned[vertex], vertex])
         model.add_constraint_from_iterable([(pinned, 1)], "==", 1, label=f"pin {vertex}")
 
-    for hour, overshoots in enumerate(problem.overshoots.tolist()):
-        for zone, inflow in enumerate(_add_sharing(model, problem, hour)):
+    for hour, overshoots in enumerate(form.overshoots.tolist()):
+        for zone, inflow in enumerate(_add_sharing(model, form, hour)):
             terms = [*zip(member[zone].tolist(), overshoots, strict=True), *inflow]
             model.add_constraint_from_iterable(terms, "<=", 0, label=f"balance {hour} {zone}")
     return model
 
 
-def decode_cqm(problem: Problem, sample: Mapping[Hashable, float]) -> tuple[Ints, Floats | None]:
+def decode_cqm(form: Form, sample: Mapping[Hashable, float]) -> tuple[Ints, Floats | None]:
     """The labels and flows that a sample stands for, with no label repaired.
 
     Partial flows follow from the labels by a maximum flow: a sampler keeps real constraints to
     about 1e-6, and the judge asks for 1e-9.
     """
-    is_set = _values(sample, range(problem.zones * problem.size)) > 0.5
-    labels, _ = decode(_without_limit(problem), is_set)
-    if problem.sharing != "whole":
-        return labels, find_flows(problem, labels)
-    ends = labels[problem.grid.pairs]
+    is_set = _values(sample, range(form.zones * form.size)) > 0.5
+    labels, _ = decode(_without_limit(form), is_set)
+    if form.sharing != "whole":
+        return labels, find_flows(form, labels)
+    ends = labels[form.pairs]
     cut = (ends[:, 0] != ends[:, 1]) & (ends.min(axis=1) >= 0)
-    hours = range(len(problem.overshoots))
-    directions = np.rint([_values(sample, _flow_variables(problem, hour)) for hour in hours])
-    return labels, np.where(cut, directions * problem.capacities, 0.0)
+    hours = range(len(form.overshoots))
+    directions = np.rint([_values(sample, _flow_variables(form, hour)) for hour in hours])
+    return labels, np.where(cut, directions * form.capacities, 0.0)
 
 
-def _flow_variables(problem: Problem, hour: int) -> range:
-    members, edges = problem.zones * problem.size, len(problem.grid.pairs)
-    start = members + hour * (edges + (members if problem.sharing == "partial" else 0))
+def _flow_variables(form: Form, hour: int) -> range:
+    members, edges = form.zones * form.size, len(form.pairs)
+    start = members + hour * (edges + (members if form.sharing == "partial" else 0))
     return range(start, start + edges)
 
 
@@ -111,61 +111,59 @@ def _values(sample: Mapping[Hashable, float], variables: Iterable[int]) -> Float
         raise InputError(f"The sample has no value for the CQM's variable {error}.") from error
 
 
-def zone_terms(problem: Problem) -> tuple[Floats, Floats, float]:
+def zone_terms(form: Form) -> tuple[Floats, Floats, float]:
     """The QUBO's terms over any one zone's vertices and slack bits, less one-hot rule and pins."""
     from gridsplit.model.qubo.terms import qubo_terms
 
-    terms, layout = qubo_terms(replace(problem, pins={})), Layout.of(problem)
-    kept = {
-        part: getattr(terms, part)[: -problem.size] for part in ("sums", "constants", "weights")
-    }
+    terms, layout = qubo_terms(replace(form, pinned=np.full(form.size, -1))), Layout.of(form)
+    kept = {part: getattr(terms, part)[: -form.size] for part in ("sums", "constants", "weights")}
     window = np.append(layout.member[0], layout.slack[0])
     return replace(terms, **kept).restricted(np.zeros(layout.variables), window)
 
 
-def _without_limit(problem: Problem) -> Problem:
+def _without_limit(form: Form) -> Form:
     """Its QUBO has the CQM's objective, and no variables but vₙₚ."""
-    return replace(problem, threshold=None, sharing="none")
+    return replace(form, overshoots=form.overshoots[:0], sharing="none")
 
 
 def _add_sharing(
-    model: "dimod.ConstrainedQuadraticModel", problem: Problem, hour: int
+    model: "dimod.ConstrainedQuadraticModel", form: Form, hour: int
 ) -> list[list[tuple[float, ...]]]:
     """Add this hour's flow variables, and return the terms of each zone's net inflow."""
-    if problem.sharing == "none":
-        return [[] for _ in range(problem.zones)]
-    if problem.sharing == "partial":
-        return _add_partial_sharing(model, problem, hour)
-    flows = _flow_variables(problem, hour)
+    if form.sharing == "none":
+        return [[] for _ in range(form.zones)]
+    if form.sharing == "partial":
+        return _add_partial_sharing(model, form, hour)
+    flows = _flow_variables(form, hour)
     for flow in flows:
         model.add_variable("INTEGER", flow, lower_bound=-1, upper_bound=1)
-    lines = list(zip(flows, problem.grid.pairs.tolist(), problem.capacities.tolist(), strict=True))
+    lines = list(zip(flows, form.pairs.tolist(), form.capacities.tolist(), strict=True))
     return [
         [
             (flow, member[end], sign * capacity)
             for flow, ends, capacity in lines
             for end, sign in zip(ends, (-1, 1), strict=True)
         ]
-        for member in Layout.of(problem).member.tolist()
+        for member in Layout.of(form).member.tolist()
     ]
 
 
 def _add_partial_sharing(
-    model: "dimod.ConstrainedQuadraticModel", problem: Problem, hour: int
+    model: "dimod.ConstrainedQuadraticModel", form: Form, hour: int
 ) -> list[list[tuple[float, ...]]]:
-    flows = _flow_variables(problem, hour)
-    outflow: list[list[tuple[int, float]]] = [[] for _ in range(problem.size)]
-    reach = [0.0] * problem.size
-    lines = zip(flows, problem.grid.pairs.tolist(), problem.capacities.tolist(), strict=True)
+    flows = _flow_variables(form, hour)
+    outflow: list[list[tuple[int, float]]] = [[] for _ in range(form.size)]
+    reach = [0.0] * form.size
+    lines = zip(flows, form.pairs.tolist(), form.capacities.tolist(), strict=True)
     for flow, ends, capacity in lines:
         model.add_variable("REAL", flow, lower_bound=-capacity, upper_bound=capacity)
         for end, sign in zip(ends, (1.0, -1.0), strict=True):
             outflow[end].append((flow, sign))
             reach[end] += capacity
 
-    inflows: list[list[tuple[float, ...]]] = [[] for _ in range(problem.zones)]
-    for member in range(problem.zones * problem.size):
-        zone, vertex = divmod(member, problem.size)
+    inflows: list[list[tuple[float, ...]]] = [[] for _ in range(form.zones)]
+    for member in range(form.zones * form.size):
+        zone, vertex = divmod(member, form.size)
         share, most = flows.stop + member, reach[vertex]
         model.add_variable("REAL", share, lower_bound=-most, upper_bound=most)
         inside = [(share, 1.0), *outflow[vertex], (member, -most)]

@@ -14,48 +14,45 @@ import numpy as np
 from gridsplit.arrays import Ints
 from gridsplit.errors import InputError
 from gridsplit.model.cqm import too_many_biases, zone_terms
-from gridsplit.model.problem import Feature, Problem
+from gridsplit.model.form import PLAIN_FEATURES, Form, require_features
 from gridsplit.model.qubo.layout import Layout
-from gridsplit.words import listed
 
 if TYPE_CHECKING:
     import dimod
 
-DQM_FEATURES = frozenset({Feature.LINE_WEIGHTS, Feature.PINS, Feature.IMBALANCE})
+DQM_FEATURES = PLAIN_FEATURES
 
 
-def dqm_biases(problem: Problem) -> int:
+def dqm_biases(form: Form) -> int:
     """One for each case and each interacting pair of cases, without building the DQM."""
-    pinned = np.bincount(problem.pinned[problem.pinned >= 0], minlength=problem.zones)
-    bits = Layout.of(problem).slack_bits
-    coupled = pinned + problem.size - len(problem.pins) + bits
-    return int(coupled @ (coupled + 1) // 2 + problem.zones * bits)
+    pinned = np.bincount(form.pinned[form.pinned >= 0], minlength=form.zones)
+    bits = Layout.of(form).slack_bits
+    coupled = pinned + form.size - pinned.sum() + bits
+    return int(coupled @ (coupled + 1) // 2 + form.zones * bits)
 
 
-def dqm_too_large(problem: Problem) -> str | None:
-    return too_many_biases("DQM", dqm_biases(problem))
+def dqm_too_large(form: Form) -> str | None:
+    return too_many_biases("DQM", dqm_biases(form))
 
 
-def build_dqm(problem: Problem) -> "dimod.DiscreteQuadraticModel":
+def build_dqm(form: Form) -> "dimod.DiscreteQuadraticModel":
     import dimod
 
-    if missing := problem.features - DQM_FEATURES:
-        names = listed(sorted(feature.value for feature in missing))
-        raise InputError(f"The DQM cannot express {names}. Switch that off.")
-    if reason := dqm_too_large(problem):
+    require_features("DQM", form, DQM_FEATURES)
+    if reason := dqm_too_large(form):
         raise InputError(reason)
-    size, zones, bits = problem.size, problem.zones, Layout.of(problem).slack_bits
-    is_free = problem.pinned < 0
+    size, zones, bits = form.size, form.zones, Layout.of(form).slack_bits
+    is_free = form.pinned < 0
     counts = np.concatenate([np.where(is_free, zones, 1), np.full(zones * bits, 2)])
     starts = np.cumsum(counts) - counts
 
-    own, paired, offset = zone_terms(problem)
+    own, paired, offset = zone_terms(form)
     linear = np.zeros(counts.sum())
     interactions = []
     for zone in range(zones):
         slack = starts[size + zone * bits :][:bits] + 1
         case = np.concatenate([starts[:size] + zone * is_free, slack])
-        terms = np.flatnonzero(np.append(is_free | (problem.pinned == zone), [True] * bits))
+        terms = np.flatnonzero(np.append(is_free | (form.pinned == zone), [True] * bits))
         linear[case[terms]] = own[terms]
         first, second = (terms[side] for side in np.triu_indices(len(terms), 1))
         interactions.append((case[first], case[second], paired[first, second]))
@@ -66,10 +63,10 @@ def build_dqm(problem: Problem) -> "dimod.DiscreteQuadraticModel":
     return model
 
 
-def decode_dqm(problem: Problem, sample: Mapping[Hashable, int]) -> Ints:
+def decode_dqm(form: Form, sample: Mapping[Hashable, int]) -> Ints:
     """The labels that a sample stands for. Its slack variables do not matter."""
     try:
-        cases = np.array([sample[vertex] for vertex in range(problem.size)], dtype=np.int64)
+        cases = np.array([sample[vertex] for vertex in range(form.size)], dtype=np.int64)
     except KeyError as error:
         raise InputError(f"The sample has no case for the DQM's variable {error}.") from error
-    return np.where(problem.pinned >= 0, problem.pinned, cases)
+    return np.where(form.pinned >= 0, form.pinned, cases)

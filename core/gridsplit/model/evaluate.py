@@ -1,7 +1,7 @@
 """The one judge of every partition, whatever its solver claims."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
+from gridsplit.model.compile import substation_form
+from gridsplit.model.form import Form
 from gridsplit.model.imbalance import imbalance_of
 from gridsplit.model.problem import TOLERANCE, Problem
 from gridsplit.power.self_supply import Supply, membership, zone_supply
@@ -34,7 +36,9 @@ class Evaluation:
         The broken rules in plain words. `broken` counts the constraints behind them.
     cut, sizes : array
         Whether each line runs between zones, and each zone's number of substations.
-    zone_loads, inflows : array
+    zone_weights : array
+        Each zone's size as α counts it: the sum of its substations' weights.
+    zone_overshoots, inflows : array
         Σ (w − k), and what sharing adds to it, for each hour and zone. With no k, no rows.
 
     Examples
@@ -53,7 +57,8 @@ class Evaluation:
     broken: int
     cut: Bools = field(repr=False)
     sizes: Ints = field(repr=False)
-    zone_loads: Floats = field(repr=False)
+    zone_weights: Floats = field(repr=False)
+    zone_overshoots: Floats = field(repr=False)
     inflows: Floats = field(repr=False)
     _judged: tuple[Problem, Ints] | None = field(default=None, repr=False)
 
@@ -70,7 +75,7 @@ class Evaluation:
     @property
     def overshoot(self) -> Floats:
         """How far each zone is above the limit after sharing, shape (hours, P); 0 if within."""
-        balance = self.zone_loads + self.inflows
+        balance = self.zone_overshoots + self.inflows
         return np.where(balance > TOLERANCE, balance, 0.0)
 
     @property
@@ -151,25 +156,39 @@ def evaluate(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None
     >>> judged.feasible, judged.cut_edges, judged.cost
     (True, 0, 239121.0)
     """
-    zone = _checked_labels(problem, labels)
-    placed = zone >= 0
-    ends = zone[problem.grid.pairs]
-    cut = (ends[:, 0] != ends[:, 1]) & (ends.min(axis=1) >= 0)
-    sizes = np.bincount(zone[placed], minlength=problem.zones)
-    zone_loads = _sum_by_zone(problem, zone, problem.overshoots)
+    judged = judge(substation_form(problem), labels, flows)
+    zone = np.array(labels, dtype=np.int64)
+    if zone.min() < 0:
+        return judged
+    if parted := _count_parted_groups(problem.groups, zone):
+        violation = f"{count_of(parted, 'group')} of substations in several zones"
+        violations = (*judged.violations, violation)
+        judged = replace(judged, violations=violations, broken=judged.broken + parted)
+    return replace(judged, _judged=(problem, zone))
 
-    inflows = np.zeros_like(zone_loads)
+
+def judge(form: Form, labels: ArrayLike, flows: ArrayLike | None = None) -> Evaluation:
+    """The costs and broken rules of `evaluate`, on a form's own vertices and edges."""
+    zone = _checked_labels(form, labels)
+    placed = zone >= 0
+    ends = zone[form.pairs]
+    cut = (ends[:, 0] != ends[:, 1]) & (np.minimum(ends[:, 0], ends[:, 1]) >= 0)
+    zone_weights = np.bincount(zone[placed], form.weights[placed], form.zones).astype(np.float64)
+    zone_overshoots = _sum_by_zone(form, zone, form.overshoots)
+
+    inflows = np.zeros_like(zone_overshoots)
     bad_flows = 0
     if flows is not None:
-        carried = _checked_flows(problem, flows)
-        bad_flows = _count_bad_flows(problem, carried, cut)
-        inflows += _sum_by_zone(problem, ends[cut, 1], carried[:, cut])
-        inflows -= _sum_by_zone(problem, ends[cut, 0], carried[:, cut])
+        carried = _checked_flows(form, flows)
+        bad_flows = _count_bad_flows(form, carried, cut)
+        inflows += _sum_by_zone(form, ends[cut, 1], carried[:, cut])
+        inflows -= _sum_by_zone(form, ends[cut, 0], carried[:, cut])
 
-    over = np.flatnonzero((zone_loads + inflows > TOLERANCE).any(axis=0))
-    split = np.flatnonzero(main_grid_pieces(problem, zone) > 1) if problem.connected else over[:0]
+    over = np.flatnonzero((zone_overshoots + inflows > TOLERANCE).any(axis=0))
+    # Islands may join any zone, and do not count as pieces.
+    split = np.flatnonzero(_pieces(form, zone, form.main) > 1) if form.connected else over[:0]
     left_out, doubled = int((zone == NO_ZONE).sum()), int((zone == MANY_ZONES).sum())
-    off_pin = int(((problem.pinned >= 0) & (problem.pinned != zone)).sum())
+    off_pin = int(((form.pinned >= 0) & (form.pinned != zone)).sum())
     faults = [
         (left_out, f"{count_of(left_out, 'substation')} in no zone"),
         (doubled, f"{count_of(doubled, 'substation')} in several zones"),
@@ -181,52 +200,52 @@ def evaluate(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None
 
     cost = math.inf
     if placed.all():
-        cost = float(problem.alpha * float(sizes @ sizes) + problem.edge_costs[cut].sum())
-        if problem.gamma:
-            imbalance = imbalance_of(problem.surplus).per_zone(zone, problem.zones)
-            cost += float(problem.gamma * imbalance.sum())
+        cost = float(form.alpha * (zone_weights @ zone_weights) + form.edge_costs[cut].sum())
+        if form.imbalance:
+            cost += float(form.gamma * form.imbalance.per_zone(zone, form.zones).sum())
     return Evaluation(
         cost=cost,
-        objective=cost + problem.objective_offset,
-        excess=cost - problem.floor,
+        objective=cost + form.objective_offset,
+        excess=cost - form.floor,
         violations=tuple(text for count, text in faults if count),
         broken=sum(count for count, _ in faults),
         cut=cut,
-        sizes=sizes,
-        zone_loads=zone_loads,
+        sizes=np.bincount(zone[placed], minlength=form.zones),
+        zone_weights=zone_weights,
+        zone_overshoots=zone_overshoots,
         inflows=inflows,
-        _judged=(problem, zone.copy()) if placed.all() else None,
     )
 
 
-def zone_pieces(problem: Problem, labels: Ints, among: Bools | None = None) -> Ints:
-    """How many connected pieces each zone has, counting only the vertices `among`."""
-    ends = labels[problem.grid.pairs]
-    piece = problem.grid.pieces(ends[:, 0] == ends[:, 1])
-    counted = labels >= 0 if among is None else among & (labels >= 0)
-    _, first = np.unique(piece[counted], return_index=True)
-    return np.bincount(labels[counted][first], minlength=problem.zones)
+def zone_pieces(problem: Problem, labels: Ints) -> Ints:
+    """How many connected pieces each zone has."""
+    return _pieces(substation_form(problem), labels, among=True)
 
 
-def main_grid_pieces(problem: Problem, labels: Ints) -> Ints:
-    """Pieces per zone on the main grid alone: islands may join any zone, and do not count."""
-    return zone_pieces(problem, labels, among=problem.grid.components == 0)
+def _pieces(form: Form, labels: Ints, among: Bools | bool) -> Ints:
+    counted = among & (labels >= 0)
+    _, first = np.unique(form.pieces(labels)[counted], return_index=True)
+    return np.bincount(labels[counted][first], minlength=form.zones)
 
 
-def _checked_labels(problem: Problem, labels: ArrayLike) -> Ints:
+def _count_parted_groups(groups: Ints, labels: Ints) -> int:
+    one_zone_of = np.zeros(groups.max() + 1, dtype=np.int64)
+    one_zone_of[groups] = labels
+    return len(np.unique(groups[one_zone_of[groups] != labels]))
+
+
+def _checked_labels(form: Form, labels: ArrayLike) -> Ints:
     zone = np.asarray(labels)
-    if zone.shape != (problem.size,) or zone.dtype.kind not in "iu":
-        raise InputError(
-            f"A partition needs one whole number for each of {problem.size} substations."
-        )
-    if zone.min() < MANY_ZONES or zone.max() >= problem.zones:
-        raise InputError(f"Zone labels must run from 0 to {problem.zones - 1}.")
+    if zone.shape != (form.size,) or zone.dtype.kind not in "iu":
+        raise InputError(f"A partition needs one whole number for each of {form.size} substations.")
+    if zone.min() < MANY_ZONES or zone.max() >= form.zones:
+        raise InputError(f"Zone labels must run from 0 to {form.zones - 1}.")
     return zone.astype(np.int64, copy=False)
 
 
-def _checked_flows(problem: Problem, flows: ArrayLike) -> Floats:
+def _checked_flows(form: Form, flows: ArrayLike) -> Floats:
     carried = np.array(flows, dtype=np.float64, ndmin=2)
-    hours, edges = len(problem.overshoots), len(problem.grid.pairs)
+    hours, edges = len(form.overshoots), len(form.pairs)
     if not hours and not carried.any():
         return np.zeros((0, edges))
     if carried.shape != (hours, edges) or not np.isfinite(carried).all():
@@ -234,21 +253,21 @@ def _checked_flows(problem: Problem, flows: ArrayLike) -> Floats:
     return carried
 
 
-def _count_bad_flows(problem: Problem, flows: Floats, cut: Bools) -> int:
+def _count_bad_flows(form: Form, flows: Floats, cut: Bools) -> int:
     amount = np.abs(flows)
-    limit = np.where(cut, problem.capacities, 0.0)
+    limit = np.where(cut, form.capacities, 0.0)
     bad = amount > limit + TOLERANCE
-    if problem.sharing == "whole":
+    if form.sharing == "whole":
         bad |= (amount > TOLERANCE) & (amount < limit - TOLERANCE)
     return int(bad.any(axis=0).sum())
 
 
-def _sum_by_zone(problem: Problem, zones: Ints, rows: Floats) -> Floats:
+def _sum_by_zone(form: Form, zones: Ints, rows: Floats) -> Floats:
     if len(rows) > 100:
-        return rows @ membership(zones, problem.zones)
-    bins = np.where(zones < 0, problem.zones, zones)
-    sums = [np.bincount(bins, row, problem.zones + 1)[:-1] for row in rows]
-    return np.array(sums, dtype=np.float64).reshape(len(rows), problem.zones)
+        return rows @ membership(zones, form.zones)
+    bins = np.where(zones < 0, form.zones, zones)
+    sums = [np.bincount(bins, row, form.zones + 1)[:-1] for row in rows]
+    return np.array(sums, dtype=np.float64).reshape(len(rows), form.zones)
 
 
 def _zones(indices: Ints) -> str:

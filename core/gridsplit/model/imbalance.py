@@ -4,8 +4,9 @@ With eₕₙ = wₕₙ − (the mean of w in hour h), and zₚ the indicator vec
 
     imbalance = Σₚ mean over h of (eₕ·zₚ)² / mean(e²) = Σₚ ‖F zₚ‖² = Σₚ zₚᵀ Q zₚ
 
-where F = e / √(H·mean(e²)) and Q = FᵀF. It has no unit, is about N for a random partition, and is
-0 if e is. This goes beyond the paper; docs/power.md explains it.
+where both means weigh each time step by its duration, F's rows are those of e, scaled to match, and
+Q = FᵀF. It has no unit, is about N for a random partition, and is 0 if e is. This goes beyond the
+paper; docs/power.md explains it.
 """
 
 from functools import cached_property
@@ -23,15 +24,10 @@ _KNOWN: "WeakKeyDictionary[Surplus, Imbalance]" = WeakKeyDictionary()
 class Imbalance:
     """Keeps F or Q, whichever is smaller, so that a year is judged as fast as a day."""
 
-    def __init__(self, values: Floats) -> None:
-        hours, size = values.shape
-        deviations = values - values.mean(axis=1, keepdims=True)
-        norm = float(np.linalg.norm(deviations))
-        # Equal values leave rounding errors, which must not be scaled up.
-        deviations *= np.sqrt(size) / norm if norm > 1e-12 * np.linalg.norm(values) else 0.0
-        self._rows = deviations if hours <= size else None
+    def __init__(self, rows: Floats) -> None:
+        self._rows = rows if len(rows) <= rows.shape[1] else None
         if self._rows is None:
-            self.pair_terms = deviations.T @ deviations
+            self.pair_terms = rows.T @ rows
 
     @cached_property
     def pair_terms(self) -> Floats:
@@ -70,5 +66,16 @@ class Imbalance:
 def imbalance_of(surplus: Surplus) -> Imbalance:
     """Worked out once for each surplus."""
     if (known := _KNOWN.get(surplus)) is None:
-        known = _KNOWN[surplus] = Imbalance(surplus.values)
+        known = _KNOWN[surplus] = Imbalance(_scaled_deviations(surplus))
     return known
+
+
+def _scaled_deviations(surplus: Surplus) -> Floats:
+    """F, with a row for each time step."""
+    values = surplus.values
+    deviations = values - values.mean(axis=1, keepdims=True)
+    deviations *= np.sqrt(surplus.durations / surplus.durations.mean())[:, None]
+    norm = float(np.linalg.norm(deviations))
+    # Equal values leave rounding errors, which must not be scaled up.
+    deviations *= np.sqrt(values.shape[1]) / norm if norm > 1e-12 * np.linalg.norm(values) else 0.0
+    return np.asarray(deviations)

@@ -130,9 +130,14 @@ class Problem:
         return self.surplus.values - self.threshold
 
     @property
-    def loads(self) -> Floats:
-        """The released name of `overshoots`."""
-        return self.overshoots
+    def weights(self) -> Floats:
+        """What each substation adds to its zone's size. The mean is 1, so α keeps its meaning."""
+        return np.ones(self.size)
+
+    @property
+    def groups(self) -> Ints:
+        """A number for each substation. Those with the same number must share a zone."""
+        return np.arange(self.size)
 
     @cached_property
     def edge_costs(self) -> Floats:
@@ -165,8 +170,7 @@ class Problem:
     @property
     def floor(self) -> float:
         """The size cost of the most even split. Excess is cost minus this."""
-        small, larger = divmod(self.size, self.zones)
-        return float(self.alpha * (larger * (small + 1) ** 2 + (self.zones - larger) * small**2))
+        return self.alpha * least_squared_sizes(self.weights, self.zones)
 
     @property
     def objective_offset(self) -> float:
@@ -273,6 +277,15 @@ class Problem:
             f"surplus of {mean:.6g}{unit}, so some zone is always over the limit. "
             f"Raise k to {round_up(mean):g} or more."
         )
+
+
+def least_squared_sizes(weights: Floats, zones: int) -> float:
+    """Σ size² of the most even split. Whole weights can only make whole sizes."""
+    total = float(weights.sum())
+    if (weights % 1).any():
+        return total**2 / zones
+    small, larger = divmod(total, zones)
+    return float(larger * (small + 1) ** 2 + (zones - larger) * small**2)
 
 
 def round_up(value: float, digits: int = 4) -> float:

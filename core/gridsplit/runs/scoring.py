@@ -12,9 +12,10 @@ from gridsplit.grid.assignment import Assignment, read_named_assignment, zones_b
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.splits import SPLITS
 from gridsplit.grid.read import DETECT, ReadOptions, Upload
+from gridsplit.model.compile import substation_form
 from gridsplit.model.identity import same_problem
 from gridsplit.model.problem import Problem
-from gridsplit.model.sharing import search_flows
+from gridsplit.model.sharing.flows import search_flows
 from gridsplit.runs.records import Job, Run, State, new_id
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
@@ -79,7 +80,7 @@ class GivenZones:
                 f"Score it at P = {self.count}."
             )
         labels = self.assignment.labels
-        flows, is_certain = sharing or search_flows(problem, labels, _FLOW_SECONDS)
+        flows, is_certain = sharing or search_flows(substation_form(problem), labels, _FLOW_SECONDS)
         details = {"zone_names": self.assignment.names, "notes": list(self.assignment.notes)}
         result = Result(problem, self.origin, NO_SOLVER, 0.0, labels, flows, details=details)
         if not (is_certain or result.feasible):
@@ -106,7 +107,9 @@ def sharing_for(
     for done, given in enumerate(splits):
         progress(done, len(splits))
         labels = given.assignment.labels
-        found.append(search_flows(given.own_problem(problem), labels, _FLOW_SECONDS))
+        found.append(
+            search_flows(substation_form(given.own_problem(problem)), labels, _FLOW_SECONDS)
+        )
     return found
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridsplit.errors import SolverError
+from gridsplit.model.compile import form_of
 from gridsplit.model.evaluate import Evaluation, evaluate
 from gridsplit.solvers.numbering import renumbered
 from gridsplit.solvers.result import Result
@@ -40,8 +41,8 @@ class Listener:
 class Attempt:
     """Keeps the best partition that a solver has offered. Safe to use from several threads.
 
-    `options` has a value for each of the solver's options, and `threads` is how many cores it may
-    use. Whatever it puts in `details` must be JSON, and is stored and shown with the result.
+    The solver works on `form`. `options` has a value for each of its options, and `threads` is how
+    many cores it may use. `details` must be JSON, and is stored and shown with the result.
     """
 
     def __init__(
@@ -53,7 +54,7 @@ class Attempt:
         credentials: Credentials,
         listener: Listener,
     ) -> None:
-        self.problem = task.problem
+        self.form = form_of(task.problem)
         self.time_limit = task.time_limit
         self.seed = task.seed
         self.options: dict[str, Any] = dict(options)
@@ -66,6 +67,7 @@ class Attempt:
         self.cancelled = listener.cancelled
         self.status = listener.status
         self.submitted = listener.submitted
+        self._problem = task.problem
         self._solver = task.solver
         self._numbered_like = task.numbered_like
         self._improved = listener.improved
@@ -87,14 +89,14 @@ class Attempt:
         return self.remaining() == 0 or self.cancelled()
 
     def offer(self, labels: ArrayLike, flows: ArrayLike | None = None) -> Evaluation:
-        """Have a partition judged; if it is the best so far, a renumbered copy is kept."""
-        labels = np.array(labels, dtype=np.int64)
+        """Have a partition of the form's vertices judged on the substations, and kept if best."""
         flows = None if flows is None else np.array(flows, dtype=np.float64, ndmin=2)
-        evaluation = evaluate(self.problem, labels, flows)
+        labels, flows = self.form.to_substations(np.asarray(labels, dtype=np.int64), flows)
+        evaluation = evaluate(self._problem, labels, flows)
         with self._lock:
             if self.best is None or evaluation.rank < self.best.rank:
                 self.best, self._flows = evaluation, flows
-                self._labels = renumbered(self.problem, labels, self._numbered_like)
+                self._labels = renumbered(self._problem, labels, self._numbered_like)
                 self._check_bound()
                 if evaluation.feasible:
                     self._trace.append((self.elapsed(), evaluation.excess))
@@ -112,7 +114,7 @@ class Attempt:
     def result(self) -> Result:
         with self._lock:
             return Result(
-                problem=self.problem,
+                problem=self._problem,
                 solver=self._solver,
                 runs_on=self.runs_on,
                 seconds=self.elapsed(),

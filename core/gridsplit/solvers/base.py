@@ -1,5 +1,6 @@
 """The one interface behind which every solver stands."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -7,11 +8,13 @@ from typing import ClassVar
 
 from gridsplit.checks import LARGEST, check_choice, check_number, check_whole
 from gridsplit.errors import InputError
-from gridsplit.model.problem import Feature
+from gridsplit.model.problem import Feature, Problem
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.task import Credentials, OptionValue, Task
 
 THIS_COMPUTER = "this computer (CPU)"
+# In N·√P, and in seconds. Germany keeps the default of 1 s up to P = 58.
+_SIZE_PER_SECOND, _LONGEST_DEFAULT = 2500, 60
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,11 @@ class Solver(ABC):
                 raise InputError(f"The solver {self.name} has no option '{name}'. {offered}")
             known[name].check(value)
         return {name: given.get(name, option.default) for name, option in known.items()}
+
+    def default_seconds(self, problem: Problem) -> float:
+        """The time limit if none is given: the solver's own, or more for a large problem."""
+        needed = round(problem.size * math.sqrt(problem.zones) / _SIZE_PER_SECOND)
+        return float(max(self.default_time_limit, min(needed, _LONGEST_DEFAULT)))
 
     def is_remote(self, options: Mapping[str, OptionValue]) -> bool:
         """Whether, with these settings, the run goes to a paid service."""

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from gridsplit.model.sharing import find_flows
+from gridsplit.model.compile import substation_form
+from gridsplit.model.sharing.flows import find_flows
 from gridsplit.solvers.result import Result
 
 EDITED = "Your edit"
@@ -26,7 +27,7 @@ def with_moves(result: Result, moves: tuple[tuple[int, int], ...]) -> Result:
         runs_on=f"moved by hand, starting from the result of {result.solver}",
         seconds=0.0,
         labels=labels,
-        flows=find_flows(result.problem, labels) if shares else None,
+        flows=find_flows(substation_form(result.problem), labels) if shares else None,
         lower_bound=result.lower_bound,
     )
 

@@ -1,6 +1,8 @@
-"""Numba, set up once: kernels are cached in the user's folder and release the GIL."""
+"""Numba, set up once: kernels are cached outside the install folder, and release the GIL."""
 
 import hashlib
+import os
+import stat
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,54 +11,89 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+import pandas as pd
 from numba.core import event
+from numba.core.caching import FunctionCache
 
+from gridsplit.grid.grid import Grid
+from gridsplit.grid.surplus import Surplus
+from gridsplit.model.problem import Problem
 from gridsplit.paths import user_cache_folder
 
 COMPILING = "Compiling the solver (first run only; not counted in its time)"
+COMPILING_UNCACHED = (
+    "Compiling the solver (not counted in its time). It cannot be kept for the next run: "
+    "set GRIDSPLIT_CACHE_DIR to a folder that can be written"
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_NumbaCache: Any = FunctionCache
+
+
+def _private_temporary_folder() -> Path:
+    """Cached kernels are run as code, so nobody else may be able to write here."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    folder = Path(tempfile.gettempdir()) / f"gridsplit-cache-{user or 0}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    # On Windows each user has a temporary folder of their own.
+    if user is not None and (found.st_uid != user or found.st_mode != stat.S_IFDIR | 0o700):
+        raise PermissionError(folder)
+    return folder
 
 
 @cache
-def _kernel_folder(family: str) -> str:
-    """Outside the install folder, which may be read-only.
+def _cache_folder() -> Path | None:
+    """The user's cache folder or, if that cannot be written, a temporary one that lasts."""
+    for place in (user_cache_folder, _private_temporary_folder):
+        with suppress(OSError):
+            folder = place() / "kernels"
+            folder.mkdir(parents=True, exist_ok=True)
+            # On Windows, only writing tells whether a folder is writable.
+            (probe := folder / f"probe-{os.getpid()}").write_text("writable")
+            probe.unlink()
+            return folder
+    return None
 
-    Numba notices edits to a kernel's own file only, so the name covers its whole family's source.
-    """
+
+@cache
+def _source_digest(family: str) -> str:
+    """Numba notices edits to a kernel's own file only, so this covers its whole family's source."""
     digest = hashlib.sha256(Path(__file__).read_bytes())
     for path in sorted(Path(__file__).with_name(family).rglob("*.py")):
         digest.update(path.read_bytes())
-    folder = user_cache_folder() / "kernels" / digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        # On Windows, only writing tells whether a folder is writable.
-        (folder / "writable").touch()
-    except OSError:
-        return tempfile.mkdtemp(prefix="gridsplit-")
-    return str(folder)
+    return digest.hexdigest()[:16]
+
+
+class _ForgivingCache(_NumbaCache):  # type: ignore[misc]
+    """A damaged file or a full disk costs only the time to compile again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # Unpickling a damaged file can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
 def kernel(function: Function, **options: Any) -> Function:
-    """Compile on first use, with Numba's `options`. A full disk only costs the cache."""
+    """Compile on first use, with Numba's `options`."""
     compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
-    # Numba reads the folder at this moment only, so the caller's own setting is put back.
-    config: Any = numba.config
-    theirs = config.CACHE_DIR
-    with suppress(OSError, RuntimeError):
-        config.CACHE_DIR = _kernel_folder(function.__module__.split(".")[2])
-        compiled.enable_caching()
-        compiled._cache.save_overload = _where_possible(compiled._cache.save_overload)
-    config.CACHE_DIR = theirs
+    if folder := _cache_folder():
+        # Numba reads the folder at this moment only, so the caller's own setting is put back.
+        config: Any = numba.config
+        theirs = config.CACHE_DIR
+        config.CACHE_DIR = str(folder / _source_digest(function.__module__.split(".")[2]))
+        with suppress(OSError, RuntimeError):
+            compiled._cache = _ForgivingCache(function)
+        config.CACHE_DIR = theirs
     return cast(Function, compiled)
-
-
-def _where_possible(save: Callable[..., None]) -> Callable[..., None]:
-    def try_to_save(*arguments: Any) -> None:
-        with suppress(OSError):
-            save(*arguments)
-
-    return try_to_save
 
 
 def inline(function: Function) -> Function:
@@ -72,7 +109,7 @@ class _Announcer(event.Listener):
     def on_start(self, _: object) -> None:
         if not self._announced:
             self._announced = True
-            self._status(COMPILING)
+            self._status(COMPILING if _cache_folder() else COMPILING_UNCACHED)
 
     def on_end(self, _: object) -> None:
         pass
@@ -82,3 +119,14 @@ def warm(exercise: Callable[[], object], status: Callable[[str], None]) -> None:
     """Call kernels on a tiny input, and say so if they must be compiled rather than loaded."""
     with event.install_listener("numba:compile", _Announcer(status)):
         exercise()
+
+
+def path_problem(size: int, zones: int = 2, **parameters: Any) -> Problem:
+    """Substations in a row with no surplus: the tiny input on which kernels are compiled."""
+    return Problem(_path(size), Surplus(np.zeros(size)), zones=zones, **parameters)
+
+
+@cache
+def _path(size: int) -> Grid:
+    vertices = pd.DataFrame({"v_id": map(str, range(size)), "lon": 0.0, "lat": 0.0})
+    return Grid("", vertices, pd.DataFrame({"u": range(size - 1), "v": range(1, size)}))

@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
-from gridsplit.model.problem import TOLERANCE, Problem
-from gridsplit.model.qubo.layout import imbalance_factors
+from gridsplit.model.form import Form
+from gridsplit.model.problem import TOLERANCE
 
 # Swaps are tried all against all, so on a large grid only among this many vertices a side.
 _SWAP_CANDIDATES = 400
@@ -27,18 +27,18 @@ class LocalSearch:
     Vertices in no zone are kept in a spare last column, which no move leads to.
     """
 
-    def __init__(self, problem: Problem, labels: Ints, overshoots: Floats) -> None:
-        self._problem, self._overshoots, self._zones = problem, overshoots, int(problem.zones)
+    def __init__(self, form: Form, labels: Ints, overshoots: Floats) -> None:
+        self._form, self._overshoots, self._zones = form, overshoots, form.zones
         self.labels = np.where(labels < 0, self._zones, labels)
-        self._free = np.flatnonzero(problem.pinned < 0)
-        self._noise = 1e-9 * max(problem.alpha, problem.beta, problem.gamma)
+        self._free = np.flatnonzero(form.pinned < 0)
+        self._noise = 1e-9 * max(form.alpha, form.beta, form.gamma)
         columns = self._zones + 1
-        self._sizes = np.bincount(self.labels, minlength=columns)
-        self._factors = imbalance_factors(problem)
+        self._sizes = np.bincount(self.labels, form.weights, columns)
+        self._factors = form.factors()
         self.balances, self._sums = self._by_zone(overshoots), self._by_zone(self._factors)
-        self._ties = np.zeros((problem.size, columns))
-        pairs = problem.grid.pairs
-        np.add.at(self._ties, (pairs, self.labels[pairs[:, ::-1]]), problem.edge_costs[:, None])
+        self._ties = np.zeros((form.size, columns))
+        pairs = form.pairs
+        np.add.at(self._ties, (pairs, self.labels[pairs[:, ::-1]]), form.edge_costs[:, None])
 
     @property
     def within_limit(self) -> bool:
@@ -46,7 +46,8 @@ class LocalSearch:
 
     def place(self, group: list[int], allowed: Bools | bool = True) -> None:
         """Put vertices that have no zone, together, in the allowed zone where they cost least."""
-        cost = 2 * self._problem.alpha * len(group) * self._sizes - self._ties[group].sum(axis=0)
+        weight = self._form.weights[group].sum()
+        cost = 2 * self._form.alpha * weight * self._sizes - self._ties[group].sum(axis=0)
         cost += 2 * self._factors[:, group].sum(axis=1) @ self._sums
         self._move(group, int(np.where(allowed, cost[:-1], np.inf).argmin()))
 
@@ -61,7 +62,7 @@ class LocalSearch:
                 rate = np.divide(cost, -overshoot, out=np.full_like(cost, np.inf), where=helps)
                 row, zone = divmod(int(rate.argmin()), self._zones)
                 self._move(self._branch(movable[row]), zone)
-            elif self._problem.connected or not self._swap(cost, hours):
+            elif self._form.connected or not self._swap(cost, hours):
                 return
 
     def descend(self, should_stop: Callable[[], bool]) -> None:
@@ -83,42 +84,42 @@ class LocalSearch:
         return np.array(sums, dtype=np.float64).reshape(-1, self._zones + 1)
 
     def _movable(self) -> Ints:
-        if not self._problem.connected or self._vacant().any():
+        if not self._form.connected or self._vacant().any():
             return self._free
-        grid = self._problem.grid
-        on_border = grid.components > 0
-        on_border[grid.pairs[np.not_equal(*self.labels[grid.pairs].T)]] = True
+        pairs, on_border = self._form.pairs, ~self._form.main
+        on_border[pairs[np.not_equal(*self.labels[pairs].T)]] = True
         return self._free[on_border[self._free]]
 
     def _vacant(self) -> Bools:
         """The zones with nothing on the main grid, which may begin anywhere."""
-        on_main = self.labels[self._problem.grid.components == 0]
+        on_main = self.labels[self._form.main]
         return np.equal(np.bincount(on_main, minlength=self._zones)[: self._zones], 0)
 
     def _effects(
         self, vertices: Ints, hours: Ints, should_stop: Callable[[], bool]
     ) -> tuple[Floats, Floats]:
         """What each vertex's move to each zone adds to the cost and the overshoot; 0 if barred."""
-        home, count = self.labels[vertices], np.ones((len(vertices), 1))
+        home, weight = self.labels[vertices], self._form.weights[vertices, None]
         ties, carried = self._ties[vertices], self._overshoots[np.ix_(hours, vertices)]
         factors, rows = self._factors[:, vertices], np.arange(len(vertices))
         barred = home[:, None] == np.arange(self._zones)
-        if self._problem.connected:
+        if self._form.connected:
             vacant = self._vacant()
-            for row in np.flatnonzero(self._problem.grid.components[vertices] == 0).tolist():
+            for row in np.flatnonzero(self._form.main[vertices]).tolist():
                 branch = [] if should_stop() else self._branch(vertices[row])
                 reached = vacant.copy()
                 inner, outer = self._lines_of(branch)
                 reached[outer] = True
                 barred[row] |= ~reached | (not branch)
                 if len(branch) > 1:
-                    count[row], ties[row] = len(branch), self._ties[branch].sum(axis=0)
+                    weight[row] = self._form.weights[branch].sum()
+                    ties[row] = self._ties[branch].sum(axis=0)
                     ties[row, home[row]] -= inner
                     carried[:, row] = self._overshoots[hours[:, None], branch].sum(axis=1)
                     factors[:, row] = self._factors[:, branch].sum(axis=1)
 
-        growth = count * (self._sizes[:-1] + count - self._sizes[home, None])
-        cost = 2 * self._problem.alpha * growth + ties[rows, home][:, None] - ties[:, :-1]
+        growth = weight * (self._sizes[:-1] + weight - self._sizes[home, None])
+        cost = 2 * self._form.alpha * growth + ties[rows, home][:, None] - ties[:, :-1]
         pull = factors.T @ self._sums
         cost += 2 * (pull[:, :-1] + (np.square(factors).sum(axis=0) - pull[rows, home])[:, None])
         overshoot = np.zeros_like(cost)
@@ -133,10 +134,10 @@ class LocalSearch:
 
         A search runs from each neighbour in turn, so the work is that of the smaller sides.
         """
-        if not self._problem.connected or self._problem.grid.components[vertex]:
+        if not self._form.connected or not self._form.main[vertex]:
             return [vertex]
         zone, labels, branch = self.labels[vertex], self.labels, [vertex]
-        firsts = [other for other, _ in self._lines[vertex] if labels[other] == zone]
+        firsts = sorted({other for other, _ in self._lines[vertex] if labels[other] == zone})
         sides = [([first], [first]) for first in firsts]
         side_of = dict(zip(firsts, sides, strict=True))
         while len(sides) > 1:
@@ -153,7 +154,7 @@ class LocalSearch:
                 sides.append(side)
             elif sides:
                 branch += found
-        return [] if (self._problem.pinned[branch] >= 0).any() else branch
+        return [] if (self._form.pinned[branch] >= 0).any() else branch
 
     def _lines_of(self, group: list[int]) -> tuple[float, list[int]]:
         """The cost of the lines within a group, counted at both ends, and the zones it touches."""
@@ -163,8 +164,8 @@ class LocalSearch:
 
     @cached_property
     def _lines(self) -> list[list[tuple[int, float]]]:
-        starts, neighbours, edges = self._problem.grid.adjacency
-        lines = list(zip(neighbours.tolist(), self._problem.edge_costs[edges], strict=True))
+        starts, neighbours, edges = self._form.adjacency
+        lines = list(zip(neighbours.tolist(), self._form.edge_costs[edges], strict=True))
         return [lines[start:end] for start, end in pairwise(starts.tolist())]
 
     def _swap(self, cost: Floats, hours: Ints) -> bool:
@@ -190,15 +191,15 @@ class LocalSearch:
         return True
 
     def _move(self, group: list[int], zone: int) -> None:
-        starts, neighbours, edges = self._problem.grid.adjacency
+        starts, neighbours, edges = self._form.adjacency
         for vertex in group:
             lines = slice(starts[vertex], starts[vertex + 1])
-            costs = self._problem.edge_costs[edges[lines]]
+            costs = self._form.edge_costs[edges[lines]]
             for column, sign in ((self.labels[vertex], -1), (zone, 1)):
-                self._sizes[column] += sign
+                self._sizes[column] += sign * self._form.weights[vertex]
                 self.balances[:, column] += sign * self._overshoots[:, vertex]
                 self._sums[:, column] += sign * self._factors[:, vertex]
-                self._ties[neighbours[lines], column] += sign * costs
+                np.add.at(self._ties[:, column], neighbours[lines], sign * costs)
             self.labels[vertex] = zone
 
 

@@ -14,9 +14,10 @@ from collections.abc import Callable
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.model.evaluate import NO_ZONE, evaluate
-from gridsplit.model.problem import TOLERANCE, Problem
-from gridsplit.model.sharing import find_flows
+from gridsplit.model.evaluate import NO_ZONE, judge
+from gridsplit.model.form import Form
+from gridsplit.model.problem import TOLERANCE
+from gridsplit.model.sharing.flows import find_flows
 from gridsplit.solvers.local_search import LocalSearch
 
 # One zone's path can wall in another's pin, so other orders and paths are tried.
@@ -24,7 +25,7 @@ _JOINING_TRIES = 20
 
 
 def repair(
-    problem: Problem,
+    form: Form,
     labels: Ints,
     flows: Floats | None = None,
     should_stop: Callable[[], bool] = bool,
@@ -35,60 +36,60 @@ def repair(
 
     With `descend`, moves also lower the cost until none does.
     """
-    labels = well_formed(problem, labels)
-    tail, head = problem.grid.pairs.T
-    if problem.sharing != "none" and not evaluate(problem, labels, flows).feasible:
-        flows = find_flows(problem, labels)
+    labels = well_formed(form, labels)
+    tail, head = form.pairs.T
+    if form.sharing != "none" and not judge(form, labels, flows).feasible:
+        flows = find_flows(form, labels)
 
     # With flows held fixed, each counts at its two ends, and cancels once they share a zone.
-    overshoots = problem.overshoots
+    overshoots = form.overshoots
     if flows is not None:
         overshoots = overshoots.copy()
         np.add.at(overshoots.T, head, flows.T)
         np.subtract.at(overshoots.T, tail, flows.T)
-    search = LocalSearch(problem, labels, overshoots)
+    search = LocalSearch(form, labels, overshoots)
     search.relieve(should_stop)
     if descend:
         search.descend(should_stop)
         search.relieve(should_stop)
-    labels = merge_until_feasible(problem, search.labels, search.balances[:, :-1])
+    labels = merge_until_feasible(form, search.labels, search.balances[:, :-1])
     if descend and (labels != search.labels).any():
-        search = LocalSearch(problem, labels, overshoots)
+        search = LocalSearch(form, labels, overshoots)
         search.descend(should_stop)
         labels = search.labels
     return labels, None if flows is None else np.where(labels[tail] != labels[head], flows, 0.0)
 
 
-def well_formed(problem: Problem, labels: Ints) -> Ints:
+def well_formed(form: Form, labels: Ints) -> Ints:
     """Steps 1 and 2 alone: every rule but the limit k."""
-    labels = np.where(problem.pinned >= 0, problem.pinned, labels)
+    labels = np.where(form.pinned >= 0, form.pinned, labels)
     if (labels < 0).any():
-        search = LocalSearch(problem, labels, problem.overshoots[:0])
+        search = LocalSearch(form, labels, form.overshoots[:0])
         for vertex in np.flatnonzero(labels < 0).tolist():
             search.place([vertex])
         labels = search.labels
-    return _connect(problem, labels) if problem.connected else labels
+    return _connect(form, labels) if form.connected else labels
 
 
 def merge_until_feasible(
-    problem: Problem, labels: Ints, balances: Floats, should_stop: Callable[[], bool] = bool
+    form: Form, labels: Ints, balances: Floats, should_stop: Callable[[], bool] = bool
 ) -> Ints:
     """Merge the zone furthest over the limit with the one that helps it most, again and again.
 
     `balances` has shape (hours, zones). Two zones with pins cannot merge, so this can fail.
     """
     balances = balances.copy()
-    merged_into = np.arange(problem.zones)
-    has_pins = np.isin(merged_into, problem.pinned)
-    ends = labels[problem.grid.pairs]
-    on_main = problem.grid.components == 0
-    ends = ends[(ends[:, 0] != ends[:, 1]) & on_main[problem.grid.pairs[:, 0]]]
+    merged_into = np.arange(form.zones)
+    has_pins = np.isin(merged_into, form.pinned)
+    ends = labels[form.pairs]
+    on_main = form.main
+    ends = ends[(ends[:, 0] != ends[:, 1]) & on_main[form.pairs[:, 0]]]
     main_zones = np.flatnonzero(np.bincount(labels[on_main]))
     while balances.max(initial=0) > TOLERANCE and not should_stop():
         worst = int(balances.max(axis=0).argmax())
-        partners = (merged_into == np.arange(problem.zones)) & ~(has_pins & has_pins[worst])
+        partners = (merged_into == np.arange(form.zones)) & ~(has_pins & has_pins[worst])
         partners[worst] = False
-        if problem.connected and worst in merged_into[main_zones]:
+        if form.connected and worst in merged_into[main_zones]:
             borders = merged_into[ends]
             apart = np.setdiff1d(merged_into[main_zones], borders[(borders == worst).any(axis=1)])
             partners[apart] = False
@@ -106,51 +107,51 @@ def merge_until_feasible(
     return merged_into[labels]
 
 
-def one_zone(problem: Problem) -> Ints:
+def one_zone(form: Form) -> Ints:
     """The last resort: all that pins allow in one zone. Without pins this is always feasible."""
-    pinned = problem.pinned
+    pinned = form.pinned
     fullest = np.bincount(pinned[pinned >= 0], minlength=1).argmax()
     return np.where(pinned >= 0, pinned, fullest)
 
 
-def _connect(problem: Problem, labels: Ints) -> Ints:
-    grid, on_main = problem.grid, problem.grid.components == 0
-    labels = _join_pins(problem, labels)
-    piece = grid.pieces(np.equal(*labels[grid.pairs].T))
-    weight = np.bincount(piece, on_main * np.where(problem.pinned >= 0, problem.size, 1))[piece]
+def _connect(form: Form, labels: Ints) -> Ints:
+    on_main = form.main
+    labels = _join_pins(form, labels)
+    piece = form.pieces(labels)
+    weight = np.bincount(piece, on_main * np.where(form.pinned >= 0, form.size, 1))[piece]
     order = np.lexsort((-weight, labels))
     kept = piece[order[np.unique(labels[order], return_index=True)[1]]]
-    stray = on_main & ~np.isin(piece, kept) & ~np.isin(piece, piece[problem.pinned >= 0])
+    stray = on_main & ~np.isin(piece, kept) & ~np.isin(piece, piece[form.pinned >= 0])
 
-    search = LocalSearch(problem, np.where(stray, NO_ZONE, labels), problem.overshoots[:0])
+    search = LocalSearch(form, np.where(stray, NO_ZONE, labels), form.overshoots[:0])
     members = np.split(np.argsort(piece, kind="stable"), np.cumsum(np.bincount(piece))[:-1])
-    ends = np.vstack((grid.pairs, grid.pairs[:, ::-1]))
+    ends = np.vstack((form.pairs, form.pairs[:, ::-1]))
     # The kept pieces grow outwards, a ring of stray pieces at a time.
-    while len(ends := ends[search.labels[ends[:, 0]] == problem.zones]):
-        touches = np.zeros((len(members), problem.zones + 1), dtype=np.bool_)
+    while len(ends := ends[search.labels[ends[:, 0]] == form.zones]):
+        touches = np.zeros((len(members), form.zones + 1), dtype=np.bool_)
         touches[piece[ends[:, 0]], search.labels[ends[:, 1]]] = True
         for number in np.flatnonzero(touches[:, :-1].any(axis=1)).tolist():
             search.place(members[number].tolist(), touches[number, :-1])
     return search.labels
 
 
-def _join_pins(problem: Problem, labels: Ints) -> Ints:
+def _join_pins(form: Form, labels: Ints) -> Ints:
     """Give each zone paths between its pins, through its own substations where it can."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
-    pins = np.where(problem.grid.components == 0, problem.pinned, -1)
-    starts, neighbours, _ = problem.grid.adjacency
+    pins = np.where(form.main, form.pinned, -1)
+    starts, neighbours, _ = form.adjacency
     rng, zones = np.random.default_rng(0), np.flatnonzero(np.bincount(pins[pins >= 0]) > 1)
     for attempt in range(_JOINING_TRIES):
         held, joined = pins.copy(), True
         for zone in rng.permutation(zones):
-            lengths = rng.lognormal(0, attempt / 5, problem.size)
+            lengths = rng.lognormal(0, attempt / 5, form.size)
             lengths[labels == zone] *= 1 if attempt else 1e-6
             lengths[(held >= 0) & (held != zone)] = np.inf
             lines = lengths[neighbours], neighbours.astype(np.int32), starts.astype(np.int32)
             first, *others = np.flatnonzero(pins == zone)
-            network = csr_array(lines, shape=(problem.size, problem.size))
+            network = csr_array(lines, shape=(form.size, form.size))
             previous = dijkstra(network, indices=first, return_predecessors=True)[1]
             joined &= bool((previous[others] >= 0).all())
             for vertex in others:

@@ -12,6 +12,8 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.model.evaluate import NO_ZONE, Evaluation, evaluate
 from gridsplit.model.problem import Problem
 
+# The key in `details` that is true if the time limit ended a search that was still gaining.
+NEEDS_MORE_TIME = "needs_more_time"
 _MEASURES = ("imbalance", "imports_mw", "self_supply")
 
 

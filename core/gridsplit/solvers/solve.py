@@ -7,6 +7,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 from gridsplit.errors import SolverError
+from gridsplit.model.compile import form_of
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.attempt import Attempt, Listener
 from gridsplit.solvers.base import POLISH
@@ -38,7 +39,8 @@ def solve(
         what it takes. One that runs on D-Wave Leap is sent, and charged, without asking.
     time_limit : float, optional
         Seconds, from 0.01 to 86,400. The default is the solver's own: 1 for "native", and 10 for
-        most others. Compiling on first use, and waiting for Leap, come on top.
+        most others. On this computer it grows with a large problem, up to 60. Compiling on first
+        use, and waiting for Leap, come on top.
     seed : int, default 0
         Seeds the solver's random choices, from 0 to 2**31 - 1. A run that ends by the clock may
         still differ from one time to the next. Leap's solvers take no seed.
@@ -73,7 +75,7 @@ def solve(
     [1, 2, 3]
     """
     if time_limit is None:
-        time_limit = get_solver(solver).default_time_limit
+        time_limit = get_solver(solver).default_seconds(problem)
     return run_task(Task(problem, solver, time_limit, seed, options))
 
 
@@ -114,6 +116,7 @@ def run_task(
     listener = listener or Listener()
     solver = get_solver(task.solver)
     options = solver.settings(task.options)
+    form_of(task.problem)  # Compiled before the clock starts.
     solver.prepare(task, listener.status)
     import_module("scipy.sparse.csgraph")  # For the judge, before the clock starts.
     threads = (threads or available_cores()) if solver.multicore else 1

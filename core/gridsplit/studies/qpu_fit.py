@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
+from gridsplit.model.compile import form_of
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo.bqm import SAMPLED_FEATURES, QuboSize, qubo_size
 from gridsplit.model.qubo.lambdas import lambda_details, move_cost
@@ -50,15 +51,16 @@ class QpuFit:
 
 @lru_cache(maxsize=8)
 def qpu_fit(problem: Problem) -> QpuFit:
+    form = form_of(problem)
     lowest, highest = coefficient_range(problem)
     chips = tuple(
         ChipFit(chip, "too large")
-        if cannot_fit(problem, chip)
-        else _lay_out(topology, Layout.of(problem))
+        if cannot_fit(form, chip)
+        else _lay_out(topology, Layout.of(form))
         for topology, chip in CHIPS.items()
     )
-    precision = max(-lowest, highest) / move_cost(problem)
-    return QpuFit(qubo_size(problem), lowest, highest, precision, chips)
+    precision = max(-lowest, highest) / move_cost(form)
+    return QpuFit(qubo_size(form), lowest, highest, precision, chips)
 
 
 def chip_task(problem: Problem, fit: QpuFit | None, on_qpu: bool, seed: int) -> Task:
@@ -79,13 +81,9 @@ def coefficient_range(problem: Problem) -> tuple[float, float]:
     """
     from gridsplit.model.qubo.terms import qubo_terms
 
-    used: dict[str, Any] = lambda_details(problem)
-    pair = replace(
-        problem,
-        zones=min(problem.zones, 2),
-        **used,
-        pins={vertex: min(zone, 1) for vertex, zone in problem.pins.items()},
-    )
+    form = form_of(problem)
+    used: dict[str, Any] = lambda_details(form)
+    pair = replace(form, zones=min(form.zones, 2), pinned=form.pinned.clip(max=1), **used)
     terms, layout = qubo_terms(pair), Layout.of(pair)
     columns = terms.sums_by_variable
     linear = terms.linear + columns @ (2 * terms.weights * terms.constants)
@@ -94,7 +92,8 @@ def coefficient_range(problem: Problem) -> tuple[float, float]:
     balance = terms.sums[[pair.zones]].tocoo()
     own = np.square(terms.factors).sum(axis=0)
     linear[layout.member] += own
-    extremes = [_extremes(layout.member[0], each) for each in (limited_overshoots(problem), own)]
+    amounts = limited_overshoots(form), own, form.weights
+    extremes = [_extremes(layout.member[0], each) for each in amounts]
     chosen = np.unique(
         np.hstack((_extremes(balance.col, balance.data), layout.member[:, 0], *extremes))
     )

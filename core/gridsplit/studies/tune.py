@@ -10,8 +10,9 @@ import numpy as np
 
 from gridsplit.checks import LARGEST, check_whole
 from gridsplit.errors import InputError
+from gridsplit.model.compile import form_of
 from gridsplit.model.problem import Problem
-from gridsplit.model.qubo.bqm import qubo_size, too_large, unconnected
+from gridsplit.model.qubo.bqm import qubo_size, too_large
 from gridsplit.model.qubo.lambdas import default_lambdas, lambda_details, least_one_hot, move_cost
 from gridsplit.solvers.base import Solver
 from gridsplit.solvers.qubo.base import QuboSolver
@@ -64,7 +65,7 @@ class LambdaSearch(Study):
         spread: int = 1,
     ) -> None:
         check_whole("The spread of the search", spread, low=1, high=MAX_SPREAD)
-        problem = unconnected(problem)
+        problem = replace(problem, connected=False) if problem.connected else problem
         solver = solver or default_solver(problem)
         if get_solver(solver) not in (able := tunable_solvers()):
             names = ", ".join(other.name for other in able)
@@ -77,15 +78,15 @@ class LambdaSearch(Study):
 
     def stage(self, number: int, finished: Finished) -> list[Task]:
         if number == 0:
-            tasks, in_use = self._tasks(self._axes), lambda_details(self._template.problem)
-            is_tried = any(lambda_details(task.problem) == in_use for task in tasks)
+            tasks, in_use = self._tasks(self._axes), lambda_details(form_of(self._template.problem))
+            is_tried = any(lambda_details(form_of(task.problem)) == in_use for task in tasks)
             return tasks if is_tried else [*tasks, self._template]
         best = winner(points(finished))
         if number > 1 or best is None:
             return []
         coarse = dict(self._axes)
         # No use in closing in on values that leave vertices out.
-        coarse["lambda_oh"] = [*coarse["lambda_oh"], least_one_hot(self._template.problem)]
+        coarse["lambda_oh"] = [*coarse["lambda_oh"], least_one_hot(form_of(self._template.problem))]
         count = 3 if "lambda_aux" in coarse else 4
         return self._tasks(
             {name: _linear_axis(axis, best.lambdas[name], count) for name, axis in coarse.items()}
@@ -100,7 +101,7 @@ class LambdaSearch(Study):
 
 
 def points(finished: Finished) -> list[Point]:
-    return [Point(lambda_details(task.problem), result) for task, result in finished]
+    return [Point(lambda_details(form_of(task.problem)), result) for task, result in finished]
 
 
 def winner(candidates: Sequence[Point]) -> Point | None:
@@ -128,22 +129,22 @@ def tunable_solvers() -> list[Solver]:
 
 def default_solver(problem: Problem) -> str:
     """Annealing, as in the paper, unless the QUBO's matrix is too large to build."""
-    return "tempering" if too_large(problem) else "anneal"
+    return "tempering" if too_large(form_of(problem)) else "anneal"
 
 
 def default_seconds(problem: Problem) -> float:
-    size = qubo_size(problem)
-    by_matrix = 0.0 if too_large(problem) else size.couplers / _COUPLERS_IN_A_SHORT_RUN
+    size = qubo_size(form_of(problem))
+    by_matrix = 0.0 if too_large(form_of(problem)) else size.couplers / _COUPLERS_IN_A_SHORT_RUN
     return round(_SECONDS * max(1.0, by_matrix, size.variables / _BITS_IN_A_SHORT_RUN), 1)
 
 
 def _logarithmic_axes(problem: Problem, spread: int) -> dict[str, list[float]]:
     """For λ_oh it is the margin above its lower limit that counts, so that is what is scaled."""
-    default, least = default_lambdas(problem), least_one_hot(problem)
+    default, least = default_lambdas(form_of(problem)), least_one_hot(form_of(problem))
     shares = problem.sharing == "whole"
     ratio = 4.0**spread
     margins = (default.one_hot - least) * ratio ** np.arange(3 if shares else 4)
-    below = max(least - move_cost(problem) * spread / 2, least / 2)
+    below = max(least - move_cost(form_of(problem)) * spread / 2, least / 2)
     axes = {
         "lambda_oh": [below, *(least + margins)],
         "lambda_bc": list(default.balance * ratio ** np.arange(-1 if shares else -2, 3)),

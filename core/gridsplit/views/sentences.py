@@ -9,7 +9,7 @@ from gridsplit.grid.grid import Grid
 from gridsplit.model.problem import Problem
 from gridsplit.power.self_supply import ceiling
 from gridsplit.solvers.registry import solver_title
-from gridsplit.solvers.result import Result
+from gridsplit.solvers.result import NEEDS_MORE_TIME, Result
 from gridsplit.views.map.names import zone_phrase
 from gridsplit.views.outcome import NOT_FEASIBLE, in_passing, optimality, verdict
 from gridsplit.views.zones.cells import percent
@@ -134,11 +134,13 @@ def where_and_time(result: Result) -> str:
 
 
 def advice(result: Result) -> str:
-    """Why a result is poor or missing, where the problem itself is the likely cause."""
+    """Why a result is poor or missing: too little time, or the problem itself."""
     problem, sizes = result.problem, result.evaluation.sizes
     lopsided = result.feasible and problem.alpha > 0 and sizes.max() > 1.5 * sizes.mean() + 1
     if result.feasible and not lopsided:
         return ""
+    if result.details.get(NEEDS_MORE_TIME):
+        return "The search ran out of time while it was still improving. Raise the time limit."
     is_limited = problem.threshold is not None
     if problem.pins and not result.feasible and result.seconds > 0:
         return "The pins may leave no way to keep the rules. Unpin some" + (

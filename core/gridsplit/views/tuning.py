@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import Job, Run, State
 from gridsplit.studies.tune import Point, points, winner
@@ -63,7 +64,7 @@ def gain_sentence(job: Job, in_use: Mapping[str, float]) -> str:
 
 def search_table(job: Job) -> pd.DataFrame:
     """One row per point, best first."""
-    names = [LAMBDAS[name] for name in lambda_details(job.runs[0].task.problem)]
+    names = [LAMBDAS[name] for name in lambda_details(form_of(job.runs[0].task.problem))]
     table = result_table(map(_entry, job.runs), [*names, "Excess", "Outcome"])
     table.insert(0, "Stage", [run.stage + 1 for run in job.runs])
     return table.astype({"Excess": float}).sort_values(["Excess", *names], ignore_index=True)
@@ -74,7 +75,9 @@ def heat_map(job: Job, stage: int, height: int = 360) -> go.Figure:
 
     With sharing, a cell shows the best of its λ_aux. Both stages share one colour scale.
     """
-    everything = [(r, Point(lambda_details(r.task.problem), _entry(r).result)) for r in job.runs]
+    everything = [
+        (r, Point(lambda_details(form_of(r.task.problem)), _entry(r).result)) for r in job.runs
+    ]
     best = winner([point for _, point in everything])
     cells: dict[tuple[float, float], list[tuple[Run, Point]]] = {}
     for run, point in everything:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
+from gridsplit.model.compile import form_of
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo.lambdas import least_one_hot
 from gridsplit.runs.records import Job
@@ -120,7 +121,9 @@ def _lambda_notices(visitor: Visitor, problem: Problem) -> None:
             "Forget mine": automatic["Use automatic λ"],
         }
         notice(visitor, text, actions, "lambdas")
-    elif problem.lambda_oh is not None and problem.lambda_oh < (least := least_one_hot(problem)):
+    elif problem.lambda_oh is not None and problem.lambda_oh < (
+        least := least_one_hot(form_of(problem))
+    ):
         text = (
             f"λ_oh = {problem.lambda_oh:g} is below {figure(least)}, so at P = {problem.zones} an "
             "annealer gains by leaving substations in no zone, and is likely to fail."

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from gridsplit.errors import InputError
+from gridsplit.model.compile import form_of
 from gridsplit.model.problem import round_up
 from gridsplit.model.qubo.lambdas import PAPER_LAMBDAS, default_lambdas
 from pages.parts.common.display import as_text
@@ -123,7 +124,7 @@ def qubo_controls(visitor: Visitor) -> None:
     st.caption("Annealers see the rules only as penalties, in a form called a QUBO.")
     automatic = None
     with suppress(InputError):
-        automatic = default_lambdas(visitor.problem())
+        automatic = default_lambdas(form_of(visitor.problem()))
     for name, field, label, fault in _LAMBDAS[: 3 if visitor.settings["sharing"] == "whole" else 2]:
         visitor.bind(name).show(
             st.number_input,

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import Job
@@ -78,7 +79,7 @@ def verdict(visitor: Visitor, job: Job, problem: Problem | None) -> None:
     }
     study_notice(visitor, job, _SEARCHED, share=False, controls=controls)
     fits = problem and not problem_changes(task.problem, visitor.settings, visitor.grid, _SEARCHED)
-    in_use = lambda_details(problem) if problem and fits else None
+    in_use = lambda_details(form_of(problem)) if problem and fits else None
     gain = gain_sentence(job, in_use) if in_use else ""
     show_text(f"{search_sentence(job)} {gain}", size=1.1, bold=True)
     show_text(

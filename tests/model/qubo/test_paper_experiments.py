@@ -10,11 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridsplit import Problem, Surplus, evaluate
+from gridsplit.model.compile import form_of
 from gridsplit.model.cqm import build_cqm
 from gridsplit.model.qubo.bqm import build_qubo
 from gridsplit.model.qubo.decode import decode, encode
 from gridsplit.model.qubo.layout import Layout
-from tests.support.problems import RING, random_problem, small_grid, worked_example
+from tests.support.problems import RING, random_problem, simple_grid, worked_example
 from tests.support.qubo import all_bits
 
 SQUARE = {"beta": 10, "slack_bits": 2, "lambda_oh": 50, "lambda_bc": 64}
@@ -36,7 +37,7 @@ def test_the_square_graphs_qubo_term_by_term():
         **{(0, 5): -448, (1, 5): -336, (2, 5): 448, (3, 5): 448, (4, 5): 256},
     }
     quadratic = {(vertex, vertex + 4): 2 * 50 for vertex in range(4)}
-    model = build_qubo(worked_example(RING, **SQUARE))
+    model = build_qubo(form_of(worked_example(RING, **SQUARE)))
     for zone in ([0, 1, 2, 3, 8, 9], [4, 5, 6, 7, 10, 11]):
         assert [model.linear[variable] for variable in zone] == pytest.approx(linear)
         quadratic |= {(zone[i], zone[j]): bias for (i, j), bias in within_a_zone.items()}
@@ -45,7 +46,7 @@ def test_the_square_graphs_qubo_term_by_term():
 
 
 def test_the_square_graphs_cqm_term_by_term():
-    model = build_cqm(worked_example(RING, **SQUARE))
+    model = build_cqm(form_of(worked_example(RING, **SQUARE)))
     within_a_zone = {(0, 1): -8, (0, 2): 2, (0, 3): -8, (1, 2): -8, (1, 3): 2, (2, 3): -8}
     assert dict(model.objective.linear) == dict.fromkeys(range(8), 1)
     assert pairs_of(model.objective) == {
@@ -71,11 +72,11 @@ def random_graph_problem(size, seed):
     edges = [pair for pair in itertools.combinations(range(size), 2) if rng.random() < 0.5]
     while (surplus := rng.random(size)).mean() > 0.5:
         pass
-    return Problem(small_grid(size, edges), Surplus(surplus), zones=2, beta=(10, 1)[seed % 2])
+    return Problem(simple_grid(size, edges), Surplus(surplus), zones=2, beta=(10, 1)[seed % 2])
 
 
 def cqm_optimum(problem):
-    model = build_cqm(problem)
+    model = build_cqm(form_of(problem))
     samples, variables = all_bits(2 * problem.size), range(2 * problem.size)
     for rule in model.constraints.values():
         over = rule.lhs.energies((samples, variables)) - rule.rhs
@@ -89,7 +90,7 @@ def qubo_ground_state(problem):
     With P = 2 the energy is one part per zone plus couplers between the zones' v. Within a part,
     it is a parabola in the slack's value, so the best slack is the nearest to the vertex.
     """
-    model, layout = build_qubo(problem), Layout.of(problem)
+    model, layout = build_qubo(form_of(problem)), Layout.of(form_of(problem))
     linear, (rows, columns, biases), _ = model.to_numpy_vectors(range(layout.variables))
     matrix = np.zeros((layout.variables,) * 2)
     matrix[rows, columns] = matrix[columns, rows] = biases
@@ -111,7 +112,7 @@ def qubo_ground_state(problem):
 def test_the_ground_state_search_agrees_with_trying_every_bit():
     for seed in range(5):
         problem = replace(random_graph_problem(3, seed), slack_bits=4, lambda_oh=3, lambda_bc=0.2)
-        model, variables = build_qubo(problem), range(14)
+        model, variables = build_qubo(form_of(problem)), range(14)
         lowest = model.energies((all_bits(14), variables)).min()
         assert model.energy((qubo_ground_state(problem), variables)) == pytest.approx(lowest)
 
@@ -123,7 +124,7 @@ def test_cqm_and_qubo_optima_agree_on_100_random_graphs(size):
     for seed in range(100):
         problem = random_graph_problem(size, seed)
         problem = replace(problem, slack_bits=20, lambda_oh=1000, lambda_bc=1)
-        ground = evaluate(problem, *decode(problem, qubo_ground_state(problem)))
+        ground = evaluate(problem, *decode(form_of(problem), qubo_ground_state(problem)))
         assert ground.feasible, seed
         assert ground.objective == pytest.approx(cqm_optimum(problem)), seed
 
@@ -135,9 +136,9 @@ def least_balance_penalty(seed, slack_bits, subset, over=False):
     loads = problem.surplus.values[0] - problem.threshold
     if over and loads @ subset <= 0:
         subset = loads > 0
-    samples = np.tile(encode(problem, [0] * 7), (2**slack_bits, 1))
+    samples = np.tile(encode(form_of(problem), [0] * 7), (2**slack_bits, 1))
     samples[:, :7], samples[:, 7:] = subset, all_bits(slack_bits)
-    penalty = build_qubo(problem).energies((samples, range(7 + slack_bits))).min()
+    penalty = build_qubo(form_of(problem)).energies((samples, range(7 + slack_bits))).min()
     return penalty, loads @ subset, (2**slack_bits - 0.5) / -loads[loads < 0].sum()
 
 

@@ -8,6 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from gridsplit import InputError, Problem, Surplus, bundled_grid, evaluate, random_surplus
+from gridsplit.model.compile import form_of
 from gridsplit.model.evaluate import MANY_ZONES, NO_ZONE
 from gridsplit.model.qubo.bqm import build_qubo, qubo_size, too_large
 from gridsplit.model.qubo.decode import best_sample, decode, encode
@@ -57,24 +58,24 @@ def test_energy_is_the_formula(problem, seed, by_length):
     if by_length and len(problem.grid.pairs):
         problem = replace(problem, line_weight="length")
     bits = random_bits(problem, seed)
-    assert energy(build_qubo(problem), bits) == close(formula_energy(problem, bits))
-    assert qubo_terms(problem).energy(bits) == close(formula_energy(problem, bits))
+    assert energy(build_qubo(form_of(problem)), bits) == close(formula_energy(problem, bits))
+    assert qubo_terms(form_of(problem)).energy(bits) == close(formula_energy(problem, bits))
 
 
 @given(problems(sharing="whole", capacity=0.3), seeds)
 def test_sharing_energy_is_the_cubic_formula_when_auxiliary_bits_are_true(problem, seed):
     assume(len(problem.grid.pairs))
     bits = with_true_products(problem, random_bits(problem, seed))
-    assert energy(build_qubo(problem), bits) == close(formula_energy(problem, bits))
+    assert energy(build_qubo(form_of(problem)), bits) == close(formula_energy(problem, bits))
 
 
 @given(problems(sharing="whole", capacity=0.3), seeds, st.integers(1, 4))
 def test_any_false_auxiliary_bit_costs_at_least_lambda_aux(problem, seed, lies):
-    products = Layout.of(problem).products.ravel()
+    products = Layout.of(form_of(problem)).products.ravel()
     assume(len(products))
     bits = with_true_products(problem, random_bits(problem, seed))
     bits[np.random.default_rng(seed).permutation(products)[:lies]] ^= 1
-    free, charged = (build_qubo(replace(problem, lambda_aux=weight)) for weight in (0, 7))
+    free, charged = (build_qubo(form_of(replace(problem, lambda_aux=weight))) for weight in (0, 7))
     assert energy(charged, bits) - energy(free, bits) >= 7 - 1e-6
 
 
@@ -83,31 +84,31 @@ def test_any_false_auxiliary_bit_costs_at_least_lambda_aux(problem, seed, lies):
 def test_size_is_known_without_building(zones, sharing):
     problem = random_problem(3, zones=zones, sharing=sharing, slack_bits=4)
     edges = len(problem.grid.pairs) if sharing == "whole" else 0
-    size = qubo_size(problem)
+    size = qubo_size(form_of(problem))
     assert size.variables == zones * (7 + 4) + zones * edges + 3 * edges * zones * (zones - 1)
-    assert build_qubo(problem).shape == (size.variables, size.couplers)
+    assert build_qubo(form_of(problem)).shape == (size.variables, size.couplers)
 
 
 def test_with_no_k_there_are_no_slack_bits_and_gamma_adds_no_coupler():
     problem = random_problem(3, zones=3, hours=24, threshold=None, gamma=2)
-    size = qubo_size(problem)
-    assert size == qubo_size(replace(problem, gamma=0)) and size.variables == 3 * 7
-    assert build_qubo(problem).shape == (size.variables, size.couplers)
-    assert lambda_details(problem).keys() == {"lambda_oh"}
+    size = qubo_size(form_of(problem))
+    assert size == qubo_size(form_of(replace(problem, gamma=0))) and size.variables == 3 * 7
+    assert build_qubo(form_of(problem)).shape == (size.variables, size.couplers)
+    assert lambda_details(form_of(problem)).keys() == {"lambda_oh"}
 
 
 @pytest.mark.parametrize("gamma", [0.3, 3, 100])
 @pytest.mark.parametrize("seed", range(4))
 def test_with_default_lambdas_the_lowest_energy_is_the_best_partition(seed, gamma):
     problem = random_problem(seed, size=5, zones=3, hours=4, threshold=None, gamma=gamma)
-    lowest = build_qubo(problem).energies((all_bits(15), range(15))).min()
+    lowest = build_qubo(form_of(problem)).energies((all_bits(15), range(15))).min()
     assert lowest == close(best_cost(problem) + problem.objective_offset)
 
 
 def test_a_large_qubo_is_refused_with_a_way_out():
-    assert too_large(german_problem(9)) is None
+    assert too_large(form_of(german_problem(9))) is None
     with pytest.raises(InputError, match=r"too large.*119,\d{3},\d{3} couplers.*fewer zones"):
-        build_qubo(german_problem(489))
+        build_qubo(form_of(german_problem(489)))
 
 
 @pytest.mark.parametrize(
@@ -115,13 +116,15 @@ def test_a_large_qubo_is_refused_with_a_way_out():
 )
 def test_options_it_cannot_express_are_refused(option):
     with pytest.raises(InputError, match="cannot express"):
-        build_qubo(random_problem(0, **option))
+        build_qubo(form_of(random_problem(0, **option)))
 
 
 def test_no_balance_penalty_when_every_vertex_is_at_the_limit():
     problem = Problem(small_grid(4, PATH), Surplus([0.5] * 4), zones=2, lambda_bc=3)
-    bits = encode(problem, [0, 0, 1, 1])
-    assert energy(build_qubo(problem), bits) == close(evaluate(problem, [0, 0, 1, 1]).objective)
+    bits = encode(form_of(problem), [0, 0, 1, 1])
+    assert energy(build_qubo(form_of(problem)), bits) == close(
+        evaluate(problem, [0, 0, 1, 1]).objective
+    )
 
 
 @given(problems(sharing="whole", capacity=0.3), seeds)
@@ -131,42 +134,42 @@ def test_a_partition_with_flows_survives_encoding(problem, seed):
     labels = rng.integers(problem.zones, size=problem.size)
     cut = evaluate(problem, labels).cut
     flows = [0.3 * rng.integers(-1, 2, len(cut)) * cut]
-    bits = encode(problem, labels, flows)
-    decoded_labels, decoded_flows = decode(problem, bits)
+    bits = encode(form_of(problem), labels, flows)
+    decoded_labels, decoded_flows = decode(form_of(problem), bits)
     assert decoded_labels.tolist() == labels.tolist()
     assert decoded_flows == pytest.approx(np.array(flows))
     evaluation = evaluate(problem, labels, flows)
-    penalty = qubo_terms(problem).energy(bits) - evaluation.objective
+    penalty = qubo_terms(form_of(problem)).energy(bits) - evaluation.objective
     if evaluation.feasible:
-        assert -1e-6 <= penalty <= problem.zones * lambdas(problem).balance / 4 + 1e-6
+        assert -1e-6 <= penalty <= problem.zones * lambdas(form_of(problem)).balance / 4 + 1e-6
     else:
-        assert penalty >= lambdas(problem).balance / 4 - 1e-6
+        assert penalty >= lambdas(form_of(problem)).balance / 4 - 1e-6
 
 
 def test_decoding_repairs_nothing():
     problem = worked_example()
-    bits, member = encode(problem, [0, 0, 1, 1]), Layout.of(problem).member
+    bits, member = encode(form_of(problem), [0, 0, 1, 1]), Layout.of(form_of(problem)).member
     bits[member[0, 0]], bits[member[0, 3]] = 0, 1
-    assert decode(problem, bits)[0].tolist() == [NO_ZONE, 0, 1, MANY_ZONES]
+    assert decode(form_of(problem), bits)[0].tolist() == [NO_ZONE, 0, 1, MANY_ZONES]
     with pytest.raises(InputError, match="28 bits"):
-        decode(problem, bits[1:])
+        decode(form_of(problem), bits[1:])
 
 
 def test_the_best_sample_is_judged_by_the_problem_and_not_by_energy():
     problem = worked_example(lambda_oh=0, lambda_bc=0)
     partitions = [[-1] * 4, [0, 0, 1, 1], [0, 0, 0, 0], [0, 1, 1, 0], [0, 1, 0, 1]]
-    samples = np.array([encode(problem, labels) for labels in partitions])
-    assert np.argmin([qubo_terms(problem).energy(bits) for bits in samples]) == 0
-    assert best_sample(problem, samples)[0].tolist() == [0, 1, 1, 0]
+    samples = np.array([encode(form_of(problem), labels) for labels in partitions])
+    assert np.argmin([qubo_terms(form_of(problem)).energy(bits) for bits in samples]) == 0
+    assert best_sample(form_of(problem), samples)[0].tolist() == [0, 1, 1, 0]
 
 
 @given(problems(), seeds)
 def test_a_pin_costs_nothing_when_kept_and_no_flip_against_it_pays(problem, seed):
     labels = np.random.default_rng(seed).integers(problem.zones, size=problem.size)
-    terms = qubo_terms(replace(problem, pins={"2": int(labels[2])}))
-    bits = encode(problem, labels)
-    assert terms.energy(bits) == close(qubo_terms(problem).energy(bits))
-    for variable in Layout.of(problem).member[:, 2]:
+    terms = qubo_terms(form_of(replace(problem, pins={"2": int(labels[2])})))
+    bits = encode(form_of(problem), labels)
+    assert terms.energy(bits) == close(qubo_terms(form_of(problem)).energy(bits))
+    for variable in Layout.of(form_of(problem)).member[:, 2]:
         flipped = bits.copy()
         flipped[variable] ^= 1
         assert terms.energy(flipped) >= terms.energy(bits) - 1e-6
@@ -174,7 +177,7 @@ def test_a_pin_costs_nothing_when_kept_and_no_flip_against_it_pays(problem, seed
 
 @given(problems(sharing="whole", capacity=0.3), seeds)
 def test_a_window_has_the_energy_of_the_whole(problem, seed):
-    terms, bits = qubo_terms(problem), random_bits(problem, seed)
+    terms, bits = qubo_terms(form_of(problem)), random_bits(problem, seed)
     window = np.random.default_rng(seed).permutation(len(bits))[:9]
     linear, couplings, offset = terms.restricted(bits, window)
     bits[window] = inside = random_bits(problem, seed + 1)[window]
@@ -184,13 +187,13 @@ def test_a_window_has_the_energy_of_the_whole(problem, seed):
 def test_default_lambdas_follow_the_costs_and_ignore_the_unit_of_surplus():
     grid = bundled_grid()
     problem = Problem(grid, random_surplus(grid.size), zones=3)
-    default = default_lambdas(problem)
+    default = default_lambdas(form_of(problem))
     assert 2 * grid.size / 3 - 1 < default.one_hot < 2 * grid.size / 3 + 3
     in_megawatts = Problem(grid, Surplus(problem.surplus.values * 800), zones=3, threshold=400)
-    assert default_lambdas(in_megawatts) == default
-    dearer = default_lambdas(replace(problem, alpha=100, beta=1000))
+    assert default_lambdas(form_of(in_megawatts)) == default
+    dearer = default_lambdas(form_of(replace(problem, alpha=100, beta=1000)))
     assert (dearer.one_hot, dearer.balance) == close((100 * default.one_hot, 100 * default.balance))
-    assert lambdas(replace(problem, lambda_oh=0)) == replace(default, one_hot=0)
+    assert lambdas(form_of(replace(problem, lambda_oh=0))) == replace(default, one_hot=0)
 
 
 def test_lambdas_and_sizes_need_no_heavy_library():

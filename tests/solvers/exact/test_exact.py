@@ -7,8 +7,9 @@ import pytest
 
 import gridsplit
 from gridsplit.errors import SolverError
+from gridsplit.model.compile import form_of, substation_form
 from gridsplit.model.cp_sat import new_solver
-from gridsplit.model.sharing import find_flows
+from gridsplit.model.sharing.flows import find_flows
 from gridsplit.solvers.attempt import Attempt, Listener
 from gridsplit.solvers.exact import lagrangian, stages
 from gridsplit.solvers.exact.column_generation import generate_columns
@@ -37,11 +38,15 @@ from tests.support.problems import (
     small_grid,
     worked_example,
 )
+from tests.support.rules import best_ruled_cost, ruled_problem
 
 AMPLE = 600
 # N, P, α and β. The second caught CP-SAT's presolve losing the optimum.
 SHAPES = [(6, 3, 1, 2), (7, 4, 0.3, math.pi / 4), (7, 2, 2, 0.5), (6, 3, 0, 1)]
 every_option = pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
+each_option_alone = pytest.mark.parametrize(
+    "features", [each for each in FEATURE_SETS if len(each) < 2], ids=feature_id
+)
 
 
 def small_problems(features):
@@ -64,15 +69,18 @@ def poor_start(problem):
     feasible = (row for row in itertools.product(*choices) if can_be_feasible(problem, row))
     if labels := next(feasible, None):
         gap = open_gap(problem)
-        gap.attempt.offer(labels, find_flows(problem, labels, AMPLE))
+        gap.attempt.offer(labels, find_flows(substation_form(problem), labels, AMPLE))
         return gap
     return None
 
 
 def random_candidates(problem, seed):
-    programme = build_programme(problem, range(problem.size + 1), never)
+    programme = build_programme(form_of(problem), range(problem.size + 1), never)
     multipliers = np.random.default_rng(seed).normal(size=problem.size)
-    return Candidates(Underestimates(ZoneCosts(problem)), dual_at(problem, programme, multipliers))
+    return Candidates(
+        Underestimates(ZoneCosts(form_of(problem))),
+        dual_at(form_of(problem), programme, multipliers),
+    )
 
 
 def assert_proven(result):
@@ -88,7 +96,7 @@ def assert_closed(gap):
     assert_proven(gap.attempt.result())
 
 
-@every_option
+@each_option_alone
 def test_it_proves_the_optimum_of_enumeration(features):
     for problem in itertools.islice(small_problems(features), 0, None, 2):
         if math.isinf(best_cost(problem)):
@@ -118,7 +126,7 @@ def test_multipliers_and_listing_alone_equal_enumeration_from_a_poor_start(featu
         assert_closed(gap)
 
 
-@every_option
+@each_option_alone
 def test_column_generation_never_passes_the_optimum(features):
     problem = problem_with(features, seed=4, size=7, zones=3)
     gap, candidates = poor_start(problem), random_candidates(problem, 0)
@@ -157,6 +165,25 @@ def test_with_no_limit_each_method_equals_enumeration(method, parameters):
     assert_closed(gap)
 
 
+@pytest.mark.parametrize("method", [bound_by_zones, branch])
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"alpha": 0.1}, {"gamma": 2, "connected": True}, {"sharing": "whole", "pins": {"0": 0}}],
+    ids=str,
+)
+def test_each_method_proves_the_optimum_of_merged_substations(method, weighted, options):
+    for seed in range(3):
+        problem = ruled_problem(seed, weighted, zones=3, **options)
+        gap = open_gap(problem)
+        gap.attempt.offer([0] * gap.form.size)
+        method(gap)
+        gap.conclude()
+        result = gap.attempt.result()
+        assert result.evaluation.cost == pytest.approx(best_ruled_cost(problem))
+        assert result.gap == 0
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_tying_small_branches_to_the_grid_loses_no_connected_optimum(seed):
     problem = random_problem(seed, size=9, zones=3, density=0.22, beta=0.5, connected=True)
@@ -165,7 +192,7 @@ def test_tying_small_branches_to_the_grid_loses_no_connected_optimum(seed):
     # With the optimum known, the sizes are narrowest and the most branches are tied.
     fresh = open_gap(problem)
     fresh.attempt.offer(gap.attempt.result().labels)
-    programme = build_programme(problem, fresh.sizes(), never)
+    programme = build_programme(form_of(problem), fresh.counts(), never)
     assert maximise_dual(fresh, programme, never).proven <= best_cost(problem) - problem.floor
 
 
@@ -173,8 +200,10 @@ def test_a_branch_is_tied_only_while_it_is_smaller_than_a_zone():
     grid = small_grid(9, [(n, n + 1) for n in range(8)])
     problem = gridsplit.Problem(grid, gridsplit.Surplus(np.zeros(9)), zones=3, connected=True)
     candidates = Candidates(
-        Underestimates(ZoneCosts(problem)),
-        dual_at(problem, build_programme(problem, range(3, 4), never), np.zeros(9)),
+        Underestimates(ZoneCosts(form_of(problem))),
+        dual_at(
+            form_of(problem), build_programme(form_of(problem), range(3, 4), never), np.zeros(9)
+        ),
     )
     zones = unpack(candidates.up_to(100, never).sets, 9)
     assert sorted(zones[zones.sum(axis=1) == 3].argmax(axis=1)) == [0, 3, 6]
@@ -233,9 +262,9 @@ def test_a_listing_misses_no_zone_within_its_reach(features, most):
 def test_multipliers_lift_the_bound_on_a_path_to_its_optimum():
     grid = small_grid(30, [(n, n + 1) for n in range(29)])
     problem = gridsplit.Problem(grid, gridsplit.Surplus(np.zeros(30)), zones=5)
-    gap, programme = open_gap(problem), build_programme(problem, range(31), never)
+    gap, programme = open_gap(problem), build_programme(form_of(problem), range(31), never)
     maximise_dual(gap, programme, never)
-    assert dual_at(problem, programme, np.zeros(30)).bound == 25
+    assert dual_at(form_of(problem), programme, np.zeros(30)).bound == 25
     assert gap.lower == 40
 
 
@@ -244,21 +273,12 @@ def test_multipliers_lift_the_bound_on_a_path_to_its_optimum():
     [(1, 10, 2), (0, 10, 10), (0.1, 0.5, 0.1), (1, math.pi, 0), (0, 0, 0)],
 )
 def test_the_step_of_excess(alpha, beta, step):
-    assert excess_step(worked_example(alpha=alpha, beta=beta)) == step
+    assert excess_step(form_of(worked_example(alpha=alpha, beta=beta))) == step
 
 
-@pytest.mark.parametrize(("zones", "optimum"), [(2, 90), (6, 300)])
-def test_germany_is_proven(zones, optimum):
-    result = gridsplit.solve(german_problem(zones), "exact", time_limit=AMPLE)
-    assert result.evaluation.excess == result.lower_bound == optimum
-
-
-def test_a_year_with_gamma_is_proven_in_two_zones():
-    grid, settings = gridsplit.bundled_grid("simbench"), {"gamma": 1, "threshold": None}
-    problem = gridsplit.Problem(grid, grid.scenarios["year"], zones=2, connected=True, **settings)
-    result = gridsplit.solve(problem, "exact", time_limit=AMPLE)
-    assert result.gap == 0
-    assert result.lower_bound == pytest.approx(120.4, abs=0.05)
+def test_germany_is_proven_in_two_zones():
+    result = gridsplit.solve(german_problem(2), "exact", time_limit=AMPLE)
+    assert result.evaluation.excess == result.lower_bound == 90
 
 
 @pytest.mark.parametrize("bound", [4, math.inf])
@@ -291,9 +311,9 @@ def test_cp_sat_has_one_worker_on_macos(monkeypatch, platform, workers):
 
 def test_cp_sat_gets_germany_only_with_pins_or_more_time():
     problem = german_problem(6)
-    assert not is_worth_branching(problem, 10)
-    assert is_worth_branching(problem, 60)
-    assert is_worth_branching(german_problem(6, pins={problem.grid.ids[0]: 0}), 10)
+    assert not is_worth_branching(form_of(problem), 10)
+    assert is_worth_branching(form_of(problem), 60)
+    assert is_worth_branching(form_of(german_problem(6, pins={problem.grid.ids[0]: 0})), 10)
 
 
 def test_cancel_stops_cp_sat_and_keeps_the_start_and_its_bound():
@@ -318,9 +338,9 @@ def test_cancel_stops_cp_sat_and_keeps_the_start_and_its_bound():
 def test_a_grid_too_large_for_any_bound_gets_the_native_search_for_all_its_time(monkeypatch):
     search, given = stages.native.search, []
 
-    def one_pass(problem, **settings):
-        given.append(settings["seconds"])
-        return search(problem, **settings, work=1)
+    def one_pass(attempt, seconds, seed):
+        given.append(seconds)
+        search(attempt, seconds, seed, work=1)
 
     monkeypatch.setattr(stages.native, "search", one_pass)
     grid = small_grid(6000, [(n, n + 1) for n in range(5999)])

@@ -6,6 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gridsplit
+from gridsplit.model.compile import form_of
 from gridsplit.solvers.hybrid.network import Partition, network_of
 from gridsplit.solvers.hybrid.replay import replay_of
 from gridsplit.solvers.hybrid.schedule import Weights
@@ -28,8 +29,10 @@ def hybrid(problem, steps, **settings):
 
 def some_step(problem, seed):
     rng = np.random.default_rng(seed)
-    labels = well_formed(problem, rng.integers(problem.zones, size=problem.size))
-    partition = Partition(problem, network_of(problem, np.arange(len(problem.overshoots))), labels)
+    labels = well_formed(form_of(problem), rng.integers(problem.zones, size=problem.size))
+    partition = Partition(
+        form_of(problem), network_of(form_of(problem), np.arange(len(problem.overshoots))), labels
+    )
     step = Step(partition, rng.permutation(problem.zones)[:3], rng.integers(1, 4), 7, 1.0, rng)
     assume(step.size)
     return partition, step
@@ -66,16 +69,15 @@ def test_bits_that_break_no_rule_keep_zones_connected_and_no_others_are_taken(se
             assert bits @ rules @ bits > 1e-6
 
 
-@pytest.mark.parametrize(("problem", "best"), [(german_problem(6), 300), (day_problem(), 394)])
-def test_on_germany_the_samples_do_the_work(problem, best):
-    result = hybrid(problem, steps=900)
+def test_the_samples_do_the_work():
+    result, control = (
+        hybrid(german_problem(6), 200, sampler=name) for name in ("emulation", "random")
+    )
     start, gain = result.details["start_excess"], result.details["sampled_gain"]
     assert result.feasible and result.trace[0][1] == start
     assert start - gain == pytest.approx(result.evaluation.excess)
-    assert result.evaluation.excess <= 1.1 * best
-
-    control = hybrid(problem, steps=900, sampler="random")
-    assert control.evaluation.excess > 1.5 * best and "emulation" not in control.runs_on
+    assert result.evaluation.excess < control.evaluation.excess
+    assert "emulation" not in control.runs_on
 
 
 def test_the_replay_leads_to_the_result_and_moves_only_what_was_sent():

@@ -5,6 +5,7 @@ import pytest
 from dwave.embedding import verify_embedding
 from networkx import complete_graph
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import build_qubo
 from gridsplit.model.qubo.layout import Layout
 from gridsplit.solvers.qpu import clique_cache, embeddings
@@ -41,8 +42,10 @@ def test_one_search_serves_every_size_and_later_processes(topology, monkeypatch)
 
 def test_a_qubo_fits_the_working_qubits_and_another_chip_gets_its_own_search(monkeypatch):
     problem, graph = clique_problem(20), real_chip("zephyr")
-    chains = embeddings.ready_chains(graph, Layout.of(problem))
-    assert verify_embedding(dict(enumerate(chains)), list(build_qubo(problem).quadratic), graph)
+    chains = embeddings.ready_chains(graph, Layout.of(form_of(problem)))
+    assert verify_embedding(
+        dict(enumerate(chains)), list(build_qubo(form_of(problem)).quadratic), graph
+    )
     graph.remove_node(chains[0][0])
     monkeypatch.setattr(clique_cache, "search_cliques", lambda graph, stop: [[[7]]])
     assert embeddings.clique_chains(graph, 1) == [[7]]

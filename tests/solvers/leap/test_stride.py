@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from gridsplit import Problem, bundled_grid, evaluate
+from gridsplit.model.compile import form_of
 from gridsplit.solvers.leap.stride import LeapStride
 from tests.support.problems import random_problem
+from tests.support.rules import with_rules
 
 
 def assert_agrees(problem, partitions):
-    model = LeapStride().build(problem)
+    model = LeapStride().build(form_of(problem))
     (sets,) = model.iter_decisions()
     model.states.resize(1)
     verdicts = set()
@@ -37,6 +39,11 @@ def assert_agrees(problem, partitions):
 def test_every_partition_of_a_small_grid(settings):
     problem = random_problem(3, size=5, zones=3, **settings)
     assert assert_agrees(problem, product(range(3), repeat=5)) == {True, False}
+
+
+def test_weights_count_in_the_sizes():
+    problem = with_rules(random_problem(3, size=5), [0, 0.3, 1, 2.5, 4], range(5))
+    assert assert_agrees(problem, product(range(2), repeat=5)) == {True, False}
 
 
 def test_a_day_on_the_bundled_grid():

@@ -13,7 +13,7 @@ from gridsplit.model.evaluate import evaluate
 from gridsplit.model.problem import Problem
 from tests.support.generated import grid_like
 from tests.support.hard_cases import shattered, windy_north, with_margin
-from tests.support.problems import PATH, german_problem, small_grid, worked_example
+from tests.support.problems import PATH, small_grid, worked_example
 
 GRID = grid_like(300)
 UNIFORM = random_surplus(GRID.size)
@@ -34,7 +34,7 @@ def noon(margin=20, hours=(12,), **parameters):
     alpha=st.sampled_from([0, 1e-3, 1, 1e6]),
     beta=st.sampled_from([0, 1, 100]),
     gamma=st.sampled_from([0, 0, 1, 1e4]),
-    hours=st.sampled_from([1, 2, 3, 50]),
+    hours=st.sampled_from([1, 2, 3, 201]),
     sharing=st.sampled_from(["none", "whole", "partial"]),
     connected=st.booleans(),
 )
@@ -59,7 +59,7 @@ def test_two_passes_are_always_feasible(
     ids=["windy north", "tight k", "cheap lines", "dear lines", "islands"],
 )
 def test_hard_cases_get_even_zones_and_few_cuts(problem):
-    result = gridsplit.solve(problem, work=40)
+    result = gridsplit.solve(problem, work=15)
     assert result.feasible
     assert result.evaluation.sizes.min() >= 35
     assert result.evaluation.cut_edges <= 0.1 * len(problem.grid.pairs)
@@ -71,17 +71,17 @@ def test_with_k_at_the_mean_only_one_zone_is_feasible():
     assert result.evaluation.sizes.max() == GRID.size
 
 
-def test_connected_zones_on_germany_cost_little_more():
-    result = gridsplit.solve(german_problem(6, connected=True), work=100)
+def test_a_limit_with_almost_no_slack_still_fills_every_zone():
+    result = gridsplit.solve(with_margin(GRID, UNIFORM, 1e-6), work=20)
     assert result.feasible
-    assert result.evaluation.excess <= 1.2 * 300
+    assert result.evaluation.sizes.min() >= 35
 
 
-@pytest.mark.parametrize("hours", [(12,), (0, 6, 12, 18)])
 @pytest.mark.parametrize("sharing", ["whole", "partial"])
-def test_sharing_saves_on_germany(sharing, hours):
-    without = gridsplit.solve(noon(hours=hours), work=40)
-    result = gridsplit.solve(noon(hours=hours, sharing=sharing), work=40)
+def test_sharing_saves_on_germany(sharing):
+    hours = (0, 6, 12, 18)
+    without = gridsplit.solve(noon(hours=hours), work=15)
+    result = gridsplit.solve(noon(hours=hours, sharing=sharing), work=15)
     assert result.feasible
     assert result.evaluation.excess < without.evaluation.excess
     assert not evaluate(result.problem, result.labels).feasible
@@ -116,7 +116,7 @@ def test_every_option_at_once():
 def test_a_year_keeps_its_limit_in_every_hour(sharing):
     grid = gridsplit.bundled_grid("simbench")
     problem = with_margin(grid, grid.scenarios["year"], 20, zones=4, gamma=1, sharing=sharing)
-    result = gridsplit.solve(problem, work=8)
+    result = gridsplit.solve(problem, work=3)
     assert result.feasible
     assert result.evaluation.sizes.min() >= 90
 

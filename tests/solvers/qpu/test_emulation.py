@@ -9,6 +9,7 @@ from minorminer.utils import verify_embedding
 from scipy.sparse import csr_array
 
 import gridsplit
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import build_qubo
 from gridsplit.model.qubo.layout import Layout
 from gridsplit.solvers.qpu.chips import CHIPS, chip_graph
@@ -39,8 +40,10 @@ def test_the_chips_are_as_large_as_stated(topology):
 @pytest.mark.parametrize(("size", "zones"), [(3, 2), (53, 2), (5, 4)])
 def test_ready_layouts_are_valid_embeddings(topology, size, zones):
     problem, graph = clique_problem(size, zones=zones), chip_graph(topology)
-    chains = ready_chains(graph, Layout.of(problem))
-    assert verify_embedding(dict(enumerate(chains)), list(build_qubo(problem).quadratic), graph)
+    chains = ready_chains(graph, Layout.of(form_of(problem)))
+    assert verify_embedding(
+        dict(enumerate(chains)), list(build_qubo(form_of(problem)).quadratic), graph
+    )
 
 
 def test_the_search_embeds_a_graph_with_a_variable_that_has_no_coupler():

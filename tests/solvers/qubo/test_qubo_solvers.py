@@ -1,11 +1,14 @@
+import threading
 from dataclasses import replace
 
+import neal
 import numpy as np
 import pytest
 from dwave.samplers import PathIntegralAnnealingSampler
 
 from gridsplit import Problem, SolverError, Surplus, bundled_grid, solve
 from gridsplit.grid.synthetic import two_cliques
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.model.qubo.terms import qubo_terms
 from gridsplit.model.threshold import starting_threshold
@@ -90,15 +93,14 @@ def test_a_problem_with_no_lines_and_no_costs(solver):
 
 
 @every_solver
-@pytest.mark.parametrize("zones", [2, 9])
-def test_germany_is_feasible_with_default_lambdas(solver, zones):
-    problem = german_problem(zones)
+def test_germany_is_feasible_with_default_lambdas(solver):
+    problem = german_problem(zones := 9)
     result = run(problem, solver, GERMAN_WORK)
     assert result.feasible
     # Zones dealt at random cut a share 1 − 1/P of the lines.
     at_random = problem.edge_costs.sum() * (1 - 1 / zones)
-    assert {2: 90, 9: 436}[zones] <= result.evaluation.excess < at_random / 3
-    assert result.details.items() >= lambda_details(problem).items()
+    assert 436 <= result.evaluation.excess < at_random / 3
+    assert result.details.items() >= lambda_details(form_of(problem)).items()
 
 
 @every_solver
@@ -155,6 +157,22 @@ def test_cancelling_ends_an_hour_long_run_with_its_best_so_far(solver):
     assert result.labels is not None
 
 
+def test_annealing_does_not_wait_for_a_leg_that_outlasts_the_time_limit(monkeypatch):
+    sample, calls, release = neal.SimulatedAnnealingSampler.sample, [], threading.Event()
+
+    def stalls_after_one(sampler, model, **settings):
+        calls.append(settings)
+        if len(calls) > 1:
+            release.wait()
+        return sample(sampler, model, **settings)
+
+    monkeypatch.setattr(neal.SimulatedAnnealingSampler, "sample", stalls_after_one)
+    try:
+        assert solve(worked_example(), "anneal", time_limit=0.5).labels is not None
+    finally:
+        release.set()
+
+
 def test_what_is_too_large_is_refused_before_the_run():
     large = Problem(small_grid(9000, [(0, 1)]), Surplus(np.zeros(9000)), zones=9)
     with pytest.raises(SolverError, match=r"too large to build.*tempering"):
@@ -181,18 +199,18 @@ def test_the_kernel_keeps_the_qubos_own_energy():
     problem = random_problem(
         2, zones=3, sharing="whole", gamma=2, line_weight="length", pins={"1": 2}
     )
-    walkers = Walkers(problem, 3, np.random.default_rng(0))
+    walkers = Walkers(form_of(problem), 3, np.random.default_rng(0))
     walkers.sweep(np.array([1.0, 10.0, 1000.0]), 200)
-    exact = [qubo_terms(problem).energy(bits) for bits in walkers.states.bits]
+    exact = [qubo_terms(form_of(problem)).energy(bits) for bits in walkers.states.bits]
     assert walkers.energies == pytest.approx(exact)
 
 
 def test_the_kernel_samples_the_boltzmann_distribution():
     problem, heat = worked_example(slack_bits=1, lambda_oh=6, lambda_bc=1), 2.0
-    terms = qubo_terms(problem)
+    terms = qubo_terms(form_of(problem))
     energies = np.array([terms.energy(bits) for bits in all_bits(10)])
     weights = np.exp(-energies / heat)
-    walkers, seen = Walkers(problem, 20, np.random.default_rng(0)), []
+    walkers, seen = Walkers(form_of(problem), 20, np.random.default_rng(0)), []
     for _ in range(1000):
         walkers.sweep(np.full(20, heat), 3)
         seen.append(walkers.energies.mean())

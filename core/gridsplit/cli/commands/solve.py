@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_arguments(parser)
     add = parser.add_argument
     add("--solver", default=DEFAULT_SOLVER, metavar="NAME", help=f"default: {DEFAULT_SOLVER}")
-    add("--time-limit", type=float, metavar="S", help="seconds (1 for native, 10 for most)")
+    add("--time-limit", type=float, metavar="S", help="seconds (native 1, most 10; more if large)")
     add("--seed", type=int, default=0, metavar="N", help="the solver's seed (0)")
     add_option_argument(parser)
     add_power_flow_argument(parser)
@@ -44,8 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     solver = get_solver(arguments.solver)
     options = options_from(arguments, [solver.name])[solver.name]
-    limit = solver.default_time_limit if arguments.time_limit is None else arguments.time_limit
-    task = Task(problem_from(arguments), solver.name, limit, arguments.seed, options)
+    problem, given = problem_from(arguments), arguments.time_limit
+    limit = solver.default_seconds(problem) if given is None else given
+    task = Task(problem, solver.name, limit, arguments.seed, options)
     if reason := obstacle(task):
         raise SolverError(reason)
     check_out(arguments, task.problem)

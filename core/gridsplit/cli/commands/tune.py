@@ -8,6 +8,7 @@ from typing import Any
 from gridsplit.cli.arguments import add_problem_arguments, note, problem_from
 from gridsplit.cli.running import add_run_arguments, run_study
 from gridsplit.errors import InputError, SolverError
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import Job, State
 from gridsplit.solvers.registry import get_solver
@@ -81,7 +82,7 @@ def _as_text(job: Job, best: Point | None) -> str:
     ]
     if best:
         automatic = replace(task.problem, lambda_oh=None, lambda_bc=None, lambda_aux=None)
-        lines.append(gain_sentence(job, lambda_details(automatic)))
+        lines.append(gain_sentence(job, lambda_details(form_of(automatic))))
         flags = (f"--{name.replace('_', '-')} {value:.10g}" for name, value in best.lambdas.items())
         lines.append(f"Use it with: {' '.join(flags)}")
     return "\n".join(lines)

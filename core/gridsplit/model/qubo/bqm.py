@@ -1,20 +1,18 @@
 """The problem as a dimod model. Its size is known, and checked, before anything is built."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import comb
 from typing import TYPE_CHECKING
 
 from gridsplit.errors import InputError
-from gridsplit.model.problem import Feature, Problem
+from gridsplit.model.form import PLAIN_FEATURES, Form, require_features
+from gridsplit.model.problem import Feature
 from gridsplit.model.qubo.layout import Layout
-from gridsplit.words import listed
 
 if TYPE_CHECKING:
     import dimod
 
-QUBO_FEATURES = frozenset(
-    {Feature.WHOLE_SHARING, Feature.LINE_WEIGHTS, Feature.IMBALANCE, Feature.PINS}
-)
+QUBO_FEATURES = PLAIN_FEATURES | {Feature.WHOLE_SHARING}
 # A sampler of the QUBO also takes connected zones: its samples ignore them, and are then repaired.
 SAMPLED_FEATURES = QUBO_FEATURES | {Feature.CONNECTED}
 # Building and sampling a model of this size takes about 1 GB.
@@ -29,13 +27,8 @@ class QuboSize:
     couplers: int
 
 
-def unconnected(problem: Problem) -> Problem:
-    """The problem whose QUBO is sampled: the same, without the demand for connected zones."""
-    return replace(problem, connected=False) if problem.connected else problem
-
-
-def qubo_size(problem: Problem) -> QuboSize:
-    layout = Layout.of(problem)
+def qubo_size(form: Form) -> QuboSize:
+    layout = Layout.of(form)
     zones, edges = layout.zones, layout.shared_edges
     per_balance = layout.vertices + layout.slack_bits + 4 * edges * (zones - 1)
     # The y and z between two zones are in the balance of both, so their pairs count once.
@@ -44,12 +37,12 @@ def qubo_size(problem: Problem) -> QuboSize:
     return QuboSize(layout.variables, balances + one_hot + 9 * edges * zones * (zones - 1))
 
 
-def too_large(problem: Problem) -> str | None:
+def too_large(form: Form) -> str | None:
     """Why the QUBO cannot be built, and the way out; None if it can."""
-    size = qubo_size(problem)
+    size = qubo_size(form)
     if size.couplers <= MAX_COUPLERS:
         return None
-    no_sharing = "switch sharing off, " if problem.sharing == "whole" else ""
+    no_sharing = "switch sharing off, " if form.sharing == "whole" else ""
     return (
         f"This QUBO is too large to build: {size.variables:,} variables and {size.couplers:,} "
         f"couplers, against a limit of {MAX_COUPLERS:,} couplers. Use fewer zones or a smaller "
@@ -57,16 +50,14 @@ def too_large(problem: Problem) -> str | None:
     )
 
 
-def build_qubo(problem: Problem) -> "dimod.BinaryQuadraticModel":
+def build_qubo(form: Form) -> "dimod.BinaryQuadraticModel":
     """The paper's objective plus its penalties, on the variables that `Layout` describes."""
-    if missing := problem.features - QUBO_FEATURES:
-        names = listed(sorted(feature.value for feature in missing))
-        raise InputError(f"The QUBO cannot express {names}. Switch that off.")
-    if reason := too_large(problem):
+    require_features("QUBO", form, QUBO_FEATURES)
+    if reason := too_large(form):
         raise InputError(reason)
 
     import dimod
 
     from gridsplit.model.qubo.terms import qubo_terms
 
-    return dimod.BinaryQuadraticModel.from_numpy_vectors(*qubo_terms(problem).expanded(), "BINARY")
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(*qubo_terms(form).expanded(), "BINARY")

@@ -5,36 +5,36 @@ from numpy.typing import ArrayLike, NDArray
 
 from gridsplit.arrays import Floats, Ints
 from gridsplit.errors import InputError
-from gridsplit.model.evaluate import MANY_ZONES, NO_ZONE, evaluate
-from gridsplit.model.problem import Problem
+from gridsplit.model.evaluate import MANY_ZONES, NO_ZONE, judge
+from gridsplit.model.form import Form
 from gridsplit.model.qubo.layout import Layout, balance_scale, reductions, top_step
 
 Bits = NDArray[np.int8]
 
 
-def decode(problem: Problem, bits: ArrayLike) -> tuple[Ints, Floats | None]:
+def decode(form: Form, bits: ArrayLike) -> tuple[Ints, Floats | None]:
     """The labels and flows that a sample stands for, with nothing repaired.
 
     A vertex in no zone gets NO_ZONE, and one in several gets MANY_ZONES. Flows are read from v and
     f alone, so auxiliary bits that lie cannot make a partition look feasible.
     """
-    layout = Layout.of(problem)
+    layout = Layout.of(form)
     is_set = _checked_bits(layout, bits, dimensions=1) > 0
     member = is_set[layout.member]
     count = member.sum(axis=0)
     labels = np.select([count == 0, count > 1], [NO_ZONE, MANY_ZONES], member.argmax(axis=0))
-    if problem.sharing != "whole":
+    if form.sharing != "whole":
         return labels, None
-    ends = labels[problem.grid.pairs].T
+    ends = labels[form.pairs].T
     receives = is_set[layout.receives[ends.clip(0), np.arange(layout.shared_edges)]].astype(float)
     direction = np.where(ends.min(axis=0) >= 0, receives[1] - receives[0], 0.0)
-    return labels, (direction * problem.capacities)[None]
+    return labels, (direction * form.capacities)[None]
 
 
-def encode(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None) -> Bits:
+def encode(form: Form, labels: ArrayLike, flows: ArrayLike | None = None) -> Bits:
     """The bits of lowest energy that decode to this partition and these whole flows."""
-    layout = Layout.of(problem)
-    evaluation = evaluate(problem, labels, flows)
+    layout = Layout.of(form)
+    evaluation = judge(form, labels, flows)
     zone = np.asarray(labels)
     bits = np.zeros(layout.variables, dtype=np.int8)
     bits[layout.member] = zone == np.arange(layout.zones)[:, None]
@@ -42,31 +42,31 @@ def encode(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None) 
     if flows is not None and layout.shared_edges:
         carried = np.ravel(flows)
         edges = np.flatnonzero(evaluation.cut & (carried != 0))
-        receiver = problem.grid.pairs[edges, (carried[edges] > 0).astype(np.int64)]
+        receiver = form.pairs[edges, (carried[edges] > 0).astype(np.int64)]
         bits[layout.receives[zone[receiver], edges]] = 1
-    for first, second, product in reductions(problem, layout):
+    for first, second, product in reductions(form, layout):
         bits[product] = bits[first] & bits[second]
 
-    balances = (evaluation.zone_loads + evaluation.inflows)[:1].sum(axis=0)
-    bits[layout.slack] = slack_for(problem, balances)
+    balances = (evaluation.zone_overshoots + evaluation.inflows)[:1].sum(axis=0)
+    bits[layout.slack] = slack_for(form, balances)
     return bits
 
 
-def slack_for(problem: Problem, balances: Floats) -> Ints:
+def slack_for(form: Form, balances: Floats) -> Ints:
     """The slack bits, shape (P, K), that leave the least penalty on zones with these Σ (w − k)."""
-    steps = np.rint(top_step(problem) + balance_scale(problem) * balances)
-    slack = steps.clip(0, 2**problem.slack_bits - 1).astype(np.int64)
-    return slack[:, None] >> np.arange(Layout.of(problem).slack_bits) & 1
+    steps = np.rint(top_step(form) + balance_scale(form) * balances)
+    slack = steps.clip(0, 2**form.slack_bits - 1).astype(np.int64)
+    return slack[:, None] >> np.arange(Layout.of(form).slack_bits) & 1
 
 
-def best_sample(problem: Problem, samples: ArrayLike) -> tuple[Ints, Floats | None]:
+def best_sample(form: Form, samples: ArrayLike) -> tuple[Ints, Floats | None]:
     """The best row by the problem's own judge, decoded. Low energy alone proves nothing."""
-    layout = Layout.of(problem)
+    layout = Layout.of(form)
     rows = _checked_bits(layout, samples, dimensions=2)
     misplaced = ((rows[:, layout.member] > 0).sum(axis=1) != 1).sum(axis=1)
     order = np.argsort(misplaced, kind="stable")
-    best = decode(problem, rows[order[0]])
-    best_rank = evaluate(problem, *best).rank
+    best = decode(form, rows[order[0]])
+    best_rank = judge(form, *best).rank
     telling = np.concatenate([layout.member.ravel(), layout.receives.ravel()])
     seen = set()
     for row in order[1:]:
@@ -75,8 +75,8 @@ def best_sample(problem: Problem, samples: ArrayLike) -> tuple[Ints, Floats | No
         if (key := rows[row, telling].tobytes()) in seen:
             continue
         seen.add(key)
-        candidate = decode(problem, rows[row])
-        if (rank := evaluate(problem, *candidate).rank) < best_rank:
+        candidate = decode(form, rows[row])
+        if (rank := judge(form, *candidate).rank) < best_rank:
             best, best_rank = candidate, rank
     return best
 

@@ -7,11 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.model.imbalance import imbalance_of
-from gridsplit.model.problem import TOLERANCE, Problem
-
-# The share of the imbalance that compiled searches keep track of; a year then takes about 40 rows.
-KEPT_IMBALANCE = 0.9999
+from gridsplit.model.form import Form
+from gridsplit.model.problem import TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -28,10 +25,10 @@ class Layout:
     shared_edges: int
 
     @classmethod
-    def of(cls, problem: Problem) -> "Layout":
-        shared_edges = len(problem.grid.pairs) if problem.sharing == "whole" else 0
-        slack_bits = 0 if problem.threshold is None else int(problem.slack_bits)
-        return cls(int(problem.zones), problem.size, slack_bits, shared_edges)
+    def of(cls, form: Form) -> "Layout":
+        shared_edges = len(form.pairs) if form.sharing == "whole" else 0
+        slack_bits = form.slack_bits if form.has_limit else 0
+        return cls(form.zones, form.size, slack_bits, shared_edges)
 
     @property
     def variables(self) -> int:
@@ -79,38 +76,31 @@ class Layout:
         return np.arange(start, start + math.prod(shape), dtype=np.int64).reshape(shape)
 
 
-def limited_overshoots(problem: Problem) -> Floats:
+def limited_overshoots(form: Form) -> Floats:
     """w − k in the one hour that a QUBO can limit; zeros with no k."""
-    return np.asarray(problem.overshoots[:1].sum(axis=0))
+    return np.asarray(form.overshoots[:1].sum(axis=0))
 
 
-def imbalance_factors(problem: Problem, share: float = 1.0) -> Floats:
-    """F, shape (R, N), such that a zone's bits z add ‖F·z‖² to the cost. No rows if γ = 0."""
-    if not problem.gamma:
-        return np.zeros((0, problem.size))
-    return math.sqrt(problem.gamma) * imbalance_of(problem.surplus).factors(share)
-
-
-def balance_scale(problem: Problem) -> float:
+def balance_scale(form: Form) -> float:
     """s = (2ᴷ − ½)/C, in slack steps per unit of surplus.
 
     It is 0 where no zone needs a penalty: with no k, or with every vertex at the limit (C = 0).
     """
-    depth = float(np.maximum(-limited_overshoots(problem), 0).sum() + problem.capacities.sum())
-    return top_step(problem) / depth if depth > TOLERANCE else 0.0
+    depth = float(np.maximum(-limited_overshoots(form), 0).sum() + form.capacities.sum())
+    return top_step(form) / depth if depth > TOLERANCE else 0.0
 
 
-def top_step(problem: Problem) -> float:
+def top_step(form: Form) -> float:
     """s·C: where a zone that is exactly at the limit lies on the slack bits' scale."""
-    return 2.0**problem.slack_bits - 0.5
+    return 2.0**form.slack_bits - 0.5
 
 
-def reductions(problem: Problem, layout: Layout) -> list[tuple[Ints, Ints, Ints]]:
+def reductions(form: Form, layout: Layout) -> list[tuple[Ints, Ints, Ints]]:
     """Eqs. 24–26 as (factor, factor, product) variables; a comes first, as y and z depend on it."""
     if not layout.shared_edges:
         return []
     p, q, reverse = layout.zone_pairs
-    tail, head = problem.grid.pairs.T
+    tail, head = form.pairs.T
     a, y, z = layout.products
     return [
         (layout.member[:, tail][p], layout.member[:, head][q], a),

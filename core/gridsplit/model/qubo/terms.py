@@ -8,12 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import block_diag, coo_array, csr_array, diags_array, eye_array, hstack, vstack
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.model.problem import Problem
-from gridsplit.model.qubo.lambdas import lambdas, line_cost_at
+from gridsplit.model.form import Form
+from gridsplit.model.qubo.lambdas import lambdas, line_cost_at, one_hot_weights
 from gridsplit.model.qubo.layout import (
     Layout,
     balance_scale,
-    imbalance_factors,
     limited_overshoots,
     reductions,
     top_step,
@@ -99,37 +98,38 @@ class Terms:
         return self.sums.T.tocsr()
 
 
-def qubo_terms(problem: Problem, kept_imbalance: float = 1.0) -> Terms:
+def qubo_terms(form: Form, kept_imbalance: float = 1.0) -> Terms:
     """The paper's Eq. 19, or Eq. 33 with whole sharing, plus γ·imbalance; see docs/model.md."""
-    layout, penalties = Layout.of(problem), lambdas(problem)
+    layout, penalties = Layout.of(form), lambdas(form)
     zones, size = layout.zones, layout.vertices
-    tail, head = problem.grid.pairs.T
+    tail, head = form.pairs.T
     linear = np.zeros(layout.variables)
-    offset = zones * float(problem.edge_costs.sum())
-    pairs: Entries = [(layout.member[:, tail], layout.member[:, head], -problem.edge_costs)]
+    offset = float(form.edge_costs.sum()) + form.objective_offset
+    pairs: Entries = [(layout.member[:, tail], layout.member[:, head], -form.edge_costs)]
 
-    for first, second, product in reductions(problem, layout):
+    for first, second, product in reductions(form, layout):
         weight = penalties.auxiliary
         pairs += [(first, second, weight), (first, product, -2 * weight)]
         pairs += [(second, product, -2 * weight)]
         linear[product] += 3 * weight
 
-    scale, overshoots = balance_scale(problem), limited_overshoots(problem)
-    factors = imbalance_factors(problem, kept_imbalance)
-    if problem.pins:
-        held = np.flatnonzero(problem.pinned >= 0)
+    scale, overshoots = balance_scale(form), limited_overshoots(form)
+    factors, one_hot = form.factors(kept_imbalance), one_hot_weights(form, penalties)
+    if form.has_pins:
+        held = np.flatnonzero(form.pinned >= 0)
         # More than a vertex can gain by leaving, so that no single flip against a pin pays.
-        hold = penalties.one_hot + line_cost_at(problem)[held] + 2 * problem.alpha * size
-        hold += 4 * penalties.balance * top_step(problem) * scale * np.abs(overshoots[held])
+        hold = one_hot[held] + line_cost_at(form)[held]
+        hold += 2 * form.alpha * form.total_weight * form.weights[held]
+        hold += 4 * penalties.balance * top_step(form) * scale * np.abs(overshoots[held])
         lengths = np.linalg.norm(factors, axis=0)
         hold += 2 * lengths[held] * lengths.sum()
         linear[layout.member[:, held]] += hold
-        linear[layout.member[problem.pinned[held], held]] -= 2 * hold
+        linear[layout.member[form.pinned[held], held]] -= 2 * hold
         offset += float(hold.sum())
 
     zone = np.arange(zones)[:, None]
     sums: Entries = [
-        (zone, layout.member, 1.0),
+        (zone, layout.member, form.weights),
         (zones + zone, layout.member, scale * overshoots),
         (zones + zone, layout.slack, -(2.0 ** np.arange(layout.slack_bits))),
         (2 * zones + np.arange(size), layout.member, 1.0),
@@ -137,8 +137,8 @@ def qubo_terms(problem: Problem, kept_imbalance: float = 1.0) -> Terms:
     if layout.shared_edges:
         receiver, sender, _ = layout.zone_pairs
         sums += [
-            (zones + receiver[:, None], layout.products[1:], scale * problem.capacities),
-            (zones + sender[:, None], layout.products[1:], -scale * problem.capacities),
+            (zones + receiver[:, None], layout.products[1:], scale * form.capacities),
+            (zones + sender[:, None], layout.products[1:], -scale * form.capacities),
         ]
     counts = [zones, zones, size]
     half = _matrix(pairs, layout.variables, layout.variables)
@@ -149,9 +149,9 @@ def qubo_terms(problem: Problem, kept_imbalance: float = 1.0) -> Terms:
         linear=linear,
         couplings=half + half.T,
         sums=_matrix(sums, sum(counts), layout.variables),
-        constants=np.repeat([0.0, top_step(problem), -1.0], counts),
-        weights=np.repeat(
-            [float(problem.alpha), penalties.balance if scale else 0.0, penalties.one_hot], counts
+        constants=np.repeat([0.0, top_step(form), -1.0], counts),
+        weights=np.append(
+            np.repeat([form.alpha, penalties.balance if scale else 0.0], zones), one_hot
         ),
     )
 

@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from gridsplit.arrays import Floats
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import Form
 from gridsplit.solvers.exact.enumeration.candidates import (
     Candidates,
     Listed,
@@ -45,8 +45,8 @@ WINDOW = 0.3
 
 def generate_columns(gap: Gap, best: Candidates, should_stop: ShouldStop) -> Candidates:
     """Raise the bound until it settles; returns the candidates of the best multipliers."""
-    problem, scale = gap.problem, cost_scale(gap.problem)
-    pool, softness, damping, unfinished = _Pool(problem), FIRST_SOFTNESS, FIRST_DAMPING, 0
+    form, scale = gap.form, cost_scale(gap.form)
+    pool, softness, damping, unfinished = _Pool(form), FIRST_SOFTNESS, FIRST_DAMPING, 0
     pool.add(_cheapest_zones(gap, best, should_stop), best.dual)
     while pool.costs.size and softness >= LAST_SOFTNESS and unfinished <= MAX_UNFINISHED:
         multipliers = pool.best_multipliers(
@@ -54,14 +54,14 @@ def generate_columns(gap: Gap, best: Candidates, should_stop: ShouldStop) -> Can
         )
         if should_stop():
             break
-        trial = Candidates(best.estimates, dual_at(problem, best.dual.programme, multipliers))
+        trial = Candidates(best.estimates, dual_at(form, best.dual.programme, multipliers))
         hoped_for = trial.dual.raised(pool.lowest(multipliers) - trial.dual.lowest).bound
         listed = _cheapest_zones(gap, trial, gap.stop_after(ROUND_SHARE))
         pool.add(listed, trial.dual)
         unfinished += not len(listed.sets)
 
         expected, achieved = hoped_for - best.dual.bound, trial.dual.bound - best.dual.bound
-        if expected < problem.zones * softness * scale * 0.75:
+        if expected < form.zones * softness * scale * 0.75:
             softness /= 2
         # Longer steps while the pool foretells the bound well, and shorter ones when it does not.
         if achieved < 0:
@@ -75,7 +75,7 @@ def generate_columns(gap: Gap, best: Candidates, should_stop: ShouldStop) -> Can
 
 def _cheapest_zones(gap: Gap, candidates: Candidates, should_stop: ShouldStop) -> Listed:
     """List to a rising regret, until there are enough sets. Each finished listing is a bound."""
-    scale = cost_scale(gap.problem)
+    scale = cost_scale(gap.form)
     listed, rise = Listed(np.zeros((0, 0), dtype=np.uint64), np.zeros(0), 0.0), WINDOW * scale / 3
     with suppress(UnfinishedError):
         while len(listed.sets) < COLUMNS_PER_ROUND / 2 and listed.reach < WINDOW * scale:
@@ -92,10 +92,10 @@ def _cheapest_zones(gap: Gap, candidates: Candidates, should_stop: ShouldStop) -
 
 
 class _Pool:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, form: Form) -> None:
         self.costs: Floats = np.zeros(0)
-        self._problem = problem
-        self._members = sparse.csr_array((0, problem.size))
+        self._form = form
+        self._members = sparse.csr_array((0, form.size))
         self._keys: list[bytes] = []
 
     def add(self, listed: Listed, dual: Dual) -> None:
@@ -104,10 +104,10 @@ class _Pool:
             return
         known, keys = set(self._keys), [row.tobytes() for row in listed.sets]
         new = [row for row, key in enumerate(keys) if key not in known]
-        added = sparse.csr_array(unpack(listed.sets[new], self._problem.size), dtype=np.float64)
+        added = sparse.csr_array(unpack(listed.sets[new], self._form.size), dtype=np.float64)
         members = sparse.vstack([self._members, added], format="csr")
         costs = np.append(self.costs, listed.regrets[new] + dual.lowest + added @ dual.multipliers)
-        room = MAX_POOL_ENTRIES * self._problem.zones // self._problem.size
+        room = MAX_POOL_ENTRIES * self._form.zones // self._form.size
         kept = np.argsort(costs - members @ dual.multipliers)[:room]
         keys = self._keys + [keys[row] for row in new]
         self._members, self.costs, self._keys = members[kept], costs[kept], [keys[k] for k in kept]
@@ -118,7 +118,7 @@ class _Pool:
     def best_multipliers(
         self, centre: Floats, temperature: float, damping: float, should_stop: ShouldStop
     ) -> Floats:
-        zones, by_vertex = self._problem.zones, self._members.T
+        zones, by_vertex = self._form.zones, self._members.T
 
         def loss(scaled: Floats) -> tuple[float, Floats]:
             gains = self._members @ scaled - self.costs / temperature

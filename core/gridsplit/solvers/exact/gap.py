@@ -6,8 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from gridsplit.arrays import Floats
 from gridsplit.errors import SolverError
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import Form
+from gridsplit.model.problem import least_squared_sizes
 from gridsplit.solvers.attempt import Attempt
 
 # Costs that differ by less than this share are one cost, added up in two orders.
@@ -21,8 +23,8 @@ class Gap:
 
     def __init__(self, attempt: Attempt) -> None:
         self.attempt = attempt
-        self.problem = attempt.problem
-        self.step = excess_step(attempt.problem)
+        self.form = attempt.form
+        self.step = excess_step(attempt.form)
         self.lower = 0.0
         attempt.prove(0.0)
 
@@ -42,15 +44,21 @@ class Gap:
             return excess
         return excess - (0.99 * self.step or self._noise(excess))
 
-    def sizes(self) -> range:
-        """The sizes that a zone can have in a partition as good as the best."""
-        size, zones, alpha = self.problem.size, self.problem.zones, self.problem.alpha
+    def sizes(self) -> tuple[float, float]:
+        """The least and the most that a zone can weigh in a partition as good as the best."""
+        total, zones, alpha = self.form.total_weight, self.form.zones, self.form.alpha
         if alpha == 0 or math.isinf(self.upper):
-            return range(size + 1)
+            return 0.0, total
         # One zone that is d from the mean puts Σ (size − mean)² at d²·P/(P − 1) or more.
         spread = math.sqrt((max(0.0, self.upper) / alpha + zones / 4) * (zones - 1) / zones)
-        low, high = math.floor(size / zones - spread), math.ceil(size / zones + spread)
-        return range(max(0, low), min(size, high) + 1)
+        return max(0.0, total / zones - spread), min(total, total / zones + spread)
+
+    def counts(self) -> range:
+        """How many vertices such a zone can have."""
+        low, high = self.sizes()
+        lightest, heaviest = weight_ranges(self.form)
+        fewest, most = heaviest.searchsorted(low - 1e-6), lightest.searchsorted(high + 1e-6) - 1
+        return range(int(fewest), int(most) + 1)
 
     def prove(self, bound: float, method: str) -> None:
         """Record that no feasible partition has an excess below the bound.
@@ -84,19 +92,31 @@ class Gap:
         return lambda: self.closed or self.attempt.elapsed() >= end or self.attempt.cancelled()
 
     def _noise(self, excess: float) -> float:
-        problem = self.problem
-        return SAME_COST * (excess + problem.floor + problem.gamma * problem.size)
+        form = self.form
+        return SAME_COST * (excess + form.floor + form.gamma * form.total_weight)
 
 
-def excess_step(problem: Problem) -> float:
+def weight_ranges(form: Form) -> tuple[Floats, Floats]:
+    """The least and the most that a set can weigh, for each number of vertices from 0."""
+    rising = np.sort(form.weights)
+    return np.append(0.0, rising.cumsum()), np.append(0.0, rising[::-1].cumsum())
+
+
+def has_whole_sizes(form: Form) -> bool:
+    """Whether every size is a whole number, and the floor is that of whole sizes too."""
+    floor = form.alpha * least_squared_sizes(form.weights, form.zones)
+    return not (form.weights % 1).any() and form.floor == floor
+
+
+def excess_step(form: Form) -> float:
     """A number of which every excess is a multiple, or 0 if there is no useful one.
 
-    Σ size² has the parity of N, so the size cost moves in steps of 2α.
+    With whole sizes, Σ size² has the parity of their sum, so the size cost moves in steps of 2α.
     """
-    if problem.gamma:
+    if form.gamma or not has_whole_sizes(form):
         return 0.0
     step = Fraction(0)
-    costs = [2.0 * problem.alpha, *np.unique(problem.edge_costs).tolist()]
+    costs = [2.0 * form.alpha, *np.unique(form.edge_costs).tolist()]
     for cost in costs:
         ratio = Fraction(cost).limit_denominator(1000)
         if float(ratio) != cost:

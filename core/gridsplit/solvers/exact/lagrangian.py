@@ -1,7 +1,7 @@
 """A lower bound by Lagrangian relaxation of "every vertex is in one zone".
 
-Let c(S) = α·(|S| − N/P)² + half the cost of the lines that leave S. A partition's excess is Σ c(S)
-over its zones, less a constant. Every vertex is in one zone, so for any multipliers π
+Let c(S) = α·(size of S − mean size)² + half the cost of the lines that leave S. A partition's
+excess is Σ c(S) over its zones, less a constant. Every vertex is in one zone, so for any π
 
     excess ≥ Σ π + P · min over all sets S of (c(S) − π(S)) − constant,
 
@@ -19,8 +19,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from gridsplit.arrays import Floats
-from gridsplit.model.problem import Problem
-from gridsplit.solvers.exact.gap import Gap, ShouldStop
+from gridsplit.model.form import Form
+from gridsplit.solvers.exact.gap import Gap, ShouldStop, weight_ranges
 from gridsplit.solvers.exact.tree_dp.passes import chances, forward
 from gridsplit.solvers.exact.tree_dp.programme import Programme
 
@@ -58,50 +58,49 @@ class _EnoughError(Exception):
     """Leaves the optimiser in the middle of a step."""
 
 
-def dual_at(problem: Problem, programme: Programme, multipliers: Floats) -> Dual:
+def dual_at(form: Form, programme: Programme, multipliers: Floats) -> Dual:
     table = forward(programme, arc_weights(programme, multipliers), False)
-    lowest = float((table[programme.cells[-2] :] + size_costs(problem, programme)).min())
-    larger = problem.size % problem.zones
-    constant = problem.alpha * larger * (1 - larger / problem.zones)
-    bound = float(multipliers.sum()) + problem.zones * lowest - constant
-    added_up = float(np.abs(multipliers).sum() + problem.edge_costs.sum()) + problem.floor
-    error = 1e-12 * problem.zones * (added_up + problem.gamma * problem.size**2)
-    return Dual(programme, multipliers, problem.zones, lowest, bound, error)
+    lowest = float((table[programme.cells[-2] :] + size_costs(form, programme)).min())
+    constant = form.floor - form.alpha * form.total_weight**2 / form.zones
+    bound = float(multipliers.sum()) + form.zones * lowest - constant
+    added_up = float(np.abs(multipliers).sum() + form.edge_costs.sum()) + form.floor
+    error = 1e-12 * form.zones * (added_up + form.gamma * form.total_weight**2)
+    return Dual(programme, multipliers, form.zones, lowest, bound, error)
 
 
 def maximise_dual(gap: Gap, programme: Programme, should_stop: ShouldStop) -> Dual:
     """The best multipliers found before it has to stop."""
-    problem, multipliers = gap.problem, np.zeros(gap.problem.size)
-    best = dual_at(problem, programme, multipliers)
+    form, multipliers = gap.form, np.zeros(gap.form.size)
+    best = dual_at(form, programme, multipliers)
     gap.prove(best.proven, METHOD)
     # With two zones, a set and its complement cost the same, so no multiplier can help.
-    for softness in SOFTNESS if problem.zones > 2 and problem.edge_costs.any() else ():
+    for softness in SOFTNESS if form.zones > 2 and form.edge_costs.any() else ():
         if should_stop():
             break
         # Any sharper than this, and the odds of a whole zone would underflow.
-        temperature = max(softness * problem.beta, best.bound / problem.zones / 400)
-        multipliers = _soft_optimum(problem, programme, multipliers, temperature, should_stop)
-        best = max(best, dual_at(problem, programme, multipliers), key=lambda dual: dual.bound)
+        temperature = max(softness * form.beta, best.bound / form.zones / 400)
+        multipliers = _soft_optimum(form, programme, multipliers, temperature, should_stop)
+        best = max(best, dual_at(form, programme, multipliers), key=lambda dual: dual.bound)
         gap.prove(best.proven, METHOD)
     return best
 
 
 def _soft_optimum(
-    problem: Problem,
+    form: Form,
     programme: Programme,
     multipliers: Floats,
     temperature: float,
     should_stop: ShouldStop,
 ) -> Floats:
     """Multipliers at which a random set, drawn by its odds, holds each vertex one time in P."""
-    size_odds = -size_costs(problem, programme) / temperature
+    size_odds = -size_costs(form, programme) / temperature
 
     def loss(scaled: Floats) -> tuple[float, Floats]:
         odds = np.exp(-arc_weights(programme, scaled * temperature) / temperature)
         table = forward(programme, odds, True)
         log_total = np.logaddexp.reduce(np.log(table[programme.cells[-2] :]) + size_odds)
-        chance = chances(programme, odds, table, np.exp(size_odds - log_total), problem.size)
-        return float(problem.zones * log_total - scaled.sum()), problem.zones * chance - 1
+        chance = chances(programme, odds, table, np.exp(size_odds - log_total), form.size)
+        return float(form.zones * log_total - scaled.sum()), form.zones * chance - 1
 
     return minimise(loss, multipliers / temperature, STEPS_PER_STAGE, should_stop) * temperature
 
@@ -137,11 +136,13 @@ def arc_weights(programme: Programme, multipliers: Floats) -> Floats:
     return programme.cost - earned
 
 
-def size_costs(problem: Problem, programme: Programme) -> Floats:
-    sizes: Floats = np.arange(programme.largest + 1, dtype=np.float64)
-    return problem.alpha * np.square(sizes - problem.size / problem.zones)
+def size_costs(form: Form, programme: Programme) -> Floats:
+    """The least size cost of a set, for each number of vertices. Exact for equal weights."""
+    mean = form.total_weight / form.zones
+    nearest = np.clip(mean, *weight_ranges(form))[: programme.largest + 1]
+    return np.asarray(form.alpha * np.square(nearest - mean))
 
 
-def cost_scale(problem: Problem) -> float:
+def cost_scale(form: Form) -> float:
     """What one small change to a zone costs: β, unless lines are free."""
-    return float(problem.beta if problem.edge_costs.any() else max(problem.alpha, problem.gamma))
+    return float(form.beta if form.edge_costs.any() else max(form.alpha, form.gamma))

@@ -16,7 +16,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.grid.bisection import compact_regions
 from gridsplit.model.qubo.decode import Bits
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.hybrid.network import Partition, network_of
@@ -31,7 +30,7 @@ from gridsplit.solvers.hybrid.schedule import (
     Weights,
     typical_move,
 )
-from gridsplit.solvers.hybrid.start import random_blocks
+from gridsplit.solvers.hybrid.start import map_blocks
 from gridsplit.solvers.hybrid.subproblem import Step
 from gridsplit.solvers.repair import repair, well_formed
 
@@ -56,21 +55,21 @@ class Search:
 
     def __init__(self, attempt: Attempt, sampler: Sampler, steps: int | None) -> None:
         self._attempt, self._sampler, self._most_steps = attempt, sampler, steps or math.inf
-        self._problem = problem = attempt.problem
+        self._form = form = attempt.form
         self._rng = np.random.default_rng(attempt.seed)
-        self._unit, self._ends = typical_move(problem), problem.grid.pairs.T.copy()
-        self._hours = np.argsort(-problem.overshoots.sum(axis=1), kind="stable")[:_WATCHED_HOURS]
-        self._network = network_of(problem, self._hours)
-        watched = problem.overshoots[self._hours]
+        self._unit, self._ends = typical_move(form), form.pairs.T.copy()
+        self._hours = np.argsort(-form.overshoots.sum(axis=1), kind="stable")[:_WATCHED_HOURS]
+        self._network = network_of(form, self._hours)
+        watched = form.overshoots[self._hours]
         self._typical_overshoot = float(np.sqrt(np.mean(watched**2))) if watched.any() else 1.0
         self._steps = 0
         self._best_trail: list[Frame] = []
 
     def run(self) -> None:
-        attempt, problem = self._attempt, self._problem
-        blocks = compact_regions(problem.grid, problem.zones)
-        self._best, _ = repair(problem, blocks, None, self._repair_is_overdue())
-        self._best_cost = Partition(problem, self._network, self._best).cost
+        attempt, form = self._attempt, self._form
+        blocks = map_blocks(form)
+        self._best, _ = repair(form, blocks, None, self._repair_is_overdue())
+        self._best_cost = Partition(form, self._network, self._best).cost
         self._judged = start = attempt.offer(self._best)
         attempt.details.update(
             start_excess=start.excess,
@@ -80,20 +79,20 @@ class Search:
             improving_steps=0,
             rounds=0,
         )
-        if problem.zones == 1 or (problem.pinned >= 0).all():
+        if form.zones == 1 or (form.pinned >= 0).all():
             return
         attempt.status("Sampling small QUBOs from the zone borders")
         try:
             opening = LENIENT
             while not self._is_over():
-                if not self._round(well_formed(problem, blocks), [], opening).within_limit:
+                if not self._round(well_formed(form, blocks), [], opening).within_limit:
                     opening = FIRM
                 if not self._is_over():
                     self._round(self._best, self._best_trail, REFINING)
-                blocks = random_blocks(problem, self._rng)
+                blocks = map_blocks(form, self._rng)
         finally:
             self._report()
-            attempt.details["replay"] = encode_replay(self._best_trail)
+            attempt.details["replay"] = encode_replay(self._best_trail, form.vertex_of)
 
     def _repair_is_overdue(self) -> Callable[[], bool]:
         attempt = self._attempt
@@ -110,8 +109,8 @@ class Search:
 
     def _progress(self) -> Iterator[float]:
         """From 0 to 1 over a round, which is hurried if the steps or the time would run out."""
-        attempt, problem = self._attempt, self._problem
-        length = _ROUND_LENGTH * math.sqrt(problem.size * problem.zones)
+        attempt, form = self._attempt, self._form
+        length = _ROUND_LENGTH * math.sqrt(form.size * form.zones)
         if self._most_steps < length and not self._steps:
             # On a QPU the time may run out before the steps, so a first result comes early.
             length = max(_FIRST_SHARE * self._most_steps, 2)
@@ -125,7 +124,7 @@ class Search:
 
     def _round(self, labels: Ints, trail: list[Frame], opening: Opening) -> Partition:
         self._attempt.details["rounds"] += 1
-        partition, trail = Partition(self._problem, self._network, labels), list(trail)
+        partition, trail = Partition(self._form, self._network, labels), list(trail)
         schedule, next_frame = Schedule(self._unit, self._typical_overshoot, opening), 0.0
         for progress in self._progress():
             weights, heat = schedule.at(progress, partition.within_limit, partition.pull)
@@ -142,12 +141,12 @@ class Search:
 
     def _step(self, partition: Partition, weights: Weights, heat: float) -> Frame | None:
         """Sample one QUBO; the frame, if a read was taken."""
-        problem, rng, options = self._problem, self._rng, self._attempt.options
+        form, rng, options = self._form, self._rng, self._attempt.options
         before = partition.labels
-        count = min(2 + int((_MOST_ZONES_PER_STEP - 1) * rng.random()), problem.zones)
-        zones = pick_zones(before[self._ends], problem.zones, count, rng)
-        largest = round(max(2, _LARGEST_CLUSTER * problem.size / problem.zones) ** rng.random())
-        most = min(options["variables"], problem.size)
+        count = min(2 + int((_MOST_ZONES_PER_STEP - 1) * rng.random()), form.zones)
+        zones = pick_zones(before[self._ends], form.zones, count, rng)
+        largest = round(max(2, _LARGEST_CLUSTER * form.size / form.zones) ** rng.random())
+        most = min(options["variables"], form.size)
         step = Step(partition, zones, largest, most, self._unit, rng)
         self._steps += 1
         if not step.size:
@@ -174,8 +173,8 @@ class Search:
         if not judged.overshoot.any():
             return partition
         self._hours = np.union1d(self._hours, judged.overshoot.argmax(axis=0))
-        self._network = network_of(self._problem, self._hours)
-        return Partition(self._problem, self._network, partition.labels)
+        self._network = network_of(self._form, self._hours)
+        return Partition(self._form, self._network, partition.labels)
 
     def _report(self) -> None:
         self._attempt.details.update(self._sampler.details(), steps=self._steps)

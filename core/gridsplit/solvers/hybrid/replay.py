@@ -33,8 +33,15 @@ def thinned(frames: Sequence[Frame]) -> list[Frame]:
     return [frames[round(place)] for place in np.linspace(0, len(frames) - 1, most)]
 
 
-def encode_replay(frames: Sequence[Frame]) -> str:
-    rows = [np.hstack((*frame[:4], frame.after - frame.before)) for frame in thinned(frames)]
+def encode_replay(frames: Sequence[Frame], vertex_of: Ints) -> str:
+    """Frames of a form's vertices, kept as those of the substations."""
+    on_substations = [
+        Frame(step, variables, sent[vertex_of], before[vertex_of], after[vertex_of])
+        for step, variables, sent, before, after in frames
+    ]
+    rows = [
+        np.hstack((*frame[:4], frame.after - frame.before)) for frame in thinned(on_substations)
+    ]
     return base64.b64encode(zlib.compress(np.array(rows, dtype="<i4").tobytes(), 6)).decode()
 
 

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import Form
 from gridsplit.model.qubo.lambdas import move_cost
 
 # In typical moves: the mean rise in cost that is accepted at the start and at the end.
@@ -46,9 +46,9 @@ class Weights:
     least_overshoot: float
 
 
-def typical_move(problem: Problem) -> float:
+def typical_move(form: Form) -> float:
     """The scale of a move's effect. A typical substation's own imbalance is 1, and costs γ."""
-    return max(move_cost(problem) if problem.alpha or problem.beta else 0, problem.gamma) or 1.0
+    return max(move_cost(form) if form.alpha or form.beta else 0, form.gamma) or 1.0
 
 
 class Schedule:

@@ -5,7 +5,9 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from gridsplit.model.problem import Feature, Problem
+from gridsplit.model.compile import form_of
+from gridsplit.model.form import PLAIN_FEATURES, Form
+from gridsplit.model.problem import Feature
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.base import THIS_COMPUTER, Option, Quote, Solver
 from gridsplit.solvers.hybrid.schedule import typical_move
@@ -47,8 +49,8 @@ VARIABLES = Option(
 )
 
 
-def _step_size(problem: Problem, options: Mapping[str, Any]) -> int:
-    return min(int(options[VARIABLES.name]), problem.size)
+def _step_size(form: Form, options: Mapping[str, Any]) -> int:
+    return min(int(options[VARIABLES.name]), form.size)
 
 
 class Hybrid(Solver):
@@ -60,8 +62,8 @@ class Hybrid(Solver):
     )
     runs_on = EMULATION
     libraries = (*OCEAN, "numba")
-    version = "2"
-    features = frozenset(Feature) - {Feature.WHOLE_SHARING, Feature.PARTIAL_SHARING}
+    version = "3"
+    features = PLAIN_FEATURES | {Feature.CONNECTED, Feature.HOURS}
     options = (
         SAMPLER,
         STEPS,
@@ -90,7 +92,7 @@ class Hybrid(Solver):
         with connect("DWaveSampler", credentials, options["leap_solver"]) as sampler:
             charge = qpu_charge(sampler, options["reads"], _ANNEALING_TIME)
             name, graph = sampler.solver.name, sampler.to_networkx_graph()
-        chains = step_chains(_step_size(task.problem, options), graph, name)
+        chains = step_chains(_step_size(form_of(task.problem), options), graph, name)
         steps = options["steps"] or QPU_STEPS
         note = f"Charged as QPU time: at most {steps:,} problems, fewer if the time runs out first."
         return Quote(name, steps * charge, (("qubits", qubit_count(chains), len(graph)),), note)
@@ -108,14 +110,16 @@ class Hybrid(Solver):
 
             import_module("gridsplit.solvers.qpu.direct")
             prepare_emulator(_TOPOLOGY, status)
-            emulated_chains(_step_size(task.problem, self.settings(task.options)), _TOPOLOGY)
+            emulated_chains(
+                _step_size(form_of(task.problem), self.settings(task.options)), _TOPOLOGY
+            )
 
     def solve(self, attempt: Attempt) -> None:
         from gridsplit.solvers.hybrid.loop import Search
         from gridsplit.solvers.hybrid.samplers import RandomBits, emulated_chains, step_chains
         from gridsplit.solvers.qpu.device import ChainedSampler
 
-        steps, size = attempt.options["steps"], _step_size(attempt.problem, attempt.options)
+        steps, size = attempt.options["steps"], _step_size(attempt.form, attempt.options)
         if self.is_remote(attempt.options):
             from gridsplit.solvers.leap.connection import connect_for
             from gridsplit.solvers.qpu.real_device import QpuDevice
@@ -132,6 +136,6 @@ class Hybrid(Solver):
             from gridsplit.solvers.qpu.direct import DirectSampler
             from gridsplit.solvers.qpu.emulator import Emulator
 
-            emulator = Emulator(_TOPOLOGY, _SWEEPS, typical_move(attempt.problem), attempt.seed)
+            emulator = Emulator(_TOPOLOGY, _SWEEPS, typical_move(attempt.form), attempt.seed)
             chains = emulated_chains(size, _TOPOLOGY)
             Search(attempt, DirectSampler(emulator, chains), steps).run()

@@ -7,19 +7,18 @@ carries. That only guides the sampler; its reads are compared by the true oversh
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
+from gridsplit.model.compile import form_of
 from gridsplit.model.problem import TOLERANCE
 from gridsplit.model.qubo.decode import Bits
 from gridsplit.solvers.hybrid.connectivity import add_rules, home_supports, in_one_piece
 from gridsplit.solvers.hybrid.network import Network, Partition, network_of
 from gridsplit.solvers.hybrid.regions import coarsen, pick_moves
 from gridsplit.solvers.hybrid.schedule import Weights
-from gridsplit.solvers.jit import kernel, warm
-from gridsplit.solvers.qubo.start import tiny_problem
+from gridsplit.solvers.jit import kernel, path_problem, warm
 
 # In typical moves: the noise in the choice of clusters, the mean handicap of one that does not
 # touch its target, and the least penalty for a broken rule of connectivity.
@@ -126,8 +125,8 @@ class Step:
 
 
 def compile_steps(status: Callable[[str], None]) -> None:
-    problem = replace(tiny_problem(), connected=True)
-    partition = Partition(problem, network_of(problem, np.arange(1)), np.arange(2))
+    form = form_of(path_problem(2, connected=True))
+    partition = Partition(form, network_of(form, np.arange(1)), np.arange(2))
 
     def exercise() -> None:
         step = Step(partition, np.arange(2), 1, 2, 1.0, np.random.default_rng(0))

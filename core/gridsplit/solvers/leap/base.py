@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 
 from gridsplit.arrays import Floats, Ints
 from gridsplit.errors import SolverError
+from gridsplit.model.compile import form_of
+from gridsplit.model.form import Form
 from gridsplit.model.problem import Problem
-from gridsplit.model.qubo.bqm import unconnected
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.base import Option, Quote, Solver
 from gridsplit.solvers.leap.account import LEAP_SOLVER, missing_account, quota_rate
@@ -21,6 +22,10 @@ class LeapSolver(Solver):
     """`sampler_class` names a sampler in dwave.system."""
 
     sampler_class: ClassVar[str]
+
+    def default_seconds(self, problem: Problem) -> float:
+        """Time that is charged for never grows unasked."""
+        return self.default_time_limit
 
     def is_remote(self, options: Mapping[str, OptionValue]) -> bool:
         return True
@@ -42,7 +47,7 @@ class LeapHybridSolver(LeapSolver):
     options: ClassVar[tuple[Option, ...]] = (LEAP_SOLVER,)
 
     @abstractmethod
-    def build(self, problem: Problem) -> Any:
+    def build(self, form: Form) -> Any:
         """The model to send."""
 
     @abstractmethod
@@ -50,7 +55,7 @@ class LeapHybridSolver(LeapSolver):
         """The model's size, keyed by what follows `maximum_` in Leap's limits."""
 
     @abstractmethod
-    def sample(self, sampler: Any, model: Any, problem: Problem, seconds: float) -> Partitions:
+    def sample(self, sampler: Any, model: Any, form: Form, seconds: float) -> Partitions:
         """Send the model, and decode what comes back."""
 
     def shortest_time(self, sampler: Any, model: Any) -> float:
@@ -61,26 +66,28 @@ class LeapHybridSolver(LeapSolver):
 
         options: dict[str, Any] = self.settings(task.options)
         with connect(self.sampler_class, credentials, options[LEAP_SOLVER.name]) as sampler:
-            return self._terms(sampler, self.build(unconnected(task.problem)), task.time_limit)
+            return self._terms(
+                sampler, self.build(form_of(task.problem).unconnected), task.time_limit
+            )
 
     def solve(self, attempt: Attempt) -> None:
         from gridsplit.solvers.leap.connection import connect_for
         from gridsplit.solvers.leap.submission import Submitter
 
-        problem = unconnected(attempt.problem)
+        form = attempt.form.unconnected
         with connect_for(attempt, self.sampler_class) as sampler:
-            model = self.build(problem)
+            model = self.build(form)
             seconds = self._terms(sampler, model, attempt.time_limit).charged_seconds
             attempt.details.update(
-                self.penalties(problem),
+                self.penalties(form),
                 minimum_time_limit=self.shortest_time(sampler, model),
                 time_limit_sent=seconds,
             )
             sampler.solver = Submitter(sampler, attempt, charge=seconds)
-            for labels, flows in self.sample(sampler, model, problem, seconds):
+            for labels, flows in self.sample(sampler, model, form, seconds):
                 attempt.offer(labels, flows)
 
-    def penalties(self, problem: Problem) -> dict[str, float]:
+    def penalties(self, form: Form) -> dict[str, float]:
         """The λ that the model uses, for the result's details."""
         return {}
 

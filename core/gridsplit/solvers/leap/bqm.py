@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from gridsplit.model.problem import Problem
+from gridsplit.model.compile import form_of
+from gridsplit.model.form import Form
 from gridsplit.model.qubo.bqm import SAMPLED_FEATURES, build_qubo, too_large
 from gridsplit.model.qubo.decode import best_sample
 from gridsplit.model.qubo.lambdas import lambda_details
@@ -21,19 +22,19 @@ class LeapBqm(LeapHybridSolver):
     options = (LEAP_SOLVER, POLISH)
 
     def refusal(self, task: Task) -> str | None:
-        return too_large(task.problem)
+        return too_large(form_of(task.problem))
 
-    def build(self, problem: Problem) -> Any:
-        return build_qubo(problem)
+    def build(self, form: Form) -> Any:
+        return build_qubo(form)
 
-    def penalties(self, problem: Problem) -> dict[str, float]:
-        return lambda_details(problem)
+    def penalties(self, form: Form) -> dict[str, float]:
+        return lambda_details(form)
 
     def counts(self, model: Any) -> dict[str, int]:
         biases = model.num_variables + model.num_interactions
         return {"number_of_variables": model.num_variables, "number_of_biases": biases}
 
-    def sample(self, sampler: Any, model: Any, problem: Problem, seconds: float) -> Partitions:
+    def sample(self, sampler: Any, model: Any, form: Form, seconds: float) -> Partitions:
         from gridsplit.solvers.qpu.device import bits_in_order
 
-        yield best_sample(problem, bits_in_order(sampler.sample(model, time_limit=seconds)))
+        yield best_sample(form, bits_in_order(sampler.sample(model, time_limit=seconds)))

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.cqm import CQM_FEATURES, build_cqm, cqm_too_large, decode_cqm
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import Form
 from gridsplit.solvers.leap.base import LeapHybridSolver, Partitions
 from gridsplit.solvers.task import Task
 
@@ -16,10 +17,10 @@ class LeapCqm(LeapHybridSolver):
     features = CQM_FEATURES
 
     def refusal(self, task: Task) -> str | None:
-        return cqm_too_large(task.problem)
+        return cqm_too_large(form_of(task.problem))
 
-    def build(self, problem: Problem) -> Any:
-        return build_cqm(problem)
+    def build(self, form: Form) -> Any:
+        return build_cqm(form)
 
     def counts(self, model: Any) -> dict[str, int]:
         return {
@@ -29,6 +30,6 @@ class LeapCqm(LeapHybridSolver):
             "number_of_quadratic_variables": model.num_quadratic_variables(include_objective=False),
         }
 
-    def sample(self, sampler: Any, model: Any, problem: Problem, seconds: float) -> Partitions:
+    def sample(self, sampler: Any, model: Any, form: Form, seconds: float) -> Partitions:
         for sample in sampler.sample_cqm(model, time_limit=seconds).samples():
-            yield decode_cqm(problem, sample)
+            yield decode_cqm(form, sample)

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.dqm import DQM_FEATURES, build_dqm, decode_dqm, dqm_too_large
-from gridsplit.model.problem import Feature, Problem
+from gridsplit.model.form import Form
+from gridsplit.model.problem import Feature
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.solvers.base import POLISH
 from gridsplit.solvers.leap.account import LEAP_SOLVER
@@ -20,13 +22,13 @@ class LeapDqm(LeapHybridSolver):
     options = (LEAP_SOLVER, POLISH)
 
     def refusal(self, task: Task) -> str | None:
-        return dqm_too_large(task.problem)
+        return dqm_too_large(form_of(task.problem))
 
-    def build(self, problem: Problem) -> Any:
-        return build_dqm(problem)
+    def build(self, form: Form) -> Any:
+        return build_dqm(form)
 
-    def penalties(self, problem: Problem) -> dict[str, float]:
-        return {} if problem.threshold is None else lambda_details(problem)
+    def penalties(self, form: Form) -> dict[str, float]:
+        return lambda_details(form) if form.has_limit else {}
 
     def counts(self, model: Any) -> dict[str, int]:
         return {
@@ -34,6 +36,6 @@ class LeapDqm(LeapHybridSolver):
             "number_of_biases": model.num_cases() + model.num_case_interactions(),
         }
 
-    def sample(self, sampler: Any, model: Any, problem: Problem, seconds: float) -> Partitions:
+    def sample(self, sampler: Any, model: Any, form: Form, seconds: float) -> Partitions:
         for sample in sampler.sample_dqm(model, time_limit=seconds).samples():
-            yield decode_dqm(problem, sample), None
+            yield decode_dqm(form, sample), None

@@ -3,7 +3,7 @@
 One `disjoint_bit_sets` variable gives each zone p an indicator vector zₚ, so every state puts each
 substation in exactly one zone, with no penalty and no constraint for that. It minimises
 
-    α·Σₚ (Σₙ zₚₙ)²  +  Σₑ βₑ·(1 − Σₚ zₚᵤ·zₚᵥ)  +  γ·Σₚ ‖F zₚ‖²  +  the objective's constant
+    α·Σₚ (weights·zₚ)²  +  Σₑ βₑ·(1 − Σₚ zₚᵤ·zₚᵥ)  +  γ·Σₚ ‖F zₚ‖²  +  the objective's constant
 
 subject to (w − k)·zₚ ≤ 0 in every hour and zone, and to the pins. F is that of
 `model/imbalance.py`. No pair of substations is written out, so the model grows with N and not N².
@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 
 from gridsplit.arrays import Ints
+from gridsplit.model.compile import form_of
 from gridsplit.model.cqm import too_many_biases
-from gridsplit.model.imbalance import imbalance_of
-from gridsplit.model.problem import TOLERANCE, Feature, Problem
+from gridsplit.model.form import PLAIN_FEATURES, Form
+from gridsplit.model.problem import TOLERANCE, Feature
 from gridsplit.solvers.base import POLISH
 from gridsplit.solvers.leap.account import LEAP_SOLVER
 from gridsplit.solvers.leap.base import LeapHybridSolver, Partitions
@@ -30,40 +31,39 @@ class LeapStride(LeapHybridSolver):
     summary = "Sends D-Wave's nonlinear hybrid solver the zones as disjoint sets, with no λ."
     sampler_class = "StrideHybridSolver"
     libraries = ("dwave-optimization", "dwave-system", "dwave-cloud-client")
-    features = frozenset(Feature) - {Feature.WHOLE_SHARING, Feature.PARTIAL_SHARING}
+    features = PLAIN_FEATURES | {Feature.CONNECTED, Feature.HOURS}
     options = (LEAP_SOLVER, POLISH)
 
     def refusal(self, task: Task) -> str | None:
-        problem = task.problem
-        hours = len(problem.surplus.hours)
-        rows = hours * (problem.threshold is not None) + min(hours, problem.size) * bool(
-            problem.gamma
-        )
-        return too_many_biases("nonlinear model", rows * problem.size)
+        form = form_of(task.problem)
+        factors = min(len(task.problem.surplus.hours), form.size) if form.gamma else 0
+        rows = len(form.overshoots) + factors
+        return too_many_biases("nonlinear model", rows * form.size)
 
-    def build(self, problem: Problem) -> Any:
+    def build(self, form: Form) -> Any:
         from dwave.optimization import Model
         from dwave.optimization.mathematical import add, matmul
 
         model = Model()
-        _, zones = model.disjoint_bit_sets(problem.size, int(problem.zones))
-        terms = [model.constant(float(problem.edge_costs.sum()) + problem.objective_offset)]
-        terms += [float(problem.alpha) * zone.sum() ** 2 for zone in zones]
-        if len(problem.grid.pairs):
-            u, v = (model.constant(np.ascontiguousarray(ends)) for ends in problem.grid.pairs.T)
-            saved = model.constant(-problem.edge_costs)
+        _, zones = model.disjoint_bit_sets(form.size, form.zones)
+        terms = [model.constant(float(form.edge_costs.sum()) + form.objective_offset)]
+        weights = model.constant(form.weights)
+        terms += [form.alpha * (weights * zone).sum() ** 2 for zone in zones]
+        if len(form.pairs):
+            u, v = (model.constant(np.ascontiguousarray(ends)) for ends in form.pairs.T)
+            saved = model.constant(-form.edge_costs)
             terms += [(saved * zone[u] * zone[v]).sum() for zone in zones]
-        if problem.gamma:
-            factors = model.constant(imbalance_of(problem.surplus).factors())
-            terms += [float(problem.gamma) * (matmul(factors, zone) ** 2).sum() for zone in zones]
+        if form.gamma:
+            factors = model.constant(form.factors())
+            terms += [(matmul(factors, zone) ** 2).sum() for zone in zones]
         model.minimize(add(*terms))
 
-        if problem.threshold is not None:
-            overshoots = model.constant(np.ascontiguousarray(problem.overshoots))
+        if form.has_limit:
+            overshoots = model.constant(np.ascontiguousarray(form.overshoots))
             for zone in zones:
                 model.add_constraint(matmul(overshoots, zone).max() <= TOLERANCE)
         for number, zone in enumerate(zones):
-            if len(pinned := np.flatnonzero(problem.pinned == number)):
+            if len(pinned := np.flatnonzero(form.pinned == number)):
                 model.add_constraint(zone[model.constant(pinned)].sum() == len(pinned))
         model.lock()
         return model
@@ -78,7 +78,7 @@ class LeapStride(LeapHybridSolver):
     def shortest_time(self, sampler: Any, model: Any) -> float:
         return float(sampler.estimated_min_time_limit(model))
 
-    def sample(self, sampler: Any, model: Any, problem: Problem, seconds: float) -> Partitions:
+    def sample(self, sampler: Any, model: Any, form: Form, seconds: float) -> Partitions:
         sampler.sample(model, time_limit=seconds).result()
         for state in range(model.states.size()):
             yield _labels(model, state), None

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.model.evaluate import Evaluation, evaluate
-from gridsplit.model.problem import TOLERANCE, Problem
+from gridsplit.model.evaluate import Evaluation, judge
+from gridsplit.model.form import Form
+from gridsplit.model.problem import TOLERANCE
 from gridsplit.power.self_supply import membership
 
 
@@ -16,14 +17,12 @@ class Candidate:
     """`flows` covers the cut lines only, since a year's flows on all lines are large.
 
     `evaluation` therefore knows no flows. `balances`, shape (hours, P), includes them.
-    In a race, a candidate has the `lineage` of its founder.
     """
 
     labels: Ints
     flows: Floats | None
     evaluation: Evaluation
     balances: Floats
-    lineage: int | None = None
 
     @cached_property
     def violations(self) -> Floats:
@@ -46,14 +45,14 @@ class Candidate:
         return self.rank[0] == 0
 
 
-def judged(problem: Problem, labels: Ints) -> Candidate:
-    evaluation = evaluate(problem, labels)
-    return Candidate(labels, None, evaluation, evaluation.zone_loads)
+def judged(form: Form, labels: Ints) -> Candidate:
+    evaluation = judge(form, labels)
+    return Candidate(labels, None, evaluation, evaluation.zone_overshoots)
 
 
-def with_flows(problem: Problem, candidate: Candidate, flows: Floats) -> Candidate:
+def with_flows(form: Form, candidate: Candidate, flows: Floats) -> Candidate:
     """`flows` has shape (hours, cut lines), and is positive towards a line's end v."""
-    u, v = candidate.labels[problem.grid.pairs[candidate.evaluation.cut]].T
-    inflows = flows @ (membership(v, problem.zones) - membership(u, problem.zones))
+    u, v = candidate.labels[form.pairs[candidate.evaluation.cut]].T
+    inflows = flows @ (membership(v, form.zones) - membership(u, form.zones))
     evaluation = candidate.evaluation
-    return Candidate(candidate.labels, flows, evaluation, evaluation.zone_loads + inflows)
+    return Candidate(candidate.labels, flows, evaluation, evaluation.zone_overshoots + inflows)

@@ -1,70 +1,92 @@
-"""Multilevel partitioning: coarsen the graph, then refine each level on the way back.
+"""Multilevel partitioning: coarsen the graph, then anneal each level on the way back.
 
 One pass is a V-cycle (Sanders and Schulz, "Distributed Evolutionary Graph Partitioning",
 arXiv:1110.0477). Given a partition it contracts no cut edge, so the top level starts from it.
+
+Costs are in a level's mean edge cost, sizes in its mean vertex and surplus in its mean overshoot,
+so the same figures suit any grid and level.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import Form
 from gridsplit.solvers.native.graph import coarsen, scales, twins
-from gridsplit.solvers.native.initial.growing import grown
-from gridsplit.solvers.native.parameters import Parameters
+from gridsplit.solvers.native.initial import grown
 from gridsplit.solvers.native.refinement.level import Annealer
 from gridsplit.solvers.native.refinement.schedule import Schedule
 from gridsplit.solvers.native.state import Flows, Graph, Indices
 
+_SWEEPS = 60
+# Levels below the top start no hotter than this, or they would undo its work.
+REHEAT = 0.35
 # Coarse levels stay warmer, and can leave a zone a little over the limit: finer ones mend that
 # more cheaply.
-_COARSE_COLD = 0.2
-_COARSE_MAX_PENALTY = 4.0
-# A coarse vertex upsets the balance more than the sizes, and finer levels mend that less easily.
-_IMBALANCE_STIFFNESS = 4.0
-# As a multiplier, this puts every feasible state before every other.
-_PROHIBITIVE = 1e100
+_COLD, _COARSE_COLD = 0.12, 0.2
+_MAX_PENALTY, _COARSE_MAX_PENALTY = 400.0, 4.0
+# A coarse vertex upsets the imbalance more than the sizes, and finer levels mend that less easily.
+_IMBALANCE_WEIGHT = 4.0
 _FEASIBILITY_SWEEPS = (30, 90, 270)
-# In sweeps times zones. With very many zones it is quicker to merge the few that are over.
-_FEASIBILITY_BUDGET = 20_000
-_QUENCH_SWEEPS = 8
+# Flows cannot follow a swap, so there is none with sharing.
+_SWAPS, _FEASIBILITY_SWAPS = 0.2, 0.7
 
 
-class Outcome(NamedTuple):
-    """`inflows` is per arc and hour, and None if the pass shared nothing."""
+class Parameters(NamedTuple):
+    """The settings of one pass. Each pass draws its own, so no grid depends on one choice.
 
-    labels: Ints
-    inflows: Floats | None
-    feasible: bool
+    `temperature` is the top level's first, and `coarsest` its number of vertices per zone.
+    `size_weight` is the most that being one vertex too large costs while a level is hot.
+    """
+
+    sweeps: int
+    temperature: float
+    size_weight: float
+    coarsest: float
+    min_penalty: float
 
 
-class Pass:
-    """Partitions one graph into `zones` zones, under the problem's rules."""
+def draw_parameters(rng: np.random.Generator, from_nothing: bool) -> Parameters:
+    def log_uniform(low: float, high: float) -> float:
+        return low * math.pow(high / low, rng.random())
+
+    return Parameters(
+        sweeps=_SWEEPS,
+        temperature=log_uniform(0.6, 1.5) if from_nothing else log_uniform(0.25, 0.8),
+        size_weight=log_uniform(0.02, 0.25),
+        coarsest=log_uniform(5, 30),
+        min_penalty=log_uniform(0.05, 0.6),
+    )
+
+
+class VCycle:
+    """Partitions one graph into `zones` zones, under the form's rules."""
 
     def __init__(
         self,
-        problem: Problem,
+        form: Form,
         graph: Graph,
         zones: int,
         parameters: Parameters,
         rng: np.random.Generator,
         stop: Bools,
     ) -> None:
-        self._problem = problem
+        self._form = form
         self._graph = graph
         self._zones = zones
         self._parameters = parameters
         self._rng = rng
         penalties = np.zeros((zones, graph.overshoots.shape[1]))
-        self._annealer = Annealer(penalties, problem.connected, rng, stop)
+        self._annealer = Annealer(penalties, form.connected, rng, stop)
 
-    def run(self, start: Ints, kinds: Ints) -> Outcome:
-        """Improve on `start`, whose −1 entries are filled first. Only like kinds are merged."""
+    def run(self, start: Ints, kinds: Ints) -> tuple[Ints, Floats | None]:
+        """Labels, and each arc's inflows. The −1 in `start` are filled; only like kinds merge."""
         graph, parameters = self._graph, self._parameters
         levels: list[tuple[Graph, Ints]] = []
         coarsest = parameters.coarsest * self._zones
-        largest = max(2.0, 2 * len(start) / coarsest)
+        largest = 2 * float(graph.sizes.sum()) / coarsest
         while len(start) > coarsest:
             self._annealer.heed_stop()
             coarse, groups = coarsen(graph, kinds, largest, self._rng)
@@ -76,89 +98,59 @@ class Pass:
             graph, start, kinds = coarse, start[member], kinds[member]
 
         labels = grown(graph, start, self._zones, self._rng)
-        heat, sweeps = parameters.heat, parameters.sweeps
-        if parameters.multiplier is None:
-            sweeps *= 2
+        hot, sweeps = parameters.temperature, 2 * parameters.sweeps
         for finer, groups in reversed(levels):
-            plan = self._schedule(graph, heat, sweeps)
-            self._annealer.run(graph, labels, plan, self._no_flows(graph, whole=False))
+            schedule = self._schedule(graph, hot, sweeps)
+            self._annealer.run(graph, labels, schedule, self._no_flows(graph, whole=False))
             graph, labels = finer, labels[groups]
-            heat, sweeps = min(heat, parameters.reheat), parameters.sweeps
-        return self._finish(labels, self._schedule(graph, heat, sweeps))
+            hot, sweeps = min(hot, REHEAT), parameters.sweeps
+        return self._finish(labels, self._schedule(graph, hot, sweeps))
 
-    def _schedule(self, graph: Graph, heat: float, sweeps: int) -> Schedule:
-        """Everything is scaled to the level's own mean edge cost, vertex size and overshoot."""
-        given, alpha, finest = self._parameters, float(self._problem.alpha), graph is self._graph
+    def _schedule(self, graph: Graph, hot: float, sweeps: int) -> Schedule:
+        """Sizes and imbalance weigh less at first, or no vertex would be small enough to move."""
+        given, alpha, is_finest = self._parameters, self._form.alpha, graph is self._graph
         unit, overshoot = scales(graph, alpha)
-        size = float(graph.sizes.sum()) / len(graph.sizes)
+        size = float(graph.sizes.sum()) / len(graph.sizes) or 1.0
         # No dot product: BLAS would start threads, which then spin on the search's cores.
-        deviation = float(np.square(graph.deviations).sum()) / len(graph.sizes)
+        deviation = float(np.square(graph.deviations).sum()) / len(graph.sizes) or 1.0
         penalty = unit / overshoot
         if not (penalties := self._annealer.penalties).any():
-            penalties[:] = (1 if given.multiplier else 2) * given.min_penalty * penalty
-        size_weight = min(alpha, given.stiffness * unit / size**2)
-        imbalance_weight = min(
-            1.0, _IMBALANCE_STIFFNESS * given.stiffness * unit / (deviation or 1.0)
-        )
-        cold = min(heat, given.cold if finest else max(given.cold, _COARSE_COLD))
-        is_capped = not finest and given.multiplier is None
+            penalties[:] = 2 * given.min_penalty * penalty
+        size_weight = min(alpha, given.size_weight * unit / size**2)
+        last_size_weight = max(size_weight, min(alpha, 2 * unit)) if is_finest else size_weight
+        imbalance_weight = min(1.0, _IMBALANCE_WEIGHT * given.size_weight * unit / deviation)
         return Schedule(
             sweeps=sweeps,
-            temperature=(heat * unit, cold * unit),
-            size_weight=(size_weight, max(size_weight, min(alpha, 2 * unit * finest))),
-            imbalance_weight=(imbalance_weight, 1.0 if finest else imbalance_weight),
+            temperature=(hot * unit, (_COLD if is_finest else _COARSE_COLD) * unit),
+            size_weight=(size_weight, last_size_weight),
+            imbalance_weight=(imbalance_weight, 1.0 if is_finest else imbalance_weight),
             alpha=alpha,
-            multiplier=given.multiplier or _PROHIBITIVE,
-            rise=given.rise,
-            fall=given.rise**-0.4,
-            head_start=given.head_start,
+            swaps=_SWAPS if self._form.sharing == "none" else 0.0,
             min_penalty=given.min_penalty * penalty,
-            max_penalty=(_COARSE_MAX_PENALTY if is_capped else given.max_penalty) * penalty,
-            curvature=given.curvature * penalty / overshoot,
-            margin=given.margin * overshoot,
-            jumps=given.jumps,
-            clusters=given.clusters,
-            swaps=given.swaps,
-            branches=given.branches,
-            recoms=given.recoms,
+            max_penalty=(_MAX_PENALTY if is_finest else _COARSE_MAX_PENALTY) * penalty,
         )
 
-    def _finish(self, labels: Indices, plan: Schedule) -> Outcome:
-        """Anneal the finest level. A strict pass goes on with soaring penalties until feasible."""
-        graph = self._graph
-        flows = self._no_flows(graph, whole=self._problem.sharing == "whole")
-        best, feasible = self._annealer.run(graph, labels, plan, flows)
-        if self._parameters.multiplier is None:
-            further = _held(plan, plan.temperature[1], plan.size_weight[1])
-            further = further._replace(rise=1.3, fall=1.0, swaps=plan.swaps and 0.7)
-            for sweeps in _FEASIBILITY_SWEEPS:
-                if not feasible and sweeps * self._zones <= _FEASIBILITY_BUDGET:
-                    further = further._replace(sweeps=sweeps, max_penalty=further.max_penalty * 30)
-                    best, feasible = self._annealer.run(graph, labels, further, flows)
-        if feasible and (self._parameters.multiplier is None or self._problem.threshold is None):
-            best = self._quench(best, plan, flows)
-        return Outcome(best.astype(np.int64), flows and flows.best, feasible)
-
-    def _quench(self, labels: Indices, plan: Schedule, flows: Flows | None) -> Indices:
-        """The best state may have been passed while hot, so take any plain gain next to it."""
-        wall = plan.max_penalty * 1e9
-        plan = _held(plan, plan.temperature[1] / 100, plan.alpha)._replace(
-            sweeps=_QUENCH_SWEEPS, min_penalty=wall, max_penalty=wall, jumps=0.5
+    def _finish(self, labels: Indices, schedule: Schedule) -> tuple[Ints, Floats | None]:
+        """Anneal the finest level, and go on with soaring penalties until it is feasible."""
+        flows = self._no_flows(self._graph, whole=self._form.sharing == "whole")
+        best, is_feasible = self._annealer.run(self._graph, labels, schedule, flows)
+        cold, size_weight = schedule.temperature[1], schedule.size_weight[1]
+        schedule = schedule._replace(
+            temperature=(cold, cold),
+            size_weight=(size_weight, size_weight),
+            imbalance_weight=(1.0, 1.0),
+            rise=1.3,
+            fall=1.0,
+            swaps=schedule.swaps and _FEASIBILITY_SWAPS,
         )
-        if flows is not None:
-            flows.inflows[:] = flows.best
-        return self._annealer.run(self._graph, labels, plan, flows)[0]
+        for sweeps in _FEASIBILITY_SWEEPS:
+            if not is_feasible:
+                schedule = schedule._replace(sweeps=sweeps, max_penalty=30 * schedule.max_penalty)
+                best, is_feasible = self._annealer.run(self._graph, labels, schedule, flows)
+        return best.astype(np.int64), flows and flows.best
 
     def _no_flows(self, graph: Graph, whole: bool) -> Flows | None:
-        if not self._parameters.shares:
+        if self._form.sharing == "none":
             return None
         shape = (len(graph.costs), graph.overshoots.shape[1])
         return Flows(np.zeros(shape), np.zeros(shape), twins(graph), whole)
-
-
-def _held(plan: Schedule, temperature: float, size_weight: float) -> Schedule:
-    return plan._replace(
-        temperature=(temperature, temperature),
-        size_weight=(size_weight, size_weight),
-        imbalance_weight=(1.0, 1.0),
-    )

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from gridsplit.model.compile import form_of
+from gridsplit.model.form import PLAIN_FEATURES
 from gridsplit.model.problem import Feature
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.base import Option, Solver
@@ -20,9 +22,14 @@ class Native(Solver):
     name = "native"
     title = "Native search"
     summary = "Moves substations between zones directly, with no QUBO. Takes every option."
-    version = "9"
+    version = "10"
     libraries = ("numba", "numpy")
-    features = frozenset(Feature)
+    features = PLAIN_FEATURES | {
+        Feature.WHOLE_SHARING,
+        Feature.PARTIAL_SHARING,
+        Feature.CONNECTED,
+        Feature.HOURS,
+    }
     options = (WORK,)
     default_time_limit = 1.0
     multicore = True
@@ -30,19 +37,11 @@ class Native(Solver):
     def prepare(self, task: Task, status: Callable[[str], None]) -> None:
         from gridsplit.solvers.native.search import prepare
 
-        prepare(task.problem, status)
+        prepare(form_of(task.problem), status)
 
     def solve(self, attempt: Attempt) -> None:
         from gridsplit.solvers.native.search import search
 
-        search(
-            attempt.problem,
-            seconds=attempt.remaining(),
-            seed=attempt.seed,
-            threads=attempt.threads,
-            should_stop=attempt.cancelled,
-            on_improved=attempt.offer,
-            work=attempt.options[WORK.name],
-        )
+        search(attempt, attempt.remaining(), attempt.seed, attempt.options[WORK.name])
         if attempt.best and attempt.best.feasible and attempt.best.excess <= 0:
             attempt.prove(0.0)

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar, cast
 
-import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from gridsplit.arrays import Bools, Floats, Ints
@@ -37,8 +37,9 @@ def lean_kernel(function: Function) -> Function:
 
 
 def step(function: Function) -> Function:
-    """Part of a lean kernel, pasted into it. Python cannot call it."""
-    return cast(Function, numba.njit(**_PASTED)(function))
+    """Part of a lean kernel, pasted into it. `njit` would compile it anew for each constant."""
+    register: Any = register_jitable
+    return cast(Function, register(**_PASTED)(function))
 
 
 class Graph(NamedTuple):
@@ -65,8 +66,7 @@ class Zones(NamedTuple):
     """A partition and its running totals.
 
     `balances` is overshoot plus inflow and `penalties` is per unit above the limit, both of shape
-    (zones, hours). `main` counts each zone's vertices on the main grid. `curvature` and `margin`
-    shape the quadratic penalty.
+    (zones, hours). `main` counts each zone's vertices on the main grid.
     """
 
     labels: Indices
@@ -75,8 +75,7 @@ class Zones(NamedTuple):
     balances: Floats
     penalties: Floats
     main: Ints
-    curvature: float
-    margin: float
+    connected: bool
 
 
 class VertexSet(NamedTuple):
@@ -90,13 +89,11 @@ class VertexSet(NamedTuple):
 class Workspace(NamedTuple):
     """`changed` holds the vertices that may differ from `best`, so that keeping it is cheap.
 
-    `loose` lists vertices that are cheap to give to a distant zone. A move is `moved`, with its
-    deviations summed in `carried` and its overshoots in `shifts`.
+    A move is `moved`, with its deviations summed in `carried` and its overshoots in `shifts`.
     """
 
     border: VertexSet
     changed: VertexSet
-    loose: Ints
     best: Indices
     moved: Indices
     carried: Floats
@@ -118,13 +115,11 @@ class Flows(NamedTuple):
 
 
 class Traversal(NamedTuple):
-    """Room for a search through a zone or two. `groups` is −1 throughout between searches."""
+    """Room for a search through a zone. `groups` is −1 throughout between searches."""
 
     queue: Indices
     groups: Ints
     waiting: Ints
-    frontier: Indices
-    sums: Floats
 
 
 @step
@@ -141,19 +136,12 @@ def below(random: RandomState, count: int) -> int:
 
 
 @step
-def penalty_of(zones: Zones, zone: int, hour: int, change: float) -> float:
-    """The zone's penalty in this hour, if its balance changed by so much."""
-    balance = zones.balances[zone, hour] + change
-    near = max(balance + zones.margin, 0.0)
-    return float(zones.penalties[zone, hour] * max(balance, 0.0) + zones.curvature * near * near)
-
-
-@step
 def penalty_rise(zones: Zones, source: int, target: int, hour: int, amount: float) -> float:
     """What it costs, at present penalties, to pass this much balance from source to target."""
-    relief = penalty_of(zones, source, hour, 0.0) - penalty_of(zones, source, hour, -amount)
-    burden = penalty_of(zones, target, hour, amount) - penalty_of(zones, target, hour, 0.0)
-    return burden - relief
+    gives, takes = zones.balances[source, hour], zones.balances[target, hour]
+    rise = zones.penalties[source, hour] * (max(gives - amount, 0.0) - max(gives, 0.0))
+    rise += zones.penalties[target, hour] * (max(takes + amount, 0.0) - max(takes, 0.0))
+    return float(rise)
 
 
 @step

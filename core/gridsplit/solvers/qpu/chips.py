@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import Form
 from gridsplit.model.qubo.bqm import qubo_size
 
 if TYPE_CHECKING:
@@ -33,9 +33,9 @@ def chip_graph(topology: str) -> "networkx.Graph":
     return dwave.graphs.pegasus_graph(16)
 
 
-def cannot_fit(problem: Problem, chip: Chip) -> str | None:
+def cannot_fit(form: Form, chip: Chip) -> str | None:
     """Why counting alone rules the QUBO out: each variable needs a qubit, each pair a coupler."""
-    size = qubo_size(problem)
+    size = qubo_size(form)
     if size.variables <= chip.qubits and size.couplers <= chip.couplers:
         return None
     return (

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from importlib import import_module
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import SAMPLED_FEATURES
 from gridsplit.model.qubo.lambdas import move_cost
 from gridsplit.solvers.attempt import Attempt
@@ -40,7 +41,9 @@ class EmulatedQpu(Solver):
     options = (READS, SWEEPS, CHAIN_STRENGTH, TOPOLOGY, POLISH)
 
     def refusal(self, task: Task) -> str | None:
-        return cannot_fit(task.problem, CHIPS[str(self.settings(task.options)["topology"])])
+        return cannot_fit(
+            form_of(task.problem), CHIPS[str(self.settings(task.options)["topology"])]
+        )
 
     def prepare(self, task: Task, status: Callable[[str], None]) -> None:
         from gridsplit.solvers.qpu.emulator import prepare_emulator
@@ -52,6 +55,6 @@ class EmulatedQpu(Solver):
         from gridsplit.solvers.qpu.emulator import Emulator
         from gridsplit.solvers.qpu.whole import solve_whole
 
-        options, resolution = attempt.options, move_cost(attempt.problem)
+        options, resolution = attempt.options, move_cost(attempt.form)
         emulator = Emulator(options["topology"], options["sweeps"], resolution, attempt.seed)
         solve_whole(attempt, emulator)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import SAMPLED_FEATURES, qubo_size
 from gridsplit.model.qubo.layout import Layout
 from gridsplit.solvers.attempt import Attempt
@@ -37,7 +38,7 @@ class Qpu(LeapSolver):
     default_time_limit = 60.0
 
     def refusal(self, task: Task) -> str | None:
-        reasons = [cannot_fit(task.problem, chip) for chip in CHIPS.values()]
+        reasons = [cannot_fit(form_of(task.problem), chip) for chip in CHIPS.values()]
         return reasons[0] if all(reasons) else None
 
     def quote(self, task: Task, credentials: Credentials) -> Quote:
@@ -49,10 +50,13 @@ class Qpu(LeapSolver):
         with connect(self.sampler_class, credentials, options[LEAP_SOLVER.name]) as sampler:
             seconds = qpu_charge(sampler, options["reads"], options["annealing_time"])
             name, graph = sampler.solver.name, sampler.to_networkx_graph()
-        size, note = qubo_size(task.problem), "Charged as QPU time; this is the most it can take."
+        size, note = (
+            qubo_size(form_of(task.problem)),
+            "Charged as QPU time; this is the most it can take.",
+        )
         sizes = [("variables", size.variables, len(graph))]
         sizes += [("couplers", size.couplers, graph.number_of_edges())]
-        if chains := ready_chains(graph, Layout.of(task.problem)):
+        if chains := ready_chains(graph, Layout.of(form_of(task.problem))):
             sizes += [("qubits", qubit_count(chains), len(graph))]
         else:
             note += " An embedding must be searched for first; if none is found, nothing is sent."

@@ -3,7 +3,7 @@
 import dimod
 
 from gridsplit.errors import SolverError
-from gridsplit.model.qubo.bqm import build_qubo, unconnected
+from gridsplit.model.qubo.bqm import build_qubo
 from gridsplit.model.qubo.decode import best_sample
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.model.qubo.layout import Layout
@@ -17,9 +17,9 @@ _QUICK_COUPLERS = 2_000
 
 
 def solve_whole(attempt: Attempt, device: Device) -> None:
-    problem = unconnected(attempt.problem)
-    qubo = build_qubo(problem)
-    attempt.details.update(lambda_details(problem))
+    form = attempt.form.unconnected
+    qubo = build_qubo(form)
+    attempt.details.update(lambda_details(form))
     attempt.status("Laying the QUBO out on the chip")
     began = attempt.elapsed()
     chains = _embed(attempt, device, qubo)
@@ -38,7 +38,7 @@ def solve_whole(attempt: Attempt, device: Device) -> None:
     sampler = ChainedSampler(device, chains, attempt.options["chain_strength"])
     for bits in sampler.sample(qubo, attempt.options["reads"]):
         attempt.details.update(sampler.details())
-        attempt.offer(*best_sample(problem, bits))
+        attempt.offer(*best_sample(form, bits))
         if attempt.should_stop():
             return
 
@@ -48,7 +48,7 @@ def _embed(attempt: Attempt, device: Device, qubo: dimod.BinaryQuadraticModel) -
         return [list(chain) for chain in attempt.receipt.chains]
     # A QPU's quote promised a ready layout, however long connecting has taken.
     in_a_hurry = attempt.cancelled if device.is_remote else attempt.should_stop
-    chains = ready_chains(device.graph, Layout.of(attempt.problem), in_a_hurry)
+    chains = ready_chains(device.graph, Layout.of(attempt.form), in_a_hurry)
     if chains or attempt.should_stop():
         return chains
     attempt.status("Searching for a way to fit the QUBO on the chip")

@@ -1,20 +1,24 @@
 """Simulated annealing on the QUBO, by dwave-neal.
 
 neal cannot be stopped within a read, so one long anneal is cut into legs, each starting where the
-last ended and sized from its speed. The anneal's end often lies just over a balance limit, where
-the penalty is slight, so many short reads then settle from there and the best is kept.
+last ended and sized from its speed. A leg that outlasts the time limit all the same is abandoned.
+The anneal's end often lies just over a balance limit, where the penalty is slight, so many short
+reads then settle from there and the best is kept.
 
 Source: the docstring of dwave-samplers' `SimulatedAnnealingSampler`, which neal wraps.
 """
 
 import math
+import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from importlib import import_module
 
 import numpy as np
 
-from gridsplit.model.evaluate import evaluate
-from gridsplit.model.qubo.bqm import build_qubo, qubo_size, too_large, unconnected
+from gridsplit.model.compile import form_of
+from gridsplit.model.evaluate import judge
+from gridsplit.model.qubo.bqm import build_qubo, qubo_size, too_large
 from gridsplit.model.qubo.decode import Bits, best_sample
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.base import POLISH
@@ -29,6 +33,8 @@ _SWEEP_SECONDS_PER_COUPLER = 1e-10
 _SWEEP_SECONDS_PER_BIT = 2e-8
 
 _LEG_SECONDS = 0.8
+# How long past the time limit a leg is waited for, and how often that is checked.
+_GRACE_SECONDS, _POLL_SECONDS = 0.2, 0.02
 # Enough to cool down when time is short, and cheap beside the call itself.
 _LAST_LEG_SWEEPS = 300
 _SETTLING_SHARE = 0.25
@@ -45,8 +51,8 @@ class Anneal(QuboSolver):
 
     def refusal(self, task: Task) -> str | None:
         per_coupler = _BUILD_SECONDS_PER_COUPLER + _CALL_SECONDS_PER_COUPLER
-        setup = per_coupler * qubo_size(task.problem).couplers
-        return too_large(task.problem) or too_brief(task, setup)
+        setup = per_coupler * qubo_size(form_of(task.problem)).couplers
+        return too_large(form_of(task.problem)) or too_brief(task, setup)
 
     def prepare(self, task: Task, status: Callable[[str], None]) -> None:
         import_module("neal")
@@ -56,7 +62,7 @@ class Anneal(QuboSolver):
         annealer = _Annealer(attempt, rng)
         left = attempt.options[SWEEPS.name] or math.inf
         # A small QUBO gains more from starting again than from cooling ever more slowly.
-        longest = max(200, qubo_size(attempt.problem).variables ** 2 // 4)
+        longest = max(200, qubo_size(attempt.form).variables ** 2 // 4)
         while left > 0:
             annealer.anneal(int(min(longest, left)))
             left -= longest
@@ -67,25 +73,29 @@ class Anneal(QuboSolver):
 class _Annealer:
     def __init__(self, attempt: Attempt, rng: np.random.Generator) -> None:
         self._attempt, self._rng = attempt, rng
-        self._problem = unconnected(attempt.problem)
+        self._form = attempt.form.unconnected
         self._has_feasible = False
-        self._model = build_qubo(self._problem).change_vartype("SPIN", inplace=True)
-        self._hot, self._cold = temperatures(attempt.problem)
+        began, cpu_began = attempt.elapsed(), time.thread_time()
+        self._model = build_qubo(self._form).change_vartype("SPIN", inplace=True)
+        # On a busy machine, the guesses are as much too low as building was held up.
+        slowdown = max(1.0, (attempt.elapsed() - began) / max(time.thread_time() - cpu_began, 0.02))
+        self._is_timed = attempt.options[SWEEPS.name] is None
+        slowdown = slowdown if self._is_timed else 1.0
+        self._hot, self._cold = temperatures(attempt.form)
         variables, couplers = self._model.shape
-        self._call_seconds = _CALL_SECONDS_PER_COUPLER * couplers
+        self._call_seconds = slowdown * _CALL_SECONDS_PER_COUPLER * couplers
         # One call, its reads, which cost about as much again, and a margin.
         self.settling_seconds = 3 * self._call_seconds
         self._leg_seconds = max(_LEG_SECONDS, 3 * self._call_seconds)
-        self._sweep_seconds = (
+        self._sweep_seconds = slowdown * (
             _SWEEP_SECONDS_PER_BIT * variables + _SWEEP_SECONDS_PER_COUPLER * couplers
         )
-        self._is_timed = attempt.options[SWEEPS.name] is None
         attempt.details.update(sweeps=0, anneals=0)
 
     def anneal(self, most_sweeps: int) -> None:
         attempt = self._attempt
         attempt.details["anneals"] += 1
-        spins = 2 * random_start(attempt.problem, self._rng) - 1
+        spins = 2 * random_start(attempt.form, self._rng) - 1
         reserve = max(_SETTLING_SHARE * attempt.remaining(), self.settling_seconds)
         reserve = min(reserve, 0.6 * attempt.remaining())
         heat, done = self._hot, 0
@@ -135,7 +145,9 @@ class _Annealer:
         import neal
 
         attempt = self._attempt
-        samples = neal.SimulatedAnnealingSampler().sample(
+        pool = ThreadPoolExecutor(1, thread_name_prefix="neal")
+        call = pool.submit(
+            neal.SimulatedAnnealingSampler().sample,
             self._model,
             initial_states=(np.tile(spins, (reads, 1)), self._model.variables),
             beta_range=(1 / hot, 1 / cold),
@@ -143,9 +155,14 @@ class _Annealer:
             seed=int(self._rng.integers(2**31)),
             interrupt_function=attempt.should_stop,
         )
-        rows: Bits = samples.record.sample
+        pool.shutdown(wait=False)
+        while not wait([call], _POLL_SECONDS).done:
+            is_late = attempt.elapsed() > attempt.time_limit + _GRACE_SECONDS
+            if attempt.cancelled() or (is_late and attempt.best):
+                return spins
+        rows: Bits = call.result().record.sample
         attempt.details["sweeps"] += sweeps * len(rows)
-        best = best_sample(self._problem, rows)
-        self._has_feasible |= evaluate(self._problem, *best).feasible
+        best = best_sample(self._form, rows)
+        self._has_feasible |= judge(self._form, *best).feasible
         attempt.offer(*best)
         return np.asarray(rows[0])

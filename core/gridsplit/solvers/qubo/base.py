@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import SAMPLED_FEATURES
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.model.qubo.layout import Layout
@@ -34,7 +35,7 @@ class QuboSolver(Solver):
     bits_set_up_per_second = 500_000
 
     def refusal(self, task: Task) -> str | None:
-        if (variables := Layout.of(task.problem).variables) <= MAX_VARIABLES:
+        if (variables := Layout.of(form_of(task.problem)).variables) <= MAX_VARIABLES:
             return too_brief(task, variables / self.bits_set_up_per_second)
         return (
             f"This QUBO is too large: {variables:,} variables, against a limit of "
@@ -42,7 +43,7 @@ class QuboSolver(Solver):
         )
 
     def solve(self, attempt: Attempt) -> None:
-        attempt.details.update(lambda_details(attempt.problem))
+        attempt.details.update(lambda_details(attempt.form))
         self.sample(attempt, np.random.default_rng(attempt.seed))
 
     @abstractmethod

@@ -2,6 +2,7 @@
 
 import time
 
+from gridsplit.model.compile import form_of
 from gridsplit.model.evaluate import evaluate
 from gridsplit.solvers.attempt import Listener
 from gridsplit.solvers.base import THIS_COMPUTER
@@ -22,7 +23,9 @@ def polish(result: Result, listener: Listener | None = None) -> Result:
         return listener.cancelled() or time.perf_counter() > began + _MOST_SECONDS
 
     assert result.labels is not None
-    labels, flows = repair(problem, result.labels, result.flows, should_stop, descend=True)
+    form = form_of(problem)
+    sample = form.from_substations(result.labels, result.flows)
+    labels, flows = form.to_substations(*repair(form, *sample, should_stop, descend=True))
     if evaluate(problem, labels, flows).rank >= result.evaluation.rank:
         labels, flows = result.labels, result.flows
     spent = time.perf_counter() - began

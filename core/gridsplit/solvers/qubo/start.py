@@ -1,12 +1,9 @@
 """Where a local QUBO solver begins: its first state, and the temperatures that it cools through."""
 
 import numpy as np
-import pandas as pd
 
-from gridsplit.grid.grid import build_grid
-from gridsplit.grid.surplus import Surplus
 from gridsplit.model.evaluate import NO_ZONE
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import KEPT_IMBALANCE, Form
 from gridsplit.model.qubo.decode import Bits, encode, slack_for
 from gridsplit.model.qubo.lambdas import (
     lambdas,
@@ -16,10 +13,8 @@ from gridsplit.model.qubo.lambdas import (
     typical_step,
 )
 from gridsplit.model.qubo.layout import (
-    KEPT_IMBALANCE,
     Layout,
     balance_scale,
-    imbalance_factors,
     limited_overshoots,
 )
 from gridsplit.power.self_supply import membership
@@ -27,20 +22,20 @@ from gridsplit.power.self_supply import membership
 _EVENING_ROUNDS = 16
 
 
-def random_start(problem: Problem, rng: np.random.Generator) -> Bits:
+def random_start(form: Form, rng: np.random.Generator) -> Bits:
     """Zones dealt with no regard to the lines, and slack bits that share out the room under k.
 
     Single flips can change neither a high slack bit nor the zone of a very large plant, so those
     are not left to chance: the largest are dealt last, to where they even out the zones' totals.
     """
-    zones, overshoots = problem.zones, limited_overshoots(problem)
-    labels = np.where(problem.pinned >= 0, problem.pinned, rng.permutation(problem.size) % zones)
-    free = np.flatnonzero(problem.pinned < 0)
+    zones, overshoots = form.zones, limited_overshoots(form)
+    labels = np.where(form.pinned >= 0, form.pinned, rng.permutation(form.size) % zones)
+    free = np.flatnonzero(form.pinned < 0)
     rounds = min(_EVENING_ROUNDS, len(free) // (2 * zones))
-    factors = imbalance_factors(problem, KEPT_IMBALANCE)
+    factors = form.factors(KEPT_IMBALANCE)
     if factors.any():
-        steps = balance_scale(problem) * (overshoots - overshoots.mean())
-        factors = np.vstack((factors, np.sqrt(lambdas(problem).balance) * steps))
+        steps = balance_scale(form) * (overshoots - overshoots.mean())
+        factors = np.vstack((factors, np.sqrt(lambdas(form).balance) * steps))
         largest = free[np.argsort(-np.square(factors).sum(axis=0)[free])[: rounds * zones]]
         labels[largest] = NO_ZONE
         sums = factors @ membership(labels, zones)
@@ -56,27 +51,20 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Bits:
             labels[by_size] = by_room
             totals[by_room] += overshoots[by_size]
 
-    bits = encode(problem, labels)
-    bits[Layout.of(problem).slack] = slack_for(problem, np.full(zones, overshoots.sum() / zones))
+    bits = encode(form, labels)
+    bits[Layout.of(form).slack] = slack_for(form, np.full(zones, overshoots.sum() / zones))
     return bits
 
 
-def tiny_problem() -> Problem:
-    """Two substations and a line, on which kernels are compiled."""
-    vertices = pd.DataFrame({"v_id": ["a", "b"], "lon": 0.0, "lat": 0.0})
-    grid = build_grid("", vertices, pd.DataFrame({"u": [0], "v": [1]}))
-    return Problem(grid, Surplus(np.zeros(2)), zones=2)
-
-
-def temperatures(problem: Problem) -> tuple[float, float]:
+def temperatures(form: Form) -> tuple[float, float]:
     """(hot, cold): from where zones begin to form to where their borders have set.
 
     Strong penalties raise the hot end, so that a vertex can still get from zone to zone. A
     large grid lowers the cold end, or some vertex would always be between zones.
     """
-    unit, penalties = move_cost(problem), lambdas(problem)
-    wall = penalties.one_hot - least_one_hot(problem)
-    wall += penalties.balance * typical_step(problem) ** 2
-    hot = max(0.55 * unit, 0.14 * typical_line_cost(problem), wall / 2)
-    cold = 0.15 * max(min(problem.beta, unit), unit / 10)
-    return hot, cold * min(1.0, 500 / problem.size) ** 0.35
+    unit, penalties = move_cost(form), lambdas(form)
+    wall = penalties.one_hot - least_one_hot(form)
+    wall += penalties.balance * typical_step(form) ** 2
+    hot = max(0.55 * unit, 0.14 * typical_line_cost(form), wall / 2)
+    cold = 0.15 * max(min(form.beta, unit), unit / 10)
+    return hot, cold * min(1.0, 500 / form.size) ** 0.35

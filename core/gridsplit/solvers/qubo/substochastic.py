@@ -31,8 +31,8 @@ class Substochastic(CompiledQuboSolver):
     def sample(self, attempt: Attempt, rng: np.random.Generator) -> None:
         from gridsplit.solvers.qubo.walkers import Walkers
 
-        walkers = Walkers(attempt.problem, POPULATION, rng)
-        hot, cold = temperatures(attempt.problem)
+        walkers = Walkers(attempt.form, POPULATION, rng)
+        hot, cold = temperatures(attempt.form)
         attempt.details["deaths"] = 0
         for progress, sweeps in walkers.rounds(attempt):
             heat = hot * (cold / hot) ** progress

@@ -25,8 +25,8 @@ class Tempering(CompiledQuboSolver):
     def sample(self, attempt: Attempt, rng: np.random.Generator) -> None:
         from gridsplit.solvers.qubo.walkers import Walkers
 
-        walkers = Walkers(attempt.problem, REPLICAS, rng)
-        hot, cold = temperatures(attempt.problem)
+        walkers = Walkers(attempt.form, REPLICAS, rng)
+        hot, cold = temperatures(attempt.form)
         ladder = np.geomspace(cold, hot, REPLICAS)
         on_rung = np.arange(REPLICAS)
         accepted = proposed = 0

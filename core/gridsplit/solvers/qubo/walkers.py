@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.model.problem import TOLERANCE, Problem
+from gridsplit.model.compile import form_of
+from gridsplit.model.form import KEPT_IMBALANCE, Form
+from gridsplit.model.problem import TOLERANCE
 from gridsplit.model.qubo.decode import best_sample, decode
-from gridsplit.model.qubo.layout import KEPT_IMBALANCE, Layout, balance_scale, top_step
+from gridsplit.model.qubo.layout import Layout, balance_scale, top_step
 from gridsplit.model.qubo.terms import Terms, qubo_terms
 from gridsplit.solvers.attempt import Attempt
-from gridsplit.solvers.jit import warm
+from gridsplit.solvers.jit import path_problem, warm
 from gridsplit.solvers.qubo.heat_bath import (
     NOISE_SIZE,
     SUMS_PER_BIT,
@@ -21,7 +23,7 @@ from gridsplit.solvers.qubo.heat_bath import (
     sweep,
     thermal_noise,
 )
-from gridsplit.solvers.qubo.start import random_start, tiny_problem
+from gridsplit.solvers.qubo.start import random_start
 
 _FLIPS_PER_ROUND = 300_000
 _FLIPS_PER_OFFER = 10_000_000
@@ -30,11 +32,11 @@ _FLIPS_PER_OFFER = 10_000_000
 class Walkers:
     """`count` independent random starts, and the best feasible state that any has been in."""
 
-    def __init__(self, problem: Problem, count: int, rng: np.random.Generator) -> None:
-        self._problem, self._rng = problem, rng
-        terms = qubo_terms(problem, KEPT_IMBALANCE)
-        self._landscape = _landscape(problem, terms)
-        bits = np.array([random_start(problem, rng) for _ in range(count)])
+    def __init__(self, form: Form, count: int, rng: np.random.Generator) -> None:
+        self._form, self._rng = form, rng
+        terms = qubo_terms(form, KEPT_IMBALANCE)
+        self._landscape = _landscape(form, terms)
+        bits = np.array([random_start(form, rng) for _ in range(count)])
         self.states = States(
             bits,
             fields=np.array([terms.linear + terms.couplings @ row for row in bits]),
@@ -79,20 +81,20 @@ class Walkers:
     def _offer(self, attempt: Attempt) -> None:
         if self._record.objective[0] < self._offered:
             self._offered = self._record.objective[0]
-            attempt.offer(*decode(self._problem, self._record.bits))
-        if self._problem.sharing == "whole":
+            attempt.offer(*decode(self._form, self._record.bits))
+        if self._form.sharing == "whole":
             # False auxiliary bits can fool both the record and the energy.
-            attempt.offer(*best_sample(self._problem, self.states.bits))
+            attempt.offer(*best_sample(self._form, self.states.bits))
         else:
-            attempt.offer(*decode(self._problem, self.states.bits[self.energies.argmin()]))
+            attempt.offer(*decode(self._form, self.states.bits[self.energies.argmin()]))
 
 
 def compile_sweeps(status: Callable[[str], None]) -> None:
-    walkers = Walkers(tiny_problem(), 1, np.random.default_rng(0))
+    walkers = Walkers(form_of(path_problem(2)), 1, np.random.default_rng(0))
     warm(lambda: walkers.sweep(np.ones(1), 1), status)
 
 
-def _landscape(problem: Problem, terms: Terms) -> Landscape:
+def _landscape(form: Form, terms: Terms) -> Landscape:
     by_bit = terms.sums_by_variable
     used = np.arange(SUMS_PER_BIT) < np.diff(by_bit.indptr)[:, None]
     rows, amounts = np.zeros(used.shape, dtype=np.uint32), np.zeros(used.shape)
@@ -109,7 +111,7 @@ def _landscape(problem: Problem, terms: Terms) -> Landscape:
         slopes=2 * weighted,
         curvature=curvature,
         factors=np.ascontiguousarray(terms.factors.T),
-        slack=Layout.of(problem).slack.astype(np.uint32),
-        balance_weight=float(terms.weights[problem.zones]),
-        balance_limit=top_step(problem) + TOLERANCE * balance_scale(problem),
+        slack=Layout.of(form).slack.astype(np.uint32),
+        balance_weight=float(terms.weights[form.zones]),
+        balance_limit=top_step(form) + TOLERANCE * balance_scale(form),
     )

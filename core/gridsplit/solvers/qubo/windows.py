@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gridsplit.arrays import Bools, Ints
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import Form
 from gridsplit.model.qubo.decode import Bits, decode, encode
 from gridsplit.model.qubo.lambdas import move_cost
 from gridsplit.model.qubo.layout import Layout
@@ -56,26 +56,24 @@ class WindowSolver(QuboSolver):
 
         from gridsplit.model.qubo.terms import qubo_terms
 
-        problem = attempt.problem
-        terms, layout = qubo_terms(problem), Layout.of(problem)
-        heat, heats = 0.5 * move_cost(problem), temperatures(problem)
+        form = attempt.form
+        terms, layout = qubo_terms(form), Layout.of(form)
+        heat, heats = 0.5 * move_cost(form), temperatures(form)
         attempt.details.update(windows=0, starts=0)
         while True:
             attempt.details["starts"] += 1
-            bits = random_start(problem, rng)
+            bits = random_start(form, rng)
             energy = lowest = terms.energy(bits)
             idle = 0
-            while idle < 2 + problem.size * problem.zones // 8:
-                window = pick_window(problem, layout, bits, rng, self.window_vertices)
-                start = (
-                    window.shaken(problem, bits, rng) if rng.random() < self.shaken_share else bits
-                )
+            while idle < 2 + form.size * form.zones // 8:
+                window = pick_window(form, layout, bits, rng, self.window_vertices)
+                start = window.shaken(form, bits, rng) if rng.random() < self.shaken_share else bits
                 linear, couplings, offset = terms.restricted(start, window.variables)
                 model = dimod.BinaryQuadraticModel(linear, np.triu(couplings), offset, "BINARY")
                 found = self.search(model, start[None, window.variables], heats, rng).record
                 trial, trial_energy = start.copy(), float(found.energy[0])
                 trial[window.variables] = found.sample[0]
-                attempt.offer(*decode(problem, trial))
+                attempt.offer(*decode(form, trial))
                 attempt.details["windows"] += 1
                 finished = attempt.details["windows"] == attempt.options[WINDOWS.name]
                 if finished or attempt.should_stop():
@@ -94,7 +92,7 @@ class Window:
     receives: Ints
     variables: Ints
 
-    def shaken(self, problem: Problem, bits: Bits, rng: np.random.Generator) -> Bits:
+    def shaken(self, form: Form, bits: Bits, rng: np.random.Generator) -> Bits:
         """A copy in which a few vertices at the centre have changed sides.
 
         With sharing, some flows change too. Each takes several flips, so the window's auxiliary
@@ -105,16 +103,16 @@ class Window:
         copy[centre] = bits[centre[::-1]]
         if len(self.receives):
             copy[rng.choice(self.receives, rng.integers(len(self.receives) // 2 + 1))] ^= 1
-            copy[self.variables] = encode(problem, *decode(problem, copy))[self.variables]
+            copy[self.variables] = encode(form, *decode(form, copy))[self.variables]
         return copy
 
 
 def pick_window(
-    problem: Problem, layout: Layout, bits: Bits, rng: np.random.Generator, size: int
+    form: Form, layout: Layout, bits: Bits, rng: np.random.Generator, size: int
 ) -> Window:
     """Two zones' bits for up to `size` vertices, round a random place on their border."""
-    labels, _ = decode(problem, bits)
-    pairs = problem.grid.pairs
+    labels, _ = decode(form, bits)
+    pairs = form.pairs
     ends = labels[pairs]
     cut = np.flatnonzero(ends[:, 0] != ends[:, 1])
     misplaced = np.flatnonzero(labels < 0)
@@ -122,7 +120,7 @@ def pick_window(
     if len(cut) and rng.random() < 0.9:
         centre = pairs[rng.choice(cut)]
     else:
-        centre = rng.choice(misplaced if len(misplaced) else np.arange(problem.size), 1)
+        centre = rng.choice(misplaced if len(misplaced) else np.arange(form.size), 1)
     occupied = bits[layout.member[:, centre]].any(axis=1)
     zones = np.argsort(rng.random(layout.zones) - occupied)[:2]
 
@@ -130,7 +128,7 @@ def pick_window(
     border = pairs[cut[inside[pairs[cut]].all(axis=1)], 0]
     others = [rng.permutation(group)[:size] for group in (border, np.flatnonzero(inside))]
     seeds = np.concatenate([centre, *others])
-    vertices = _grow(problem, seeds, inside, size // 3 if layout.shared_edges else size)
+    vertices = _grow(form, seeds, inside, size // 3 if layout.shared_edges else size)
     member = layout.member[zones[:, None], vertices]
     receives = products = np.empty(0, dtype=np.int64)
     if layout.shared_edges:
@@ -140,9 +138,9 @@ def pick_window(
     return Window(member, receives, np.concatenate([block.ravel() for block in blocks]))
 
 
-def _grow(problem: Problem, seeds: Ints, allowed: Bools, size: int) -> list[int]:
+def _grow(form: Form, seeds: Ints, allowed: Bools, size: int) -> list[int]:
     """Breadth first from each seed in turn, until there are `size` vertices."""
-    starts, neighbours, _ = problem.grid.adjacency
+    starts, neighbours, _ = form.adjacency
     chosen: dict[int, None] = {}
     for seed in seeds.tolist():
         queue = [seed]

@@ -14,7 +14,7 @@ def margin_chart(result: Result) -> go.Figure:
     """k minus the zone's mean surplus after sharing. Below zero, the zone is over the limit."""
     problem, evaluation = result.problem, result.evaluation
     sizes = np.where(evaluation.sizes > 0, evaluation.sizes, np.nan)
-    margin = (-(evaluation.zone_loads + evaluation.inflows) / sizes).T
+    margin = (-(evaluation.zone_overshoots + evaluation.inflows) / sizes).T
     text = None
     if margin.shape[1] <= _MOST_FIGURES:
         digits = 0 if np.nanmax(np.abs(margin), initial=0) >= 10 else 2

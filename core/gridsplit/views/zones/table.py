@@ -44,7 +44,7 @@ class _Zones:
     @property
     def tightest(self) -> Ints:
         """Each zone's time step nearest the limit."""
-        return np.asarray((self.judged.zone_loads + self.judged.inflows).argmax(axis=0))
+        return np.asarray((self.judged.zone_overshoots + self.judged.inflows).argmax(axis=0))
 
     def mean_surplus(self, after_sharing: bool = False) -> Floats:
         """Per substation: with a k, in the step nearest the limit; with none, over all steps."""
@@ -53,7 +53,7 @@ class _Zones:
         if problem.threshold is None:
             means = np.average(problem.surplus.values, axis=0, weights=problem.surplus.durations)
             return np.asarray(means @ (self.labels[:, None] == zones) / sizes)
-        sums = self.judged.zone_loads + self.judged.inflows * after_sharing
+        sums = self.judged.zone_overshoots + self.judged.inflows * after_sharing
         return np.asarray(problem.threshold + sums[self.tightest, zones] / sizes)
 
 

@@ -11,10 +11,11 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.errors import SolverError
 from gridsplit.model.cp_sat import new_solver
 from gridsplit.model.evaluate import Evaluation
-from gridsplit.model.problem import TOLERANCE, Problem
-from gridsplit.model.sharing import find_flows
+from gridsplit.model.form import Form
+from gridsplit.model.problem import TOLERANCE
+from gridsplit.model.sharing.flows import find_flows
 from gridsplit.solvers.exact.cp_sat.formulation import Formulation
-from gridsplit.solvers.exact.gap import Gap
+from gridsplit.solvers.exact.gap import Gap, has_whole_sizes
 
 METHOD = "CP-SAT"
 POLL_SECONDS = 0.02
@@ -22,21 +23,21 @@ POLL_SECONDS = 0.02
 FEW_CONSTRAINTS, CONSTRAINTS_PER_SECOND, MAX_CONSTRAINTS = 3_000, 500, 150_000
 
 
-def is_worth_branching(problem: Problem, seconds: float) -> bool:
+def is_worth_branching(form: Form, seconds: float) -> bool:
     """By a rough count of constraints, in which ten terms of a long sum are one."""
-    vertices, edges, hours = problem.size, len(problem.grid.pairs), len(problem.overshoots)
+    vertices, edges, hours = form.size, len(form.pairs), len(form.overshoots)
     per_zone = vertices + 3 * edges + hours * vertices // 10
-    if problem.sharing != "none":
+    if form.sharing != "none":
         per_zone += 2 * edges + hours * edges // 10
-    if problem.sharing == "whole":
+    if form.sharing == "whole":
         per_zone += 2 * hours * edges
-    if problem.connected:
+    if form.connected:
         per_zone += vertices
-    if problem.gamma:
+    if form.gamma or not has_whole_sizes(form):
         per_zone += 3 * vertices**2 // 2
     # Pins make its search far shorter, and only CP-SAT can show that they leave nothing feasible.
-    most = CONSTRAINTS_PER_SECOND * seconds * (10 if problem.pins else 1)
-    return problem.zones * per_zone <= min(MAX_CONSTRAINTS, max(FEW_CONSTRAINTS, most))
+    most = CONSTRAINTS_PER_SECOND * seconds * (10 if form.has_pins else 1)
+    return form.zones * per_zone <= min(MAX_CONSTRAINTS, max(FEW_CONSTRAINTS, most))
 
 
 class _Judge(cp_model.CpSolverSolutionCallback):
@@ -66,16 +67,16 @@ class _Judge(cp_model.CpSolverSolutionCallback):
             self.fault = fault
 
     def _offer_solution(self) -> None:
-        problem, attempt = self.formulation.problem, self.formulation.gap.attempt
+        form, attempt = self.formulation.form, self.formulation.gap.attempt
         labels, own_flows = self.formulation.read(np.array(list(self.response_proto.solution)))
-        flows = find_flows(problem, labels, min(0.1, attempt.remaining()))
+        flows = find_flows(form, labels, min(0.1, attempt.remaining()))
         evaluation = attempt.offer(labels, flows)
         if evaluation.feasible or flows is None:
             return
-        if problem.sharing == "whole":
+        if form.sharing == "whole":
             attempt.offer(labels, own_flows)
             return
-        group = _group_over_limit(problem, labels, flows, evaluation)
+        group = _group_over_limit(form, labels, flows, evaluation)
         if group and not self.formulation.has_limit(group):
             self.over_limit = group
             self.stop_search()
@@ -129,16 +130,14 @@ def _search(formulation: Formulation, judge: _Judge) -> None:
         raise judge.fault
 
 
-def _group_over_limit(
-    problem: Problem, labels: Ints, flows: Floats, evaluation: Evaluation
-) -> list[int]:
+def _group_over_limit(form: Form, labels: Ints, flows: Floats, evaluation: Evaluation) -> list[int]:
     """The zones that stranded surplus can still reach: the near side of a minimum cut."""
     hour = int(evaluation.overshoot.sum(axis=1).argmax())
-    tails, heads = labels[problem.grid.pairs].T
-    forward = flows[hour] < problem.capacities - TOLERANCE
-    backward = -flows[hour] < problem.capacities - TOLERANCE
+    tails, heads = labels[form.pairs].T
+    forward = flows[hour] < form.capacities - TOLERANCE
+    backward = -flows[hour] < form.capacities - TOLERANCE
     reached = evaluation.overshoot[hour] > 0
-    for _ in range(problem.zones):
+    for _ in range(form.zones):
         reached[heads[forward & reached[tails]]] = True
         reached[tails[backward & reached[heads]]] = True
     return [int(zone) for zone in np.flatnonzero(reached)]

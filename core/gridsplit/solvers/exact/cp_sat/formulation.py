@@ -5,16 +5,15 @@ them lower. The model is thus a relaxation: its bounds hold, and its solutions m
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.model.imbalance import imbalance_of
 from gridsplit.model.problem import TOLERANCE
-from gridsplit.solvers.exact.gap import Gap
+from gridsplit.solvers.exact.gap import Gap, has_whole_sizes
 
 # Zones are put in order over this many vertices, which leaves next to no symmetry.
 ORDERED_VERTICES = 40
@@ -26,31 +25,31 @@ class Formulation:
     """Admits an excess below `cutoff`. One unit of its objective is an excess of `cost_unit`."""
 
     def __init__(self, gap: Gap) -> None:
-        self.gap, self.problem = gap, gap.problem
+        self.gap, self.form = gap, gap.form
         self.model = CpModel()
         self.cost_unit, self.cutoff = 1.0, gap.upper
         self._member: list[list[IntVar]] = []
         self._cut: list[IntVar] = []
         self._received: list[list[list[IntVar]]] = []
-        self._pairs: list[list[int]] = self.problem.grid.pairs.tolist()
+        self._pairs: list[list[int]] = self.form.pairs.tolist()
         self._limited_groups: set[frozenset[int]] = set()
 
-        span = np.abs(self.problem.overshoots).sum(axis=1).max(initial=0)
-        span += self.problem.capacities.sum()
+        span = np.abs(self.form.overshoots).sum(axis=1).max(initial=0)
+        span += self.form.capacities.sum()
         scale = 2.0**44 / max(float(span), TOLERANCE)
         self._overshoots: list[list[int]] = (
-            np.floor(self.problem.overshoots * scale).astype(int).tolist()
+            np.floor(self.form.overshoots * scale).astype(int).tolist()
         )
-        self._capacities: list[int] = np.ceil(self.problem.capacities * scale).astype(int).tolist()
+        self._capacities: list[int] = np.ceil(self.form.capacities * scale).astype(int).tolist()
         # The judge's tolerance on each zone and each flow, and a unit for each rounded term.
-        shared = len(self._pairs) * (self.problem.sharing != "none")
-        self._slack = math.ceil(TOLERANCE * scale) * (1 + shared) + self.problem.size + shared
+        shared = len(self._pairs) * (self.form.sharing != "none")
+        self._slack = math.ceil(TOLERANCE * scale) * (1 + shared) + self.form.size + shared
 
     def build(self) -> Iterator[None]:
         """Add the constraints, pausing often so that the caller can stop."""
-        problem, model = self.problem, self.model
-        for zone in problem.pinned.tolist():
-            self._member.append([model.new_bool_var("") for _ in range(problem.zones)])
+        form, model = self.form, self.model
+        for zone in form.pinned.tolist():
+            self._member.append([model.new_bool_var("") for _ in range(form.zones)])
             model.add_exactly_one(self._member[-1])
             if zone >= 0:
                 model.add(self._member[-1][zone] == 1)
@@ -60,12 +59,12 @@ class Formulation:
             yield
         yield from self._add_objective()
         yield from self._order_zones()
-        if problem.sharing == "whole":
+        if form.sharing == "whole":
             yield from self._add_whole_sharing()
         else:
-            for zone in range(problem.zones):
+            for zone in range(form.zones):
                 yield from self.limit_group([zone])
-        if problem.connected:
+        if form.connected:
             yield from self._add_connection()
 
     def limit_group(self, zones: Sequence[int]) -> Iterator[None]:
@@ -76,7 +75,7 @@ class Formulation:
         """
         self._limited_groups.add(frozenset(zones))
         way_out: LinearExpr | int = 0
-        if self.problem.sharing != "none":
+        if self.form.sharing != "none":
             way_out = LinearExpr.weighted_sum(self._leaving(zones), self._capacities)
         for hour in range(len(self._overshoots)):
             held = LinearExpr.sum([self._overshoot(zone, hour) for zone in zones])
@@ -91,12 +90,12 @@ class Formulation:
         labels = values[[[each.index for each in row] for row in self._member]].argmax(axis=1)
         if not self._received or not self._pairs:
             return labels, None
-        heads = labels[self.problem.grid.pairs[:, 1]].tolist()
+        heads = labels[self.form.pairs[:, 1]].tolist()
         at_heads = [
             [by_zone[head].index for by_zone, head in zip(hour, heads, strict=True)]
             for hour in self._received
         ]
-        return labels, values[at_heads] * self.problem.capacities
+        return labels, values[at_heads] * self.form.capacities
 
     def _apart(self, u: int, v: int) -> IntVar:
         """A variable that is 1 exactly when two vertices are in different zones."""
@@ -104,7 +103,7 @@ class Formulation:
         for first, second in zip(self._member[u], self._member[v], strict=True):
             self.model.add_bool_or(~first, second, apart)
             self.model.add_bool_or(~first, ~second, ~apart)
-            if self.problem.zones > 2:
+            if self.form.zones > 2:
                 self.model.add_bool_or(first, ~second, apart)
         return apart
 
@@ -121,51 +120,71 @@ class Formulation:
         return leaving
 
     def _add_objective(self) -> Iterator[None]:
-        problem, model, allowed = self.problem, self.model, self.gap.sizes()
-        even, larger = divmod(problem.size, problem.zones)
-        most = max(even - allowed[0], allowed[-1] - even) ** 2
-        offsets, squares = [], []
-        for zone in range(problem.zones if problem.alpha else 0):
-            offsets.append(model.new_int_var(allowed[0] - even, allowed[-1] - even, ""))
-            squares.append(model.new_int_var(0, most, ""))
-            model.add(LinearExpr.sum([row[zone] for row in self._member]) == even + offsets[-1])
-            for at in range(allowed[0] - even, allowed[-1] - even + 1):
-                model.add(squares[-1] >= at**2 + (2 * at + 1) * (offsets[-1] - at))
-            yield
-        # Σ size² exceeds its least by an even number; this is half of it.
-        unevenness = model.new_int_var(0, most * len(squares), "")
-        if squares:
-            model.add(sum(offsets) == larger)
-            model.add(sum(squares) <= larger + 2 * unevenness)
+        form, model = self.form, self.model
+        variables, costs, constant = list(self._cut), form.edge_costs.tolist(), 0.0
+        highest, pair_terms = 0.0, None
+        if form.imbalance:
+            pair_terms = form.gamma * form.imbalance.pair_terms
+        if form.alpha and has_whole_sizes(form):
+            unevenness, most = yield from self._add_unevenness()
+            variables, costs = [*variables, unevenness], [*costs, 2 * form.alpha]
+            highest = 2 * form.alpha * most
+        elif form.alpha:
+            sizes = form.alpha * np.outer(form.weights, form.weights)
+            pair_terms = sizes if pair_terms is None else pair_terms + sizes
+            constant = form.alpha * form.total_weight**2 - form.floor
 
-        # Q sums to 0, so the imbalance is −2·Qₙₘ for each pair that is apart.
-        apart, pair_costs = [], []
-        for u in range(problem.size if problem.gamma else 0):
-            apart += [self._apart(u, v) for v in range(u)]
-            pair_costs += list(-2 * problem.gamma * imbalance_of(problem.surplus).pair_terms[u, :u])
+        # Σₚ zₚᵀ·M·zₚ is the sum of M, less 2·Mₙₘ for each pair that is apart. Q sums to 0.
+        first_pair = len(variables)
+        for u, row in enumerate(() if pair_terms is None else pair_terms):
+            variables += [self._apart(u, v) for v in range(u)]
+            costs += (-2 * row[:u]).tolist()
             yield
 
-        costs = np.concatenate([pair_costs, problem.edge_costs, [2.0 * problem.alpha]])
+        amounts = np.array([*costs, constant])
         if self.gap.step:
-            self.cost_unit, units = self.gap.step, np.rint(costs / self.gap.step)
+            self.cost_unit, units = self.gap.step, np.rint(amounts / self.gap.step)
         else:
-            highest = float(np.abs(costs).sum() + costs[-1] * most * len(squares))
-            self.cost_unit = 2.0 ** (math.frexp(highest)[1] - 53)
-            units = np.floor(costs / self.cost_unit)
-        weights = units.astype(np.int64).tolist()
-        if apart:  # The imbalance is never negative, which the pairs' terms alone do not show.
-            model.add(LinearExpr.weighted_sum(apart, weights[: len(apart)]) >= -_ROUNDING)
-        objective = LinearExpr.weighted_sum([*apart, *self._cut, unevenness], weights)
+            self.cost_unit = 2.0 ** (math.frexp(highest + np.abs(amounts).sum())[1] - 53)
+            units = np.floor(amounts / self.cost_unit)
+        *weights, offset = units.astype(np.int64).tolist()
+        if len(variables) > first_pair:
+            # These costs are never negative, which the pairs' terms alone do not show.
+            pairs = LinearExpr.weighted_sum(variables[first_pair:], weights[first_pair:])
+            model.add(pairs + offset >= -_ROUNDING)
+        objective = LinearExpr.weighted_sum(variables, weights) + offset
         model.minimize(objective)
         if math.isfinite(self.cutoff):
             model.add(objective <= math.floor(self.gap.below(self.cutoff) / self.cost_unit))
 
+    def _add_unevenness(self) -> Generator[None, None, tuple[IntVar, int]]:
+        """Whole sizes put Σ size² above its least by an even number: half of it, and its most."""
+        form, model = self.form, self.model
+        weights = form.weights.astype(np.int64).tolist()
+        even, larger = divmod(sum(weights), form.zones)
+        lightest, heaviest = self.gap.sizes()
+        low, high = math.floor(lightest) - even, math.ceil(heaviest) - even
+        most = max(-low, high) ** 2
+        offsets, squares = [], []
+        for zone in range(form.zones):
+            offsets.append(model.new_int_var(low, high, ""))
+            squares.append(model.new_int_var(0, most, ""))
+            size = LinearExpr.weighted_sum([row[zone] for row in self._member], weights)
+            model.add(size == even + offsets[-1])
+            for at in range(low, high + 1):
+                model.add(squares[-1] >= at**2 + (2 * at + 1) * (offsets[-1] - at))
+            yield
+        unevenness = model.new_int_var(0, most * form.zones, "")
+        model.add(sum(offsets) == larger)
+        model.add(sum(squares) <= larger + 2 * unevenness)
+        return unevenness, most * form.zones
+
     def _order_zones(self) -> Iterator[None]:
         """Zones without a pin are interchangeable: number them by their first vertex."""
-        problem = self.problem
-        degrees = np.bincount(problem.grid.pairs.ravel(), minlength=problem.size)
+        form = self.form
+        degrees = np.bincount(form.pairs.ravel(), minlength=form.size)
         leading = np.argsort(-degrees, kind="stable")[:ORDERED_VERTICES].tolist()
-        free = sorted(set(range(problem.zones)) - set(problem.pins.values()))
+        free = sorted(set(range(form.zones)) - set(form.pinned.tolist()))
         for before, zone in pairwise(free):
             for position, vertex in enumerate(leading):
                 earlier = [self._member[other][before] for other in leading[:position]]
@@ -174,7 +193,7 @@ class Formulation:
 
     def _add_whole_sharing(self) -> Iterator[None]:
         """Each zone receives −1, 0 or 1 times an edge's capacity, and only across its border."""
-        model, zones = self.model, range(self.problem.zones)
+        model, zones = self.model, range(self.form.zones)
         leaving = []
         for zone in zones:
             leaving.append(self._leaving([zone]))
@@ -195,9 +214,9 @@ class Formulation:
 
     def _add_connection(self) -> Iterator[None]:
         """Each zone is a tree: all but one root have a parent, over an uncut line and higher up."""
-        model, zones = self.model, range(self.problem.zones)
-        main = np.flatnonzero(self.problem.grid.components == 0).tolist()
-        depth = {vertex: model.new_int_var(0, self.gap.sizes()[-1], "") for vertex in main}
+        model, zones = self.model, range(self.form.zones)
+        main = np.flatnonzero(self.form.main).tolist()
+        depth = {vertex: model.new_int_var(0, self.gap.counts()[-1], "") for vertex in main}
         supports = {vertex: [model.new_bool_var("") for _ in zones] for vertex in main}
         for zone in zones:
             model.add_at_most_one(supports[vertex][zone] for vertex in main)

@@ -38,9 +38,9 @@ class Listed(NamedTuple):
 class Candidates:
     def __init__(self, estimates: Underestimates, dual: Dual) -> None:
         self.estimates, self.costs, self.dual = estimates, estimates.costs, dual
-        problem, cells = self.costs.problem, int(dual.programme.cells[-1])
-        batch = BATCH_BYTES // (problem.size + len(problem.overshoots) // 2)
-        self._found = np.zeros((max(1, batch), problem.size), dtype=np.bool_)
+        form, cells = self.costs.form, int(dual.programme.cells[-1])
+        batch = BATCH_BYTES // (form.size + len(form.overshoots) // 2)
+        self._found = np.zeros((max(1, batch), form.size), dtype=np.bool_)
         # A row for each underestimate, filled in when it is first needed.
         rows, self._filled = min(MAX_UNDERESTIMATES, max(1, MAX_TABLE_BYTES // (8 * cells))), 0
         self._weights = np.empty((rows, len(dual.programme.cost)))
@@ -59,12 +59,12 @@ class Candidates:
         A listing shows the lowest regret of any zone. `dual` is raised by that, and the regrets
         and reach that come back are those of the raised dual.
         """
-        problem, programme = self.costs.problem, self.dual.programme
+        form, programme = self.costs.form, self.dual.programme
         weights, tables = self._limits()
         least = tables[:, programme.cells[-2] :].T - self.estimates.allowances[: len(tables)]
-        least += size_costs(problem, programme)[:, None] - self.dual.lowest
+        least += size_costs(form, programme)[:, None] - self.dual.lowest
         wasted: list[Bools] = []
-        is_learning = problem.gamma > 0 and len(tables) < len(self._tables)
+        is_learning = form.gamma > 0 and len(tables) < len(self._tables)
         parts, held, work = [Listed(pack(self._found[:0]), np.zeros(0), reach)], 0, 0
         for size in np.argsort(least.max(axis=1)).tolist():
             if least[size].max() > reach:
@@ -88,7 +88,7 @@ class Candidates:
                     lowered = parts[0].reach - self.dual.error  # Past any number of ties.
                     walk.slack[:] -= reach - lowered
                     reach = lowered
-                if held * (problem.size / 8 + 16) > MAX_LISTED_BYTES or should_stop():
+                if held * (form.size / 8 + 16) > MAX_LISTED_BYTES or should_stop():
                     raise UnfinishedError
         sets, regrets, *_ = _merged(parts, held)
         lowest = max(0.0, float(regrets.min(initial=reach)))

@@ -13,7 +13,7 @@ from contextlib import suppress
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
-from gridsplit.model.sharing import search_flows
+from gridsplit.model.sharing.flows import search_flows
 from gridsplit.solvers.exact.enumeration.candidates import (
     Candidates,
     Listed,
@@ -38,9 +38,9 @@ MAX_DEAD_END_BYTES = 50_000_000
 
 def close_gap(gap: Gap, candidates: Candidates, should_stop: ShouldStop) -> None:
     """Raise the bound and offer better partitions, until the gap closes or a round is too long."""
-    if gap.problem.zones > MAX_ZONES:
+    if gap.form.zones > MAX_ZONES:
         return
-    rise = gap.step or min(gap.upper - gap.lower, 3 * cost_scale(gap.problem)) / ROUNDS
+    rise = gap.step or min(gap.upper - gap.lower, 3 * cost_scale(gap.form)) / ROUNDS
     reach, listing_work, search_work = 0.0, 0, 0
     with suppress(UnfinishedError):
         while not should_stop():
@@ -48,7 +48,7 @@ def close_gap(gap: Gap, candidates: Candidates, should_stop: ShouldStop) -> None
             ceiling = min(gap.lower + (whole_steps or rise), gap.upper)
             budget = gap.below(ceiling) - candidates.dual.proven
             # A longer list makes a shorter search, so the one that was quicker gets the extra work.
-            if listing_work <= search_work + 10 and gap.problem.zones > 2:
+            if listing_work <= search_work + 10 and gap.form.zones > 2:
                 reach = min(budget, reach + 2 * rise)
             work_before = listing_work + search_work
             listed = candidates.up_to(max(reach, budget / 2), should_stop)
@@ -70,13 +70,13 @@ class CoverSearch:
         ceiling: float,
         should_stop: ShouldStop,
     ) -> None:
-        self.gap, self.problem = gap, gap.problem
+        self.gap, self.form = gap, gap.form
         self.candidates, self.dual, self.listed = candidates, candidates.dual, listed
         self.ceiling = ceiling
         self.should_stop = should_stop
         self._nodes = self._covers = 0
         self._dead_ends: dict[tuple[int, bytes], float] = {}
-        self._empty_regret = float(candidates.regrets(np.zeros((1, self.problem.size), bool))[0])
+        self._empty_regret = float(candidates.regrets(np.zeros((1, self.form.size), bool))[0])
 
     @property
     def budget(self) -> float:
@@ -85,7 +85,7 @@ class CoverSearch:
 
     def run(self) -> int:
         """Returns how many nodes it took."""
-        everyone = np.ones(self.problem.size, dtype=np.bool_)
+        everyone = np.ones(self.form.size, dtype=np.bool_)
         not_empty = np.flatnonzero(self.listed.sets.any(axis=1))
         self._extend([], everyone, ~everyone, 0.0, not_empty)
         return self._nodes
@@ -109,7 +109,7 @@ class CoverSearch:
         self._nodes += 1
         if self.should_stop():
             raise UnfinishedError
-        others = self.problem.zones - len(chosen) - 1
+        others = self.form.zones - len(chosen) - 1
         self._finish(chosen, free, spent + (others and others * self._empty_regret))
         sets, regrets, reach, _ = self.listed
         while others:
@@ -143,16 +143,16 @@ class CoverSearch:
             return
         labels = self._onto_pins(np.argmax([*chosen, rest], axis=0))
         attempt = self.gap.attempt
-        flows, is_settled = search_flows(self.problem, labels, min(0.3, attempt.remaining()))
+        flows, is_settled = search_flows(self.form, labels, min(0.3, attempt.remaining()))
         if not attempt.offer(labels, flows).feasible and not is_settled:
             raise UnfinishedError
 
     def _onto_pins(self, labels: Ints) -> Ints:
         """Renumber the zones so that each pinned vertex is in its own."""
-        pins = self.problem.pinned >= 0
-        pinned = dict(zip(labels[pins], self.problem.pinned[pins], strict=True))
-        spare = iter(sorted(set(range(self.problem.zones)) - set(pinned.values())))
-        names = [pinned[old] if old in pinned else next(spare) for old in range(self.problem.zones)]
+        pins = self.form.pinned >= 0
+        pinned = dict(zip(labels[pins], self.form.pinned[pins], strict=True))
+        spare = iter(sorted(set(range(self.form.zones)) - set(pinned.values())))
+        names = [pinned[old] if old in pinned else next(spare) for old in range(self.form.zones)]
         return np.array(names, dtype=np.int64)[labels]
 
 

@@ -27,20 +27,20 @@ class Underestimates:
     """`slopes` holds each g, per vertex, and `allowances` each b. The first is 0."""
 
     def __init__(self, costs: ZoneCosts) -> None:
-        self.costs, problem = costs, costs.problem
-        self.slopes: Floats = np.zeros((1, problem.size))
+        self.costs, form = costs, costs.form
+        self.slopes: Floats = np.zeros((1, form.size))
         self.allowances: Floats = np.zeros(1)
-        if problem.sharing == "none" and len(costs.totals):
-            overshoots = problem.overshoots[costs.totals.argmax()]
+        if form.sharing == "none" and len(costs.totals):
+            overshoots = form.overshoots[costs.totals.argmax()]
             if (typical := float(np.abs(overshoots).mean())) > TOLERANCE:
-                rates = np.array([0, *LIMIT_MULTIPLIERS]) * cost_scale(problem) / typical
+                rates = np.array([0, *LIMIT_MULTIPLIERS]) * cost_scale(form) / typical
                 self.slopes = np.outer(rates, overshoots)
                 self.allowances = np.minimum(rates, 0) * overshoots.sum()
                 self.allowances += np.abs(rates) * costs.tolerance
 
     def add_tangents(self, sample: Bools) -> int:
         """Greedily add those that raise the estimate for the most of these sets; count them."""
-        factors, scale = self.costs.factors, cost_scale(self.costs.problem)
+        factors, scale = self.costs.factors, cost_scale(self.costs.form)
         known = (sample @ self.slopes.T - self.allowances).max(axis=1)
         imbalances = sample @ factors.T
         points = TOUCHING_AT * imbalances

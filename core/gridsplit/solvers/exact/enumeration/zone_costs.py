@@ -3,46 +3,45 @@
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
-from gridsplit.model.imbalance import imbalance_of
-from gridsplit.model.problem import TOLERANCE, Problem
+from gridsplit.model.form import Form
+from gridsplit.model.problem import TOLERANCE
 from gridsplit.solvers.jit import kernel
 
 
 class ZoneCosts:
     """c(S) plus γ·‖F·S‖²; infinite if S cannot be a zone, whatever the other zones are."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.factors = np.zeros((0, problem.size))
-        if problem.gamma:
-            self.factors = np.sqrt(problem.gamma) * imbalance_of(problem.surplus).factors()
-        self.totals: Floats = problem.overshoots.sum(axis=1)
+    def __init__(self, form: Form) -> None:
+        self.form = form
+        self.factors = form.factors()
+        self.totals: Floats = form.overshoots.sum(axis=1)
         # The judge's tolerance on each zone and each flow, and room for sums in another order.
-        amounts = np.abs(problem.overshoots).sum(axis=1).max(initial=0) + problem.capacities.sum()
-        allowances = problem.zones + np.count_nonzero(problem.capacities)
+        amounts = np.abs(form.overshoots).sum(axis=1).max(initial=0) + form.capacities.sum()
+        allowances = form.zones + np.count_nonzero(form.capacities)
         self.tolerance = float(TOLERANCE * allowances + 1e-12 * amounts)
-        self._overshoots = np.ascontiguousarray(problem.overshoots)
+        self._overshoots = np.ascontiguousarray(form.overshoots)
         self._hours = np.argsort(-self.totals)
-        self._pins = np.flatnonzero(problem.pinned >= 0)
+        self._pins = np.flatnonzero(form.pinned >= 0)
 
     def __call__(self, members: Bools) -> Floats:
         """For each row, which says of every vertex whether it is in the set."""
-        problem = self.problem
-        starts, neighbours, edges = problem.grid.adjacency
-        sizes, borders, way_out = _borders(
-            members, starts, neighbours, edges, problem.edge_costs, problem.capacities
+        form = self.form
+        starts, neighbours, edges = form.adjacency
+        borders, way_out = _borders(
+            members, starts, neighbours, edges, form.edge_costs, form.capacities
         ).T
-        costs = problem.alpha * (sizes - problem.size / problem.zones) ** 2 + borders / 2
+        sizes = np.einsum("sv,v->s", members, form.weights)
+        costs = form.alpha * (sizes - form.total_weight / form.zones) ** 2 + borders / 2
         room = way_out + self.tolerance
         allowed = _within_limit(members, self._overshoots, self.totals, room, self._hours)
-        pinned, held = problem.pinned[self._pins], members[:, self._pins]
+        pinned, held = form.pinned[self._pins], members[:, self._pins]
         for zone in set(pinned.tolist()):
             group = pinned == zone
             allowed &= ~held[:, group].any(axis=1) | (held == group).all(axis=1)
-        if problem.connected:
-            on_main_grid = members[allowed] & (problem.grid.components == 0)
+        if form.connected:
+            on_main_grid = members[allowed] & form.main
             allowed[allowed] = _in_one_piece(np.ascontiguousarray(on_main_grid), starts, neighbours)
-        if problem.gamma:
+        if form.gamma:
             costs[allowed] += np.square(members[allowed] @ self.factors.T).sum(axis=1)
         return np.where(allowed, costs, np.inf)
 
@@ -51,16 +50,15 @@ class ZoneCosts:
 def _borders(
     members: Bools, starts: Ints, neighbours: Ints, edges: Ints, costs: Floats, capacities: Floats
 ) -> Floats:
-    """Each set's size, and the cost and capacity of the edges that leave it."""
-    sums = np.zeros((len(members), 3))
+    """The cost and the capacity of the edges that leave each set."""
+    sums = np.zeros((len(members), 2))
     for row in range(len(members)):
         for vertex in range(members.shape[1]):
             if members[row, vertex]:
-                sums[row, 0] += 1
                 for entry in range(starts[vertex], starts[vertex + 1]):
                     if not members[row, neighbours[entry]]:
-                        sums[row, 1] += costs[edges[entry]]
-                        sums[row, 2] += capacities[edges[entry]]
+                        sums[row, 0] += costs[edges[entry]]
+                        sums[row, 1] += capacities[edges[entry]]
     return sums
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
-from gridsplit.model.problem import Problem
+from gridsplit.model.form import Form
 
 MAX_VERTICES = 5_000
 MAX_WIDTH = 14
@@ -111,23 +111,21 @@ class _Builder:
         return table
 
 
-def build_programme(
-    problem: Problem, sizes: range, should_stop: Callable[[], bool]
-) -> Programme | None:
-    """The programme for partitions into zones of these sizes; None if it would be too large."""
-    if problem.size > MAX_VERTICES:
+def build_programme(form: Form, counts: range, should_stop: Callable[[], bool]) -> Programme | None:
+    """The programme for zones with so many vertices; None if it would be too large."""
+    if form.size > MAX_VERTICES:
         return None
-    lines: list[dict[int, float]] = [{} for _ in range(problem.size)]
-    for (u, v), cost in zip(problem.grid.pairs.tolist(), problem.edge_costs.tolist(), strict=True):
-        lines[u][v] = lines[v][u] = cost
-    if problem.connected:
-        _tie_branches(lines, problem.grid.components == 0, sizes[0])
+    lines: list[dict[int, float]] = [{} for _ in range(form.size)]
+    for (u, v), cost in zip(form.pairs.tolist(), form.edge_costs.tolist(), strict=True):
+        lines[u][v] = lines[v][u] = lines[u].get(v, 0.0) + cost
+    if form.connected:
+        _tie_branches(lines, form.main, counts[0])
     order = _elimination_order([set(neighbours) for neighbours in lines], should_stop)
     if order is None:
         return None
     turn = {vertex: position for position, vertex in enumerate(order)}
-    builder = _Builder(sizes[-1])
-    waiting: list[list[_Table]] = [[] for _ in range(problem.size + 1)]
+    builder = _Builder(counts[-1])
+    waiting: list[list[_Table]] = [[] for _ in range(form.size + 1)]
     for position, vertex in enumerate(order):
         later = {other: cost for other, cost in lines[vertex].items() if turn[other] > position}
         table = builder.close(builder.join(waiting[position]), vertex, later)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridsplit.arrays import Floats, Ints
 
-MOST_HOURS = 48
+MOST_HOURS = 200
 _WATCHED = 24
 
 

@@ -1,57 +1,76 @@
-"""The population: tournament selection, and crowding by the distance between cuts."""
+"""A steady-state population, with tournament selection and crowding by the distance between cuts.
+
+It is sized to the number of passes that the run allows, and narrows as they are used up.
+"""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from gridsplit.arrays import Ints
 from gridsplit.solvers.native.candidate import Candidate
+from gridsplit.solvers.native.evolution.operators import Operators
+
+_LARGEST = 40
+_FIRST_SPACING = 0.7
 
 
 class Population:
-    """Members are sorted best first. `idle` counts candidates since the best one improved."""
+    """It never reads a clock: the same seed, progress and results give the same passes."""
 
-    def __init__(self) -> None:
-        self.members: list[Candidate] = []
-        self.idle = 0
-        self._multiplier: float | None = None
-        self._surcharge = 0.0
+    def __init__(self, operators: Operators, seed: int) -> None:
+        self.started = 0
+        self._operators = operators
+        self._seed = seed
+        self._members: list[Candidate] = []  # Best first.
+        self._founded = 0
+        self._capacity = 1
+        self._spacing = _FIRST_SPACING
 
-    def rank_by(self, multiplier: float, surcharge: float = 0.0) -> None:
-        """Count a violation v as costing multiplier · v + surcharge · √v, not as worse than any."""
-        self._multiplier, self._surcharge = multiplier, surcharge
-        self.members.sort(key=self._fitness)
+    def next_pass(self, progress: float) -> Callable[[], Candidate]:
+        """`progress` is the share of the time or work that has been used."""
+        rng = np.random.default_rng([self._seed, self.started])
+        self.started += 1
+        left, expected = 1 - progress, self.started / max(progress, 1e-9)
+        self._capacity = int(min(_LARGEST, max(2, left * math.sqrt(expected) / 2)))
+        self._spacing = _FIRST_SPACING * left
+        if self._founded < 2 * self._capacity or not self._members:
+            self._founded += 1
+            # The first pass is hurried, to put something on the map.
+            return partial(
+                self._operators.founder, self._zones_to_found(rng), rng, hurried=self.started == 1
+            )
+        parent = self._pick(rng)
+        mate = self._pick(rng) if rng.random() < 0.5 else parent
+        return partial(self._operators.child, parent, mate, rng)
 
-    def add(self, candidate: Candidate, capacity: int, spacing: float) -> None:
-        """Admit a candidate, unless a better member is its near relative; worse ones leave.
+    def add(self, candidate: Candidate) -> None:
+        """Of members that cut nearly the same edges, only the best stays.
 
-        Partitions are near when they differ in few cut lines: at most `spacing` times as many as
-        the candidate cuts. So are those of one lineage, however far they have drifted. Otherwise
-        variants of one early leader would crowd out the rest.
+        Otherwise variants of one early leader would crowd out the rest.
         """
-        members, rank, cut = self.members, self._fitness(candidate), candidate.evaluation.cut
-        self.idle = 0 if not members or rank < self._fitness(members[0]) else self.idle + 1
-        del members[capacity:]
-        if candidate in members:
-            return
-        if len(members) >= capacity and self._fitness(members[capacity - 1]) < rank:
-            return
-        reach = spacing * candidate.evaluation.cut_edges
-        others = []
-        for member in members:
-            is_kin = candidate.lineage is not None and member.lineage == candidate.lineage
-            if not is_kin and np.count_nonzero(cut != member.evaluation.cut) > reach:
+        del self._members[self._capacity :]
+        cut, others = candidate.evaluation.cut, []
+        reach = self._spacing * candidate.evaluation.cut_edges
+        for member in self._members:
+            if np.count_nonzero(cut != member.evaluation.cut) > reach:
                 others.append(member)
-            elif self._fitness(member) < rank:
+            elif member.rank < candidate.rank or member is candidate:
                 return
-        self.members = sorted([candidate, *others], key=self._fitness)[:capacity]
+        self._members = sorted([candidate, *others], key=lambda each: each.rank)[: self._capacity]
 
-    def pick(self, rng: np.random.Generator) -> Candidate:
+    def _zones_to_found(self, rng: np.random.Generator) -> Ints:
+        """Those that the best member fills, and some of the others: fewer zones may cost less."""
+        count = self._operators.form.zones
+        if not self._members:
+            return np.arange(count)
+        is_empty = self._members[0].evaluation.sizes == 0
+        filled = count - int(is_empty.sum())
+        wanted = math.ceil(filled * math.pow(count / filled, rng.random()))
+        return np.sort(np.argsort(is_empty, kind="stable")[:wanted])
+
+    def _pick(self, rng: np.random.Generator) -> Candidate:
         """The better of two members drawn at random."""
-        return self.members[int(min(rng.random(), rng.random()) * len(self.members))]
-
-    def _fitness(self, candidate: Candidate) -> tuple[float, ...]:
-        if self._multiplier is None:
-            return candidate.rank
-        _, violation, cost = candidate.rank
-        penalty = self._multiplier * violation + self._surcharge * math.sqrt(violation)
-        return candidate.faults, cost + penalty
+        return self._members[int(min(rng.random(), rng.random()) * len(self._members))]

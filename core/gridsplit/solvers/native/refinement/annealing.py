@@ -3,28 +3,28 @@
 A move that raises E by Δ is accepted with probability exp(−Δ/T). With bₚₕ the balance of zone p in
 hour h, which must not be positive,
 
-    E = cut + α·Σₚ sizeₚ² + γ·imbalance + Σₚₕ (penaltyₚₕ·max(bₚₕ, 0) + c·max(bₚₕ + margin, 0)²)
+    E = cut + α·Σₚ sizeₚ² + γ·imbalance + Σₚₕ penaltyₚₕ·max(bₚₕ, 0)
 
-The quadratic term steers a zone away from the limit before it gets there. For annealing on graph
-partitions see Johnson, Aragon, McGeoch and Schevon, "Optimization by Simulated Annealing: An
-Experimental Evaluation; Part I, Graph Partitioning" (1989).
+A penalty rises while its zone is over the limit and falls while it is not, so the search works
+along the edge of the feasible region. For annealing on graph partitions see Johnson, Aragon,
+McGeoch and Schevon, "Optimization by Simulated Annealing: An Experimental Evaluation; Part I, Graph
+Partitioning" (1989).
 
-Numba drops the branches on `flows` or `traversal` when they are None, so the plain model neither
-compiles nor runs the code for sharing and connected zones.
+Numba drops the branches on `flows` when it is None, so sharing is compiled only when it is used.
 """
 
 import math
 
+import numpy as np
+
 from gridsplit.arrays import Floats
 from gridsplit.solvers.native.refinement.connectivity import LARGEST_BRANCH, take_branches
 from gridsplit.solvers.native.refinement.moves import (
-    LARGEST_CLUSTER,
     draw_move,
     relabel_cluster,
     swap_partner,
     update_border,
 )
-from gridsplit.solvers.native.refinement.recom import redraw_pair
 from gridsplit.solvers.native.refinement.schedule import Schedule
 from gridsplit.solvers.native.refinement.sharing import (
     add_inflows,
@@ -54,100 +54,60 @@ _SHORTEST_SWEEP = 16
 def anneal(
     graph: Graph,
     zones: Zones,
-    plan: Schedule,
+    schedule: Schedule,
     space: Workspace,
     flows: Flows | None,
-    traversal: Traversal | None,
+    traversal: Traversal,
 ) -> bool:
-    """Anneal `zones` in place. The fittest state goes to `space.best`; is it within the limit?"""
-    labels, balances = zones.labels, zones.balances
-    border, moved, random = space.border, space.moved, space.random
-    carried, shifts = space.carried, space.shifts
+    """Anneal `zones` in place. The best state goes to `space.best`; is it within the limit?"""
+    labels, moved, random, shifts = zones.labels, space.moved, space.random, space.shifts
     _initialise(graph, zones, space, flows)
-    cost, lowest, feasible = 0.0, math.inf, False
-    for sweep in range(plan.sweeps):
+    cost, best = 0.0, (math.inf, math.inf)
+    for sweep in range(schedule.sweeps):
         if space.stop[0]:
             break
-        progress = sweep / max(plan.sweeps - 1, 1)
-        temperature = _between(plan.temperature, progress)
-        alpha = _between(plan.size_weight, progress)
-        weight = _between(plan.imbalance_weight, progress)
-        hopeless = 10 * temperature
+        progress = sweep / max(schedule.sweeps - 1, 1)
+        temperature = _between(schedule.temperature, progress)
+        size_weight = _between(schedule.size_weight, progress)
+        imbalance_weight = _between(schedule.imbalance_weight, progress)
+        # The chance of accepting a greater rise is too small to be worth working out.
+        largest_rise = 10 * temperature
         if flows is not None:
             adjust_flows(graph, zones, flows, space)
-        # Penalties fall less and less, to end feasible.
-        fall = plan.fall + (1 - plan.fall) * progress
-        growth = plan.rise if sweep > 0 else plan.rise * plan.head_start
-        over, violation = 0, 0.0
-        for zone in range(balances.shape[0]):
-            for hour in range(balances.shape[1]):
-                is_over = balances[zone, hour] > LIMIT
-                penalty = zones.penalties[zone, hour] * (growth if is_over else fall)
-                zones.penalties[zone, hour] = min(max(penalty, plan.min_penalty), plan.max_penalty)
-                over += int(is_over)
-                violation += max(balances[zone, hour], 0.0)
+        over, violation = _adapt_penalties(zones, schedule, progress)
 
-        for _ in range(max(border.length[0], _SHORTEST_SWEEP)):
-            fitness = cost + plan.multiplier * max(violation, LIMIT) * (over > 0)
-            if fitness < lowest:
-                lowest, feasible = fitness, over == 0
+        for _ in range(max(space.border.length[0], _SHORTEST_SWEEP)):
+            rank = max(violation, LIMIT) if over else 0.0, cost
+            if rank < best:
+                best = rank
                 _keep(graph, labels, space, flows)
 
-            vertex, target = draw_move(graph, zones, space, plan.jumps, traversal is not None)
-            source = int(labels[vertex])
+            vertex, target = draw_move(graph, zones, space)
+            source = int(np.int64(labels[vertex]))
             if target == source:
                 continue
-            limit = LARGEST_CLUSTER if uniform(random) < plan.clusters else 1
-            legs = 2 if border.length[0] > 0 and uniform(random) < plan.swaps else 1
-            sent, count, cut_rise = 0, 0, 0.0
-            # Most moves are refused anyway, so connectivity is checked last where it can be.
-            checked = True
-            if traversal is not None and graph.main[vertex]:
-                checked = legs == 2 or uniform(random) < plan.branches
-                if uniform(random) < plan.recoms:
-                    sent, count, cut_rise = redraw_pair(
-                        graph, zones, space, traversal, vertex, target, alpha, weight, hopeless
-                    )
-                    legs, checked = 0, True
-            for leg in range(legs):
-                first, left, joined = count, source, target
-                if leg == 1:
-                    left, joined = target, source
-                    vertex = swap_partner(graph, labels, space, left, joined, traversal is not None)
-                    if vertex < 0 or cut_rise == math.inf:
-                        break
-                count, extra = relabel_cluster(graph, labels, space, vertex, joined, limit, count)
-                cut_rise += extra
-                if traversal is not None and checked and graph.main[vertex]:
-                    count, extra = take_branches(
-                        graph, labels, moved, first, count, left, LARGEST_BRANCH, traversal
-                    )
-                    cut_rise += extra
-                if leg == 0:
-                    sent = count
-            if count == 0:
-                continue
+            is_swap = space.border.length[0] > 0 and uniform(random) < schedule.swaps
+            sent, count, cut_rise = _relabel(
+                graph, zones, space, traversal, vertex, target, is_swap
+            )
 
             size = 0.0
             for index in range(count):
                 size += graph.sizes[moved[index]] * (1 if index < sent else -1)
             size_rise = 2 * size * (zones.sizes[target] - zones.sizes[source] + size)
-            _add_rows(graph.deviations, moved, sent, count, carried)
-            imbalance_rise = 0.0
-            for factor in range(len(carried)):
-                gap = zones.deviations[target, factor] - zones.deviations[source, factor]
-                imbalance_rise += 2 * carried[factor] * (gap + carried[factor])
-            rise = cut_rise + alpha * size_rise + weight * imbalance_rise
-            if rise < hopeless or (rise < math.inf and (over > 0 or zones.curvature > 0)):
+            imbalance_rise = _imbalance_rise(graph, zones, space, sent, count, source, target)
+            rise = cut_rise + size_weight * size_rise + imbalance_weight * imbalance_rise
+            if rise < largest_rise or (rise < math.inf and over > 0):
                 _add_rows(graph.overshoots, moved, sent, count, shifts)
                 if flows is not None:
                     shift_flows(graph, zones, flows, moved, count, source, target, shifts, False)
                 for hour in range(len(shifts)):
                     rise += penalty_rise(zones, source, target, hour, shifts[hour])
             accepted = rise <= 0 or (
-                rise < hopeless and uniform(random) < math.exp(-rise / temperature)
+                rise < largest_rise and uniform(random) < math.exp(-rise / temperature)
             )
-            if traversal is not None and accepted and not checked:
+            # Most moves are refused anyway, so connectivity is checked last.
+            if accepted and zones.connected and graph.main[vertex] and not is_swap:
                 _, extra = take_branches(graph, labels, moved, 0, count, source, 0, traversal)
                 accepted = extra < math.inf
             if not accepted:
@@ -155,29 +115,111 @@ def anneal(
                     labels[moved[index]] = source if index < sent else target
                 continue
 
-            cost += cut_rise + plan.alpha * size_rise + imbalance_rise
-            zones.sizes[source] -= size
-            zones.sizes[target] += size
-            for factor in range(len(carried)):
-                zones.deviations[source, factor] -= carried[factor]
-                zones.deviations[target, factor] += carried[factor]
+            cost += cut_rise + schedule.alpha * size_rise + imbalance_rise
             if flows is not None:
                 _add_rows(graph.overshoots, moved, sent, count, shifts)
                 shift_flows(graph, zones, flows, moved, count, source, target, shifts, True)
-            for hour in range(len(shifts)):
-                gives, takes = balances[source, hour], balances[target, hour]
-                over -= int(gives > LIMIT) + int(takes > LIMIT)
-                violation -= max(gives, 0.0) + max(takes, 0.0)
-                gives, takes = gives - shifts[hour], takes + shifts[hour]
-                over += int(gives > LIMIT) + int(takes > LIMIT)
-                violation += max(gives, 0.0) + max(takes, 0.0)
-                balances[source, hour], balances[target, hour] = gives, takes
-            for index in range(count):
-                on_main = int(graph.main[moved[index]]) * (1 if index < sent else -1)
-                zones.main[source] -= on_main
-                zones.main[target] += on_main
-                _note_move(graph, labels, space, moved[index])
-    return feasible
+            more_over, more_violation = _shift_balances(zones, source, target, shifts)
+            over, violation = over + more_over, violation + more_violation
+            _commit(graph, zones, space, sent, count, source, target)
+    return best[0] == 0
+
+
+@step
+def _adapt_penalties(zones: Zones, schedule: Schedule, progress: float) -> tuple[int, float]:
+    """Returns how many balances are over the limit, and by how much together."""
+    # Penalties fall less and less, to end feasible.
+    fall = schedule.fall + (1 - schedule.fall) * progress
+    lowest, highest = schedule.min_penalty, schedule.max_penalty
+    over, violation = 0, 0.0
+    for zone in range(zones.balances.shape[0]):
+        for hour in range(zones.balances.shape[1]):
+            is_over = zones.balances[zone, hour] > LIMIT
+            penalty = zones.penalties[zone, hour] * (schedule.rise if is_over else fall)
+            zones.penalties[zone, hour] = min(max(penalty, lowest), highest)
+            over += int(is_over)
+            violation += max(zones.balances[zone, hour], 0.0)
+    return over, violation
+
+
+@step
+def _relabel(
+    graph: Graph,
+    zones: Zones,
+    space: Workspace,
+    traversal: Traversal,
+    vertex: int,
+    target: int,
+    is_swap: bool,
+) -> tuple[int, int, float]:
+    """Give moved[:sent] to the target, and in a swap moved[sent:count] to the vertex's zone.
+
+    Returns sent, count and the rise in the cost of cut edges. In connected zones, each side of a
+    swap takes along what it would cut off.
+    """
+    labels, left, joined = zones.labels, int(zones.labels[vertex]), target
+    sent, count, rise = 0, 0, 0.0
+    for side in range(2 if is_swap else 1):
+        first = count
+        if side == 1:
+            left, joined = joined, left
+            vertex = swap_partner(graph, labels, space, left, joined, zones.connected)
+            if vertex < 0 or rise == math.inf:
+                break
+        count, extra = relabel_cluster(graph, labels, space, vertex, joined, count)
+        rise += extra
+        if is_swap and zones.connected and graph.main[vertex]:
+            count, extra = take_branches(
+                graph, labels, space.moved, first, count, left, LARGEST_BRANCH, traversal
+            )
+            rise += extra
+        if side == 0:
+            sent = count
+    return sent, count, rise
+
+
+@step
+def _imbalance_rise(
+    graph: Graph, zones: Zones, space: Workspace, sent: int, count: int, source: int, target: int
+) -> float:
+    _add_rows(graph.deviations, space.moved, sent, count, space.carried)
+    rise = 0.0
+    for factor in range(len(space.carried)):
+        gap = zones.deviations[target, factor] - zones.deviations[source, factor]
+        rise += 2 * space.carried[factor] * (gap + space.carried[factor])
+    return rise
+
+
+@step
+def _shift_balances(zones: Zones, source: int, target: int, shifts: Floats) -> tuple[int, float]:
+    """Returns how many more balances are over the limit, and by how much more."""
+    over, violation = 0, 0.0
+    for hour in range(len(shifts)):
+        gives, takes = zones.balances[source, hour], zones.balances[target, hour]
+        over -= int(gives > LIMIT) + int(takes > LIMIT)
+        violation -= max(gives, 0.0) + max(takes, 0.0)
+        gives, takes = gives - shifts[hour], takes + shifts[hour]
+        over += int(gives > LIMIT) + int(takes > LIMIT)
+        violation += max(gives, 0.0) + max(takes, 0.0)
+        zones.balances[source, hour], zones.balances[target, hour] = gives, takes
+    return over, violation
+
+
+@step
+def _commit(
+    graph: Graph, zones: Zones, space: Workspace, sent: int, count: int, source: int, target: int
+) -> None:
+    """Bring the zones' other totals, and the border, up to date with the move."""
+    for factor in range(len(space.carried)):
+        zones.deviations[source, factor] -= space.carried[factor]
+        zones.deviations[target, factor] += space.carried[factor]
+    for index in range(count):
+        vertex, sign = space.moved[index], 1 if index < sent else -1
+        zones.sizes[source] -= sign * graph.sizes[vertex]
+        zones.sizes[target] += sign * graph.sizes[vertex]
+        zones.main[source] -= sign * graph.main[vertex]
+        zones.main[target] += sign * graph.main[vertex]
+        _note_move(graph, zones.labels, space, vertex)
 
 
 @step

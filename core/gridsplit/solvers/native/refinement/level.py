@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats
-from gridsplit.solvers.native.graph import loose_vertices
 from gridsplit.solvers.native.refinement.annealing import anneal
-from gridsplit.solvers.native.refinement.recom import TALLIES
 from gridsplit.solvers.native.refinement.schedule import Schedule
 from gridsplit.solvers.native.state import (
     Flows,
@@ -36,9 +34,9 @@ class Annealer(NamedTuple):
     stop: Bools
 
     def run(
-        self, graph: Graph, labels: Indices, plan: Schedule, flows: Flows | None
+        self, graph: Graph, labels: Indices, schedule: Schedule, flows: Flows | None
     ) -> tuple[Indices, bool]:
-        """Leaves the last state in `labels`. Returns the fittest, and whether it is feasible."""
+        """Leaves the last state in `labels`. Returns the best, and whether it is feasible."""
         (count, hours), (size, factors) = self.penalties.shape, graph.deviations.shape
         zones = Zones(
             labels,
@@ -47,13 +45,11 @@ class Annealer(NamedTuple):
             balances=np.zeros((count, hours)),
             penalties=self.penalties,
             main=np.zeros(count, dtype=np.int64),
-            curvature=plan.curvature,
-            margin=plan.margin,
+            connected=self.connected,
         )
         space = Workspace(
             border=_empty_set(size),
             changed=_empty_set(size),
-            loose=loose_vertices(graph),
             best=labels.copy(),
             moved=np.empty(2 * size + _SPARE, dtype=np.uint32),
             carried=np.empty(factors),
@@ -61,16 +57,8 @@ class Annealer(NamedTuple):
             random=self.rng.bit_generator.random_raw(1),
             stop=self.stop,
         )
-        traversal = None
-        if self.connected:
-            traversal = Traversal(
-                queue=np.empty_like(labels),
-                groups=np.full(size, -1),
-                waiting=np.empty(size, dtype=np.int64),
-                frontier=np.empty_like(labels),
-                sums=np.empty((size + 1 if plan.recoms else 0, TALLIES + hours + factors)),
-            )
-        feasible = anneal(graph, zones, plan, space, flows, traversal)
+        traversal = Traversal(np.empty_like(labels), np.full(size, -1), np.empty(size, np.int64))
+        feasible = anneal(graph, zones, schedule, space, flows, traversal)
         self.heed_stop()
         return space.best, feasible
 

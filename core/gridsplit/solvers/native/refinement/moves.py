@@ -13,9 +13,11 @@ from gridsplit.solvers.native.state import (
     uniform,
 )
 
-LARGEST_CLUSTER = 12
+_LARGEST_CLUSTER = 12
+_CLUSTER_SHARE = 0.8
 _PARTNER_TRIES = 16
-_LOOSE_JUMPS = 0.6
+# The share of moves that take any vertex to any zone, which mends a size or a surplus cheaply.
+_JUMPS = 0.25
 
 
 @step
@@ -31,16 +33,12 @@ def update_border(graph: Graph, labels: Indices, border: VertexSet, vertex: int)
 
 
 @step
-def draw_move(
-    graph: Graph, zones: Zones, space: Workspace, jumps: float, connected: bool
-) -> tuple[int, int]:
+def draw_move(graph: Graph, zones: Zones, space: Workspace) -> tuple[int, int]:
     """A vertex and a zone for it, mostly one that it borders; its own zone if it may not go."""
     labels, border, random = zones.labels, space.border, space.random
     target = -1
-    if border.length[0] == 0 or uniform(random) < jumps:
+    if border.length[0] == 0 or uniform(random) < _JUMPS:
         vertex = below(random, len(labels))
-        if len(space.loose) > 0 and uniform(random) < _LOOSE_JUMPS:
-            vertex = space.loose[below(random, len(space.loose))]
     else:
         vertex = int(border.members[below(random, border.length[0])])
         start, end = int(graph.starts[vertex]), int(graph.starts[vertex + 1])
@@ -53,7 +51,7 @@ def draw_move(
     allowed = graph.pins[vertex] < 0
     if target < 0:
         target = below(random, len(zones.sizes))
-        allowed &= not (connected and graph.main[vertex] and zones.main[target] > 0)
+        allowed &= not (zones.connected and graph.main[vertex] and zones.main[target] > 0)
     return vertex, target if allowed else int(labels[vertex])
 
 
@@ -80,10 +78,9 @@ def relabel_cluster(
     space: Workspace,
     vertex: int,
     target: int,
-    limit: int,
     count: int,
 ) -> tuple[int, float]:
-    """Relabel the vertex and up to limit − 1 others that cut no more lines by following it.
+    """Relabel the vertex and, mostly, some others that cut no more lines by following it.
 
     Grids are full of spurs and chains, which make a junction too dear to move alone. The cluster is
     added to moved[:count]; returns the new count and the rise in the cost of cut lines.
@@ -92,7 +89,8 @@ def relabel_cluster(
     rise = cut_rise_of(graph, labels, vertex, target)
     labels[vertex] = target
     moved[count] = vertex
-    head, end = count, count + limit
+    head = count
+    end = count + (_LARGEST_CLUSTER if uniform(space.random) < _CLUSTER_SHARE else 1)
     count += 1
     while head < count < end:
         leader = moved[head]

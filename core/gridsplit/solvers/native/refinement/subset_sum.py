@@ -41,9 +41,9 @@ def settle(
             )
             free = free[np.argsort(costs[free], kind="stable")]
             signs = np.where(labels[free] == zone, -1.0, 1.0)
-            moves = np.array([signs * overshoots[free], costs[free], signs])
+            moves = np.array([signs * overshoots[free], costs[free], signs * graph.sizes[free]])
             window = slack / (len(tree) - done)
-            gap = int(np.count_nonzero(labels == zone) - np.count_nonzero(labels == parent))
+            gap = float(graph.sizes[labels == zone].sum() - graph.sizes[labels == parent].sum())
             trade = _cheapest_trade(moves, -balances[zone] - window, -balances[zone], alpha, gap)
             if trade is None:
                 return None
@@ -71,7 +71,9 @@ def _zone_tree(
     return tree
 
 
-def _cheapest_trade(moves: Floats, low: float, high: float, alpha: float, gap: int) -> Ints | None:
+def _cheapest_trade(
+    moves: Floats, low: float, high: float, alpha: float, gap: float
+) -> Ints | None:
     """Columns of `moves` (balance, cut, size; cheapest first) whose balances sum into the window.
 
     `gap` is how much larger the zone is than its parent.

@@ -5,60 +5,46 @@ sharing that is a minimum-cost maximum flow, found by NetworkX's `network_simple
 sharing (the paper's Eqs. 11–13) it contains subset sum, so it is searched, for a bounded time.
 """
 
-from collections import defaultdict
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridsplit.arrays import Floats, Ints
-from gridsplit.model.evaluate import evaluate
-from gridsplit.model.problem import TOLERANCE, Problem
+from gridsplit.arrays import Floats
+from gridsplit.model.evaluate import judge
+from gridsplit.model.form import Form
+from gridsplit.model.problem import TOLERANCE
+from gridsplit.model.sharing.borders import Borders, borders_of
 
 # Network simplex is exact on integers only. This step is far below the judge's tolerance.
 _STEPS = 2.0**50
 
-# For each pair of zones (lower, higher), its lines as (edge, +1 if u is in the lower zone else −1).
-Borders = dict[tuple[int, int], list[tuple[int, int]]]
 
-
-def find_flows(problem: Problem, labels: ArrayLike, seconds: float = 0.5) -> Floats | None:
+def find_flows(form: Form, labels: ArrayLike, seconds: float = 0.5) -> Floats | None:
     """The least sharing that makes the partition feasible, or else a try that comes near.
 
     The flows have shape (hours, E), as `evaluate` takes them; None if the problem has no sharing.
     `seconds` bounds the search of whole sharing. Should it run out, the flows are still allowed
     ones, but may share more than needed or leave a zone over the limit.
     """
-    return search_flows(problem, labels, seconds)[0]
+    return search_flows(form, labels, seconds)[0]
 
 
-def search_flows(problem: Problem, labels: ArrayLike, seconds: float) -> tuple[Floats | None, bool]:
+def search_flows(form: Form, labels: ArrayLike, seconds: float) -> tuple[Floats | None, bool]:
     """`find_flows`, and whether it is settled if any flows make the partition feasible."""
-    if problem.sharing == "none":
+    if form.sharing == "none":
         return None, True
-    unshared = evaluate(problem, labels)
-    flows = np.zeros((len(problem.overshoots), len(problem.capacities)))
-    borders = _borders(problem, np.asarray(labels), np.flatnonzero(unshared.cut))
+    unshared = judge(form, labels)
+    flows = np.zeros((len(form.overshoots), len(form.capacities)))
+    borders = borders_of(form, np.asarray(labels), unshared.cut)
     hours = np.flatnonzero(unshared.overshoot.any(axis=1) & bool(borders))
-    if problem.sharing == "whole" and len(hours):
-        from gridsplit.model.whole_flows import whole_flows
+    if form.sharing == "whole" and len(hours):
+        from gridsplit.model.sharing.whole import whole_flows
 
-        overshoots = unshared.zone_loads[hours]
-        flows[hours], is_settled = whole_flows(overshoots, borders, problem.capacities, seconds)
+        overshoots = unshared.zone_overshoots[hours]
+        flows[hours], is_settled = whole_flows(overshoots, borders, form.capacities, seconds)
         return flows, is_settled
     for hour in hours:
-        flows[hour] = _partial_flows(unshared.zone_loads[hour], borders, problem.capacities)
+        flows[hour] = _partial_flows(unshared.zone_overshoots[hour], borders, form.capacities)
     return flows, True
-
-
-def _borders(problem: Problem, labels: Ints, cut_edges: Ints) -> Borders:
-    """The lines of each border that can carry anything, strongest first."""
-    usable = cut_edges[problem.capacities[cut_edges] > 0]
-    usable = usable[np.argsort(-problem.capacities[usable], kind="stable")]
-    borders: Borders = defaultdict(list)
-    ends = labels[problem.grid.pairs[usable]].tolist()
-    for edge, (tail, head) in zip(usable.tolist(), ends, strict=True):
-        borders[min(tail, head), max(tail, head)].append((edge, 1 if tail < head else -1))
-    return borders
 
 
 def _partial_flows(overshoots: Floats, borders: Borders, capacities: Floats) -> Floats:

@@ -8,6 +8,9 @@ Contraction adds up sizes, surplus and parallel edges, so a partition costs the 
 from gridsplit.arrays import Ints
 from gridsplit.solvers.native.state import Graph, RandomState, lean_kernel, uniform
 
+# A vertex may weigh nothing.
+_LIGHTEST = 0.1
+
 
 @lean_kernel
 def cluster(
@@ -34,7 +37,7 @@ def cluster(
             other = graph.neighbours[arc]
             size = graph.sizes[other] if groups[other] < 0 else sizes[groups[other]]
             if kinds[other] == kinds[vertex] and size + graph.sizes[vertex] <= largest:
-                rating = graph.costs[arc] * (1.0 + uniform(random)) / size
+                rating = graph.costs[arc] * (1.0 + uniform(random)) / max(size, _LIGHTEST)
                 if rating > best:
                     partner, best = other, rating
         if graph.starts[vertex] == graph.starts[vertex + 1] and not graph.main[vertex]:
@@ -58,15 +61,14 @@ def cluster(
 
 @lean_kernel
 def contract(graph: Graph, groups: Ints, count: int, coarse: Graph, scratch: Ints) -> int:
-    """Write one vertex per group into `coarse`, leaving out group −1, and return its arc count.
+    """Write one vertex per group into `coarse`, and return its arc count.
 
     `scratch` has three rows as long as the graph, all −1.
     """
     first, following, arc_to = scratch[0], scratch[1], scratch[2]
     for vertex in range(len(groups)):
-        if groups[vertex] >= 0:
-            following[vertex] = first[groups[vertex]]
-            first[groups[vertex]] = vertex
+        following[vertex] = first[groups[vertex]]
+        first[groups[vertex]] = vertex
     arcs = 0
     for group in range(count):
         start = arcs
@@ -89,7 +91,7 @@ def contract(graph: Graph, groups: Ints, count: int, coarse: Graph, scratch: Int
                 coarse.deviations[group, factor] += graph.deviations[vertex, factor]
             for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
                 other = groups[graph.neighbours[arc]]
-                if other < 0 or other == group:
+                if other == group:
                     continue
                 if arc_to[other] < start:
                     arc_to[other] = arcs

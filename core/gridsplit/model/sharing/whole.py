@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 from gridsplit.arrays import Floats
 from gridsplit.model.cp_sat import new_solver
 from gridsplit.model.problem import TOLERANCE
-from gridsplit.model.sharing import Borders
+from gridsplit.model.sharing.borders import Borders
 
 # In CP-SAT's deterministic seconds: the effort spent on sharing less, once the zones balance.
 _TIDYING_WORK = 0.005

@@ -1,0 +1,1 @@
+"""The flows over cut edges that ease the limit k."""

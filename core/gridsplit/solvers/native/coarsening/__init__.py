@@ -1,1 +1,0 @@
-"""Smaller copies of the graph, made by contracting clusters."""

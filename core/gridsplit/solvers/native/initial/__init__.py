@@ -1,1 +1,0 @@
-"""First partitions, to be refined."""

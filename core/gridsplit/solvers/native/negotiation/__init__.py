@@ -1,1 +1,0 @@
-"""Annealing in which connected zones may overlap for a while, at a price."""
