@@ -4,6 +4,8 @@ import argparse
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gridsplit.checks import check_choice
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from gridsplit.grid.surplus import Surplus
 
 RANDOM = "random"
+_GIVEN = "given on the command line"
 
 
 def add_grid_arguments(parser: argparse.ArgumentParser) -> None:
@@ -121,6 +124,10 @@ def _load_grid(args: argparse.Namespace, options: ReadOptions) -> "Grid":
         raise InputError("--generation and --demand go together. Give both, or --surplus.")
     name = "scigrid" if args.bundled is None else args.bundled
     whole = read_grid(*paths, options=options) if paths else bundled_grid(name)
+    if args.min_voltage and (args.surplus or args.generation):
+        # Tables that cover the whole grid pass through the filter, which moves their power up.
+        with suppress(MissingSurplusError):
+            whole = replace(whole, scenarios={_GIVEN: _read_given(args, options, whole)})
     operators, types = tuple(args.operator or ()), tuple(args.vertex_type or ())
     grid = filter_grid(whole, Filters(args.min_voltage, operators, types, args.largest_component))
     if paths or grid is not whole:
@@ -131,14 +138,19 @@ def _load_grid(args: argparse.Namespace, options: ReadOptions) -> "Grid":
     return grid
 
 
-def _load_surplus(args: argparse.Namespace, options: ReadOptions, grid: "Grid") -> "Surplus":
+def _read_given(args: argparse.Namespace, options: ReadOptions, grid: "Grid") -> "Surplus":
     from gridsplit.grid.read import read_power, read_surplus
-    from gridsplit.grid.surplus import random_surplus
 
     if args.surplus:
         return read_surplus(args.surplus, grid, options)
-    if args.generation:
-        return read_power(args.generation, args.demand, grid, options)
+    return read_power(args.generation, args.demand, grid, options)
+
+
+def _load_surplus(args: argparse.Namespace, options: ReadOptions, grid: "Grid") -> "Surplus":
+    from gridsplit.grid.surplus import random_surplus
+
+    if args.surplus or args.generation:
+        return grid.scenarios.get(_GIVEN) or _read_given(args, options, grid)
     if "surplus" in options.columns and not grid.scenarios:
         raise InputError(f"There is no column '{options.columns['surplus'][0]}' to use as surplus.")
     unread = [text for text in grid.warnings if "power-unread" in codes_in(text)]

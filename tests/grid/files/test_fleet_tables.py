@@ -1,9 +1,13 @@
 """A user's own tables of plants, storage and availability."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from gridsplit import InputError, read_grid
+from gridsplit.cli.main import main
 from gridsplit.grid.filters import Filters, filter_grid
 from gridsplit.grid.read import read_power
 from tests.support.grid_files import upload, zipped
@@ -106,3 +110,16 @@ def test_power_below_the_lowest_voltage_moves_to_the_substation_that_feeds_it():
     day = filter_grid(read(), Filters(min_voltage_kv=220)).scenarios["dispatch"]
     assert day.demand.tolist() == [[10, 50], [0, 200]]
     assert day.fleet.available([0], 2).tolist() == [[100, 120]] and len(day.fleet.storage) == 1
+
+
+def test_so_does_power_that_is_given_apart_from_the_grid(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for file in files(plants="substation,technology,MW\nA,gas,50"):
+        Path(file.name).write_bytes(file.data)
+    Path("zones.csv").write_text("v_id,zone\nA,1\nB,1")
+    command = (
+        "score zones.csv --zones 2 --threshold none --json --vertices nodes.csv --links lines.csv "
+    )
+    command += "--min-voltage 220 --generation plants.csv --demand demand.csv"
+    assert main(command.split()) == 0
+    assert json.loads(capsys.readouterr().out)["self_supply"] == pytest.approx(100 / 260)

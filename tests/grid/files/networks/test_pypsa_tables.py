@@ -224,3 +224,7 @@ def test_names_are_the_ids_and_voltages_may_be_in_volts():
 def test_power_at_no_bus_of_the_grid_makes_no_scenario():
     grid = network(loads="name,bus,p_set\nhomes,Nowhere,70")
     assert not grid.scenarios and "('Nowhere'): no such bus" in grid.warnings[0]
+
+
+def test_a_table_with_only_a_header_holds_nothing():
+    assert available(network(generators="name,bus,p_nom\n")) == [0, -70, 0]

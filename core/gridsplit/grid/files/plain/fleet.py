@@ -44,7 +44,7 @@ def holds_units(table: Table) -> bool:
 
 
 def is_availability(table: Table) -> bool:
-    return bool(_AVAILABILITY.search(table.stem) and time_columns(table, None))
+    return bool(table.size and _AVAILABILITY.search(table.stem) and time_columns(table, None))
 
 
 def may_hold_units(table: Table) -> bool:

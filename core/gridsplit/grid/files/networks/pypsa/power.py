@@ -109,7 +109,7 @@ class _Power:
         table.remark(is_fixed & (buses >= 0), None, "has a p_set, which counts as its capacity.")
         carriers, costs = self.components.carriers(table), self._costs(table) / np.abs(signs)
         sheds = self._sheds(table)
-        is_slack = np.equal(np.char.lower(texts(table, "control")), "slack")
+        is_slack = np.array([kind.lower() == "slack" for kind in texts(table, "control")], np.bool_)
         is_active = np.array([np.any(life) for life in self._lives(table)], dtype=np.bool_)
         is_feed = ~sheds & (signs > 0) & (buses >= 0) & is_active
         is_feed &= (
