@@ -3,9 +3,11 @@
 import argparse
 import errno
 import os
+import signal
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from gridsplit.cli.streams import tolerate_any_encoding
@@ -62,8 +64,20 @@ def _run(words: list[str]) -> int:
     arguments.further = further
     if folder := getattr(arguments, "data_dir", None):
         os.environ["GRIDSPLIT_DATA_DIR"] = folder
-    with paths_read() as arguments.inputs:
+    # The dashboard's server has its own way to stop.
+    stopping = nullcontext() if arguments.command == "app" else _sigterm_as_ctrl_c()
+    with stopping, paths_read() as arguments.inputs:
         return int(import_module(f"gridsplit.cli.commands.{arguments.command}").run(arguments))
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """So that a run that is told to stop keeps its best partition."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _fail(status: int, message: str) -> int:

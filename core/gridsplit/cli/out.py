@@ -12,8 +12,12 @@ from gridsplit.exports.formats import FORMATS, format_of
 from gridsplit.exports.subject import Subject
 from gridsplit.model.problem import Problem
 from gridsplit.paths import DATA, user_data_folder
-from gridsplit.runs.records import Job, new_id
+from gridsplit.runs.records import HOST, Job, Run, new_id
+from gridsplit.runs.storage import study_file
 from gridsplit.runs.storage.store import FILE_NAME
+from gridsplit.solvers.registry import DEFAULT_SOLVER
+from gridsplit.solvers.task import Task
+from gridsplit.studies.batch import Batch
 
 
 def add_out_argument(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +38,9 @@ def check_out(arguments: argparse.Namespace, problem: Problem | None = None) -> 
         chosen = format_of(path.name)
         if reason := _unwritable(path, arguments) or (problem and chosen.refuses_problem(problem)):
             raise InputError(f"{path} cannot be written. {reason}")
+        if problem and chosen.suffix == study_file.SUFFIX:
+            # Nearly all of the file is the grid and its surplus, so a trial shows whether it fits.
+            study_file.write_study(Job(HOST, Batch.kind, (Run(Task(problem, DEFAULT_SOLVER)),)))
 
 
 def write_out(arguments: argparse.Namespace, job: Job, checks: Checks | None = None) -> bool:

@@ -77,6 +77,8 @@ class Surplus:
     # Set by `scaled` alone: the factors, and the scenario that they were applied to.
     scale: Mapping[str, float] = field(default_factory=dict, init=False, repr=False)
     _unscaled: "Surplus | None" = field(default=None, init=False, repr=False)
+    # Set by `at` alone: the series that these time steps were picked from, and their rows.
+    origin: "tuple[Surplus, list[int]] | None" = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         values = _hourly("surplus", self.values)
@@ -216,13 +218,15 @@ class Surplus:
         if self._unscaled:
             return self._unscaled.at(rows).scaled(**self.scale)
         chosen = list(rows)
-        return self._part(
+        part = self._part(
             chosen,
             profiles=self.profiles and replace(self.profiles, shapes=self.profiles.shapes[chosen]),
             hours=tuple(self.hours[row] for row in rows),
             durations=self.durations[chosen],
             fleet=self.fleet and self.fleet.at(chosen),
         )
+        vars(part).update(origin=(self, [int(row) for row in rows]))
+        return part
 
     def of_substations(self, keep: Bools) -> "Surplus":
         """The surplus of the substations that the mask keeps."""

@@ -60,6 +60,14 @@ class GivenZones:
         assignment = Assignment(np.asarray(result.labels), list(names), notes=())
         return cls(SAME_ZONES, f"{SAME_ZONES}, with {future}", assignment)
 
+    @classmethod
+    def of_run(cls, run: Run) -> "GivenZones":
+        """The zones that `score` made that run of."""
+        assert run.result is not None
+        names, notes = (run.result.details[key] for key in ("zone_names", "notes"))
+        labels = np.asarray(run.result.labels)
+        return cls(run.task.solver, run.name, Assignment(labels, list(names), tuple(notes)))
+
     @property
     def count(self) -> int:
         return len(self.assignment.names)

@@ -104,7 +104,7 @@ def _record(line: Line) -> dict[str, Any]:
 def _study_outcome(runs: Sequence[RunSummary]) -> str:
     if waiting := sum(run.state.active for run in runs):
         return f"Under way, {waiting} to go"
-    feasible = sum(bool(run.feasible) for run in runs)
+    feasible = sum(run.state is State.DONE and bool(run.feasible) for run in runs)
     stopped = Counter(run.state for run in runs if run.state is not State.DONE)
     faults = (f"{count} {in_passing(outcome(state, None))}" for state, count in stopped.items())
     return ", ".join([f"{feasible} of {len(runs)} feasible", *faults])

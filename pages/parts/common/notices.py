@@ -15,7 +15,7 @@ from gridsplit.runs.records import Job
 from gridsplit.studies.batch import Batch
 from gridsplit.views.sentences import substation_names
 from gridsplit.views.tuning import lambda_words
-from gridsplit.words import figure, listed
+from gridsplit.words import figure
 from gridsplit.workspace.settings import LAMBDA_NAMES, idle_lambdas, idle_pins
 from gridsplit.workspace.staleness import lambda_origin, problem_changes
 from pages.parts.common.display import as_message, as_text, show_warning
@@ -36,7 +36,7 @@ def notice(
     with st.container(horizontal=True, vertical_alignment="center", key=f"notice_{key}"):
         show(as_message(text))
         for label, action in actions.items():
-            st.button(as_text(label), key=f"{key}_{label}", on_click=visitor.guarded(action))
+            st.button(as_text(label), key=f"{key}_{label}", on_click=visitor.guarded(action, key))
 
 
 def checked_problem(visitor: Visitor) -> Problem | None:
@@ -102,7 +102,7 @@ def study_notice(
         kept |= {"lambdas_for"} if kept & set(LAMBDA_NAMES) else set()
         own = {name: settings[name] for name in kept} | {n: v for n, (v, _) in controls.items()}
         own["jobs"] = settings["jobs"] | {Batch.kind: None}
-        text = f"Out of date: this study is for {listed(list(dict.fromkeys(changes)))}."
+        text = f"Out of date: this study is for {'; '.join(dict.fromkeys(changes))}."
         actions = {"Use its settings": partial(visitor.adopt, [tasks[max(tasks)]], **own)}
         notice(visitor, text, actions, f"study_{job.kind}")
     if share:

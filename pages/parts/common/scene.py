@@ -16,7 +16,6 @@ from gridsplit.studies.batch import Batch
 from gridsplit.views.comparison.entries import POLISHED, Entry, entries, entries_of
 from gridsplit.views.map.colours import zone_colours
 from gridsplit.views.map.names import zone_names
-from gridsplit.words import listed
 from gridsplit.workspace.opening import ROOM, is_first_screen
 from gridsplit.workspace.settings import tasks_of
 from gridsplit.workspace.setup import EDIT
@@ -44,6 +43,7 @@ class Scene:
     colours: list[str] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     stale: list[str] = field(default_factory=list)
+    can_solve: bool = True
 
 
 def current_scene(visitor: Visitor) -> Scene:
@@ -61,7 +61,7 @@ def current_scene(visitor: Visitor) -> Scene:
         return replace(last, job=job, rows=rows, entry=None, shown=None, stale=changes)
 
     scene = Scene(job, _with_edit(visitor, rows), entry, entry.key if entry else None)
-    scene = replace(scene, stale=_changes(visitor, scene))
+    scene = replace(scene, stale=_changes(visitor, scene), can_solve=_can_solve(visitor))
     if entry is None or entry.result is None or entry.result.labels is None:
         return scene
     solved, edit = entry.result, next((row for row in scene.rows if row.key == EDIT), None)
@@ -95,15 +95,23 @@ def rename_zone(visitor: Visitor, scene: Scene, zone: int, name: str) -> None:
         visitor.update(zone_names=renames)
 
 
-def stale_words(scene: Scene) -> str:
+def stale_words(scene: Scene, step: str = "Press Solve to update.") -> str:
     is_solving = scene.entry is None and scene.job and scene.job.active
-    step = "A new split is on its way." if is_solving else "Press Solve to update."
-    return f"Out of date: these results are for {listed(scene.stale)}. {step}"
+    step = "A new split is on its way." if is_solving else step
+    if not scene.can_solve:
+        step = "The settings cannot be solved as they are."
+    return f"Out of date: these results are for {'; '.join(scene.stale)}. {step}"
 
 
 def stale_notice(scene: Scene) -> None:
     if scene.stale:
-        show_warning(stale_words(scene).replace("Press Solve", "Solve on the Partition page"))
+        show_warning(stale_words(scene, "Solve on the Partition page to update."))
+
+
+def _can_solve(visitor: Visitor) -> bool:
+    with suppress(InputError):
+        return bool(visitor.problem())
+    return False
 
 
 def _first_job(visitor: Visitor) -> Job | None:

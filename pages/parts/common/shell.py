@@ -13,7 +13,7 @@ from pages.parts.common.notices import notice
 from pages.parts.common.screen import watch_screen
 from pages.parts.common.visitor import Visitor, current_visitor
 
-_INSIDE_APP = "inside_app"
+_INSIDE_APP, _TOP = "inside_app", "top_of_page"
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.9rem 1.5rem 2rem; }
 [data-testid="stSidebarHeader"] { margin-bottom: 0; }
@@ -28,6 +28,10 @@ _STYLE = """<style>
 [data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
 [class*="st-key-notice_"] [data-testid="stAlertContainer"] { padding: .5rem .8rem; }
 [class*="st-key-notice_"] > :has([data-testid="stAlert"]) { flex: 1 1 18rem; }
+/* In a row of controls, an error takes a line of its own below them. */
+[data-testid="stHorizontalBlock"] > :has(> [class*="st-key-control_error_"]) {
+  flex: 1 1 100%; order: 1; }
+[data-testid="stPageLink"] :is(a, span, p, div) { white-space: normal; }
 h1 { font-size: 1.7rem !important; padding: 0 0 .3rem !important; }
 h2, h3 { font-size: 1.2rem !important; padding: .6rem 0 .3rem !important; }
 @media (max-width: 640px) {
@@ -49,6 +53,9 @@ def run_page(page: st.Page) -> None:
             page.run()
     except (InputError, SolverError) as error:
         show_error(error)
+    with st.session_state.pop(_TOP, None) or st.container():
+        for message in current_visitor().take_errors():
+            show_error(message)
 
 
 def open_page() -> Visitor:
@@ -59,11 +66,9 @@ def open_page() -> Visitor:
         st.stop()
     visitor = current_visitor()
     # Always one container: were the page to shift down, its map would be built anew.
-    errors = visitor.take_errors()
-    visitor.shows_messages = bool(errors or visitor.notices)
-    with st.container(key="errors"):
-        for message in errors:
-            show_error(message)
+    visitor.shows_messages = visitor.has_errors or bool(visitor.notices)
+    st.session_state[_TOP] = top = st.container(key="errors")
+    with top:
         if visitor.notices:
             notice(visitor, " ".join(visitor.notices), {"OK": lambda: None}, "changes", st.info)
         warn_if_unsaved(visitor)

@@ -1,6 +1,6 @@
 """One person's grid, settings and jobs. All but the Leap token survive a refresh."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -24,6 +24,7 @@ from gridsplit.workspace.opening import Opening
 from gridsplit.workspace.settings import problem_of, surplus_of
 from gridsplit.workspace.setup import NOTHING_SHOWN, Setup
 from pages.parts.common.binding import Binding
+from pages.parts.common.display import show_error
 from pages.parts.common.service import COOKIE, hosting, runner
 
 LINKS = ("run", "study")
@@ -41,7 +42,8 @@ class Visitor:
         self.token = ""
         self.notices: list[str] = []
         self.shows_messages = False
-        self._errors: list[str] = []
+        # By the control that caused them.
+        self._errors: dict[Hashable, list[str]] = {}
         self._aside_id = f"{owner}/aside"
         saved, aside = map(runner().store.workspace, (owner, self._aside_id))
         self.setup = Setup.opened(saved, is_host=owner == HOST)
@@ -94,7 +96,7 @@ class Visitor:
 
     def mirror(self, name: str, value: Any, keep: Callable[[Any], None]) -> Binding:
         """For a widget that shows `value` and hands each change to `keep`."""
-        return Binding(f"set_{name}", value, self.guarded(keep))
+        return Binding(f"set_{name}", value, self.guarded(keep, name))
 
     def use_grid(
         self, grid: Grid, source: Grid | None = None, scenario: str | None = None, **settings: Any
@@ -149,26 +151,41 @@ class Visitor:
             self.look_at(job.id, kind)
         return True
 
-    def guarded(self, action: Callable[..., object]) -> Callable[..., None]:
-        """For callbacks, which run before the page: an error is shown when the page opens."""
+    def guarded(
+        self, action: Callable[..., object], control: Hashable = None
+    ) -> Callable[..., None]:
+        """A callback for the control that is drawn next, and beside which its error is shown.
+
+        Callbacks run before the page, so the error waits until the page gets here again. A control
+        is known by its action's code, unless it is named.
+        """
+        control = control or getattr(getattr(action, "func", action), "__code__", None)
+        if control is not None and (errors := self._errors.pop(control, None)):
+            with st.container(key=f"control_error_{abs(hash(control))}"):
+                show_error(" ".join(errors))
 
         def run(*arguments: Any) -> None:
             self.notices = []
-            with self.reporting():
+            with self.reporting(control):
                 action(*arguments)
 
         return run
 
     @contextmanager
-    def reporting(self) -> Iterator[None]:
+    def reporting(self, control: Hashable = None) -> Iterator[None]:
         try:
             yield
         except (InputError, SolverError) as error:
-            self._errors.append(str(error))
+            self._errors.setdefault(control, []).append(str(error))
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self._errors)
 
     def take_errors(self) -> list[str]:
-        errors, self._errors = self._errors, []
-        return errors
+        """Those that no control has shown."""
+        errors, self._errors = self._errors, {}
+        return [error for each in errors.values() for error in each]
 
     def _borrowing(self, tasks: Sequence[Task]) -> Setup:
         if self.setup.outranks(self.set_aside):

@@ -20,7 +20,7 @@ _ALWAYS = """
 """
 _FADED = """
 .st-key-map_panel [data-testid="stDeckGlJsonChart"], .st-key-results, .supply-bars,
-table.figures, .answer { opacity: .45; }
+table.figures, .answer, .alone { opacity: .45; }
 """
 _NO_SIDEBAR = """
 [data-testid="stSidebar"], [data-testid="stExpandSidebarButton"] { display: none; }
@@ -31,11 +31,12 @@ _LARGE_TEXT = """
 .st-key-toolbar p {{ font-size: {scale:.2f}rem; }}
 .st-key-toolbar p {{ font-size: {small:.2f}rem; }}
 """
-# The card of a tapped place would otherwise open out of sight, under the map.
+# The card of a place would open out of sight, or cover it. So map and card share the window.
 _CARD_AT_THE_FOOT = """
-.st-key-editor { position: fixed; z-index: 999; inset: auto 0 0 0; max-height: 48vh;
+body:has(.st-key-editor) .st-key-frame_map { position: fixed; z-index: 998; background: Canvas;
+  inset: 3.75rem .8rem auto; width: auto; }
+.st-key-editor { position: fixed; z-index: 999; inset: calc(3.75rem + 420px) 0 0; min-height: 9rem;
   overflow-y: auto; background: Canvas; box-shadow: 0 -2px 12px #0006; }
-[data-testid="stMainBlockContainer"]:has(.st-key-editor) { padding-bottom: 48vh; }
 """
 
 

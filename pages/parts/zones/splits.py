@@ -1,5 +1,8 @@
 """Splits that people know, and uploaded zones, scored beside the solvers."""
 
+from dataclasses import replace
+from itertools import count
+
 import streamlit as st
 
 from gridsplit.arrays import digest
@@ -24,7 +27,9 @@ from pages.parts.common.visitor import Visitor
 from pages.parts.data.upload import UploadForm
 from pages.parts.zones.maps import half_page_map
 
-_UPLOADED, _SCORED, _CHOSEN = "uploaded_zones", "scored_splits", "chosen_split"
+_SCORED, _CHOSEN = "scored_splits", "chosen_split"
+# The setting that lists the runs of the visitor's own files of zones.
+_OWN = "own_splits"
 
 
 def splits_panel(visitor: Visitor, scene: Scene) -> None:
@@ -48,7 +53,7 @@ def splits_panel(visitor: Visitor, scene: Scene) -> None:
         st.html(html_table(table, "splits"))
         st.caption(HOW_TO_COMPARE)
         with st.expander("Score your own zones"):
-            _upload(problem)
+            _upload(visitor, problem)
     with left, st.container(gap="xsmall"):
         chosen = st.session_state.get(_CHOSEN)
         chosen = chosen if chosen in runs else next(iter(runs))
@@ -77,10 +82,9 @@ def _choose(name: str) -> None:
 
 def _scored(visitor: Visitor, problem: Problem) -> dict[str, Run] | None:
     """By name; None while a worker looks for the flows that sharing needs."""
-    ids, uploaded = st.session_state.get(_UPLOADED, (None, None))
-    own: list[GivenZones] = [uploaded] if ids == problem.grid.ids else []
+    own = _own_splits(visitor, problem)
     key = judging_key(problem), tuple((each.name, digest(each.assignment.labels)) for each in own)
-    if st.session_state.get(_SCORED, [None])[0] != (key, own):
+    if st.session_state.get(_SCORED, [None])[0] != key:
         splits = [*known_splits(problem.grid, problem.zones), *own]
         flows = None
         if problem.sharing != "none":
@@ -91,15 +95,26 @@ def _scored(visitor: Visitor, problem: Problem) -> dict[str, Run] | None:
             given.name: given.score(given.own_problem(problem), flows[n] if flows else None)
             for n, given in enumerate(splits)
         }
-        st.session_state[_SCORED] = (key, own), runs
+        st.session_state[_SCORED] = key, runs
     scored: dict[str, Run] = st.session_state[_SCORED][1]
     return scored
 
 
-def _upload(problem: Problem) -> None:
+def _own_splits(visitor: Visitor, problem: Problem) -> list[GivenZones]:
+    """Those for this grid. Deleting one's run forgets it."""
+    jobs = filter(None, map(runner().job, visitor.settings.get(_OWN, [])))
+    runs = [job.runs[0] for job in jobs if job.runs[0].task.problem.grid.ids == problem.grid.ids]
+    return [GivenZones.of_run(run) for run in runs]
+
+
+def _upload(visitor: Visitor, problem: Problem) -> None:
     def load(uploads: list[Upload], options: ReadOptions) -> None:
         given = GivenZones.from_file(uploads[0], uploads[0].name, problem.grid, options)
-        st.session_state[_UPLOADED] = problem.grid.ids, given
+        taken = {each.name for each in _own_splits(visitor, problem)}
+        names = (given.name + f" ({number})" * (number > 1) for number in count(1))
+        given = replace(given, name=next(name for name in names if name not in taken))
+        job = runner().record([given.score(given.own_problem(problem))], Batch.kind, visitor.id)
+        visitor.update(**{_OWN: [*visitor.settings.get(_OWN, []), job]})
         _choose(given.name)
 
     label = (

@@ -1,6 +1,8 @@
 """What goes beyond the paper's model comes back whole, from the store and from a study file."""
 
 import json
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -68,3 +70,29 @@ def test_a_damaged_packed_table_is_refused(monkeypatch, change, words):
     study["surpluses"][0]["demand"] |= change
     with pytest.raises(InputError, match=words):
         read_study("a", json.dumps(study).encode())
+
+
+def test_a_series_is_stored_once_whichever_of_its_hours_are_solved(tmp_path):
+    series = Surplus(np.random.default_rng(0).random((600, 489)), unit="MW")
+    grid = replace(bundled_grid(), scenarios={"own": series})
+    picks = [series, series.at(range(500)), series.at([7, 3])]
+    job = job_of(*(finished(Problem(grid, s, threshold=None), [0] * grid.size) for s in picks))
+    for opened, picked in zip(through_a_store(job, tmp_path), picks, strict=True):
+        assert opened.task.problem.surplus.digest == picked.digest
+    store = Store(tmp_path / "runs.sqlite")
+    assert 1 < store.stored_bytes(job.owner) / series.values.nbytes < 1.1
+    store.delete(job.owner, [run.id for run in job.runs])
+    with closing(sqlite3.connect(store.path)) as file:
+        assert file.execute("SELECT count(*) FROM arrays").fetchone() == (0,)
+
+
+@pytest.mark.parametrize("through", [through_a_store, through_a_study_file])
+def test_a_what_if_comes_back_with_its_plants_and_can_be_undone(through, tmp_path):
+    grid = bundled_grid()
+    evening = grid.scenarios["dispatch"].at([17, 18])
+    future = evening.scaled(coal=0, storage=2)
+    run = finished(Problem(grid, future, threshold=None), [0] * grid.size)
+    now = through(job_of(run), tmp_path)[0].task.problem
+    assert (now.surplus.scale, now.surplus.power_digest) == (future.scale, future.power_digest)
+    assert now.surplus.unscaled.power_digest == evening.power_digest
+    assert now.grid.circuits.equals(grid.circuits[list(now.grid.circuits)])

@@ -4,11 +4,13 @@ Each stored part is described once, by a model whose fields are its keys. Keys m
 default for reading older data; none may be renamed or dropped. Unknown keys are ignored.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from gridsplit.checks import LARGEST
@@ -24,14 +26,15 @@ from gridsplit.runs.storage import values as kinds
 from gridsplit.runs.storage.values import (
     Json,
     Line,
-    Packed,
     Part,
     Table,
     Whole,
+    array_of,
     columns_model,
-    encode_array,
     encode_columns,
     listed,
+    pack_array,
+    shape_of,
 )
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
@@ -42,6 +45,7 @@ PARAMETERS = (
 )
 # Above this many numbers, a study file packs a table too.
 MANY_VALUES = 1_000_000
+Keep = Callable[[NDArray[Any]], Any]
 _POWER = ("values", "generation", "demand")
 _ENDS = {"u": kinds.POSITIONS, "v": kinds.POSITIONS}
 
@@ -66,28 +70,30 @@ class _Fleet(Part):
     plants: _Units
     storage: _Units
     imports: _Units
-    profiles: Packed | None
+    profiles: Table | None
 
     def restore(self) -> Fleet:
-        profiles = self.profiles.restore() if self.profiles else np.zeros((0, 0))
+        profiles = np.zeros((0, 0)) if self.profiles is None else array_of(self.profiles)
         return Fleet(**{name: getattr(self, name) for name in COLUMNS}, profiles=profiles)
 
 
 class _Profiles(Part):
-    shapes: Packed
-    generation: Packed
-    demand: Packed
+    shapes: Table
+    generation: Table
+    demand: Table
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:
-        shape = self.demand.shape
-        if self.generation.shape != shape or self.shapes.shape[1] != shape[0]:
+        shape = shape_of(self.demand)
+        if shape_of(self.generation) != shape or shape_of(self.shapes)[1] != shape[0]:
             raise ValueError("its profiles and their weights differ in shape")
         return self
 
 
 class StoredSurplus(Part):
-    """A what-if is kept as the scenario that it started from, and its `scale`."""
+    """A what-if is kept as the scenario that it started from, and its `scale`; and in the
+    store, chosen hours as the whole series and their `rows`.
+    """
 
     label: Line
     unit: Annotated[str, Field(max_length=40)]
@@ -101,11 +107,19 @@ class StoredSurplus(Part):
     durations: Annotated[Any, listed(kinds.Number)] = None
     fleet: _Fleet | None = None
     scale: dict[Line, float] = Field(default_factory=dict)
+    rows: Annotated[Any, listed(Whole)] = None
 
     @model_validator(mode="after")
     def _has_values(self) -> Self:
-        if not (self.values or self.profiles or (self.generation and self.demand)):
+        is_apart = self.generation is not None and self.demand is not None
+        if self.values is None and self.profiles is None and not is_apart:
             raise ValueError("it has neither values, nor generation and demand, nor profiles")
+        return self
+
+    @model_validator(mode="after")
+    def _picks_few_rows(self) -> Self:
+        if len(self.rows or ()) > len(self.hours):
+            raise ValueError("it picks more rows than it has")
         return self
 
     @property
@@ -115,8 +129,10 @@ class StoredSurplus(Part):
         count = 0
         if self.profiles:
             tables += dict(self.profiles).values()
-            count = len(_POWER) * self.profiles.shapes.shape[0] * self.profiles.demand.shape[1]
-        return count + sum(kinds.size_of(table) for table in tables if table)
+            count = (
+                len(_POWER) * shape_of(self.profiles.shapes)[0] * shape_of(self.profiles.demand)[1]
+            )
+        return count + sum(math.prod(shape_of(table)) for table in tables if table is not None)
 
     def restore(self) -> Surplus:
         known: Json = {
@@ -127,14 +143,16 @@ class StoredSurplus(Part):
         known["durations"] = self.durations or np.full(
             len(self.hours), min(1.0, durations_of(self.hours).min())
         )
-        given: Json = {n: kinds.array_of(table) for n in _POWER if (table := getattr(self, n))}
+        given: Json = {n: array_of(t) for n, t in self if n in _POWER and t is not None}
         if self.profiles:
-            factors = {name: table.restore() for name, table in self.profiles}
+            factors = {name: array_of(table) for name, table in self.profiles}
             surplus = from_profiles(Profiles(**factors), **known)
         elif "values" in given:
             surplus = Surplus(**given, unit=self.unit, **known)
         else:
             surplus = Surplus.from_power(**given, **known)
+        if self.rows:
+            surplus = surplus.at(self.rows)
         return surplus.scaled(**self.scale)
 
 
@@ -253,34 +271,40 @@ def _encoded(model: type[Part], source: object, **others: Any) -> Json:
     }
 
 
-def encode_surplus(surplus: Surplus, longest_list: int = 0) -> Json:
-    """Tables of more than `longest_list` numbers are packed. Profiles stand for all three."""
-    base, fleet = surplus.unscaled, surplus.unscaled.fleet
-    parts: Json = dict.fromkeys((*_POWER, "profiles", "fleet")) | {"scale": dict(surplus.scale)}
+def for_a_file(table: NDArray[Any]) -> Any:
+    """A table of MW as a list of rows, unless it is large."""
+    return table.tolist() if table.size <= MANY_VALUES else pack_array(table)
+
+
+def encode_surplus(surplus: Surplus, keep: Keep = for_a_file, whole_series: bool = False) -> Json:
+    """`keep` gives what stands for a table of MW. Profiles stand for all three."""
+    base, rows = surplus.unscaled, None
+    if whole_series and base.origin and len(base.hours) < len(base.origin[0].hours):
+        base, rows = base.origin
+    parts: Json = dict.fromkeys((*_POWER, "profiles", "fleet"))
+    parts |= {"scale": dict(surplus.scale), "rows": rows}
     if base.profiles:
-        parts["profiles"] = {n: encode_array(table, 0) for n, table in vars(base.profiles).items()}
+        parts["profiles"] = {name: pack_array(table) for name, table in vars(base.profiles).items()}
     else:
         implied = ["values"] * (base.values.size > MANY_VALUES and _is_exact_difference(base))
         tables = {name: getattr(base, name) for name in _POWER if name not in implied}
-        parts |= {n: encode_array(t, longest_list) for n, t in tables.items() if t is not None}
-    if fleet:
+        parts |= {name: keep(table) for name, table in tables.items() if table is not None}
+    if fleet := base.fleet:
         parts["fleet"] = {name: encode_columns(table) for name, table in fleet.tables.items()}
-        parts["fleet"]["profiles"] = (
-            encode_array(fleet.profiles, 0) if fleet.profiles.size else None
-        )
+        keep_profiles = keep if whole_series else pack_array
+        parts["fleet"]["profiles"] = keep_profiles(fleet.profiles) if fleet.profiles.size else None
     return {k: v for k, v in _encoded(StoredSurplus, base, **parts).items() if v is not None}
 
 
-def encode_grid(grid: Grid, longest_list: int = 0) -> Json:
+def encode_grid(grid: Grid, keep: Keep = for_a_file, whole_series: bool = False) -> Json:
+    scenarios = grid.scenarios.items()
     return _encoded(
         StoredGrid,
         grid,
         vertices=encode_columns(grid.vertices[list(_Vertices.model_fields)]),
         edges=encode_columns(grid.edges[list(_Edges.model_fields)]),
         circuits=None if grid.circuits is None else encode_columns(grid.circuits),
-        scenarios={
-            name: encode_surplus(each, longest_list) for name, each in grid.scenarios.items()
-        },
+        scenarios={name: encode_surplus(each, keep, whole_series) for name, each in scenarios},
     )
 
 
@@ -332,4 +356,7 @@ def decode_assessment(data: Json) -> Assessment:
 def _is_exact_difference(surplus: Surplus) -> bool:
     if surplus.generation is None or surplus.demand is None or surplus.unit != "MW":
         return False
-    return np.array_equal(surplus.generation - surplus.demand, surplus.values)
+    # Row by row, so that no further table is made.
+    return all(
+        map(np.array_equal, map(np.subtract, surplus.generation, surplus.demand), surplus.values)
+    )

@@ -1,5 +1,6 @@
 """The store's tables, and the steps that bring an older file up to date."""
 
+import errno
 import os
 import sqlite3
 import zlib
@@ -34,11 +35,18 @@ MIGRATIONS: Sequence[Sequence[str]] = (
     ),
     # From here on tasks may hold γ or no k, and blobs binary arrays.
     ("ALTER TABLE runs ADD COLUMN receipt TEXT",),
-    # From here on a scenario may hold plants, storage, durations and a what-if.
+    # From here on a scenario may hold plants, storage, durations and a what-if, and its
+    # large tables lie apart from it.
     (
         """CREATE TABLE assessments (
             run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, key TEXT NOT NULL,
             data BLOB NOT NULL, PRIMARY KEY (key, run_id))""",
+        """CREATE TABLE arrays (
+            digest TEXT NOT NULL, part INTEGER NOT NULL, data BLOB NOT NULL,
+            PRIMARY KEY (digest, part))""",
+        """CREATE TABLE blob_arrays (
+            blob TEXT NOT NULL REFERENCES blobs ON DELETE CASCADE, array TEXT NOT NULL,
+            PRIMARY KEY (blob, array))""",
     ),
 )
 
@@ -53,9 +61,19 @@ class StoreError(InputError):
             f"The store of runs at {path} is damaged ({cause}) and has been left untouched. "
             "Move it away to start a new one, or choose another folder with --data-dir."
             if self.damaged
-            else f"The store of runs at {path} cannot be written ({cause}). Free some disk space, "
+            else f"The store of runs at {path} cannot be written ({cause}). {_way_out(cause)}, "
             "or choose another folder with --data-dir."
         )
+
+
+def _way_out(cause: Exception) -> str:
+    code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+    if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        return "Close the program that has locked it"
+    is_refused = code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM)
+    if is_refused or getattr(cause, "errno", 0) in (errno.EACCES, errno.EPERM, errno.EROFS):
+        return "Make the file and its folder writable"
+    return "Free some disk space"
 
 
 def connect(path: Path | None) -> sqlite3.Connection:

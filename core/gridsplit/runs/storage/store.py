@@ -171,13 +171,15 @@ class Store:
         """The size of the owner's runs, and of each grid and surplus that they use."""
         with self._guard():
             (size,) = self._db.execute(
-                f"""WITH own AS (SELECT * FROM runs WHERE {_OWNED})
+                f"""WITH own AS (SELECT * FROM runs WHERE {_OWNED}),
+                used AS (SELECT grid FROM own UNION SELECT surplus FROM own
+                    UNION SELECT grid FROM visitors WHERE id = :owner
+                    UNION SELECT source_grid FROM visitors WHERE id = :owner)
                 SELECT (SELECT total(length(task) + coalesce(length(result), 0)) FROM own)
                      + (SELECT total(length(data)) FROM assessments JOIN own ON own.id = run_id)
-                     + (SELECT total(length(data)) FROM blobs WHERE digest IN (
-                        SELECT grid FROM own UNION SELECT surplus FROM own
-                        UNION SELECT grid FROM visitors WHERE id = :owner
-                        UNION SELECT source_grid FROM visitors WHERE id = :owner))""",
+                     + (SELECT total(length(data)) FROM blobs WHERE digest IN used)
+                     + (SELECT total(length(data)) FROM arrays WHERE digest IN (
+                        SELECT array FROM blob_arrays WHERE blob IN used))""",
                 {"owner": owner},
             ).fetchone()
         return int(size)

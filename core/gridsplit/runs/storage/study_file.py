@@ -24,7 +24,7 @@ from gridsplit.model.identity import judging_key
 from gridsplit.runs.records import Job, Run, State, by_problem
 from gridsplit.runs.storage import codec
 from gridsplit.runs.storage.codec import StoredGrid, StoredResult, StoredSurplus, StoredTask
-from gridsplit.runs.storage.values import FOREIGN, Json, Line, Part, Position
+from gridsplit.runs.storage.values import FAST_ABOVE_BYTES, FOREIGN, Json, Line, Part, Position
 from gridsplit.solvers.registry import get_solver
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
@@ -71,7 +71,22 @@ class _Study(Part):
 
 def study_too_large(runs: Sequence[Run]) -> str | None:
     """Why no installation would open a file of these runs; None if they fit. Quick."""
-    return _too_many([(p.grid, p.surplus, p.threshold) for p in (run.task.problem for run in runs)])
+    problems = [run.task.problem for run in runs]
+    scenarios = [*{problem.surplus for problem in problems}]
+    scenarios += [each for grid in {p.grid for p in problems} for each in grid.scenarios.values()]
+    if sum(map(_least_bytes, scenarios)) > FILE_BYTES:
+        return (
+            f"These hourly values need more than the {FILE_BYTES // MEGABYTE} MB that a study file "
+            "may have. Save fewer runs in one file, or load fewer hours."
+        )
+    return _too_many([(p.grid, p.surplus, p.threshold) for p in problems])
+
+
+def _least_bytes(surplus: Surplus) -> int:
+    """Of the tables that are too large to be compressed."""
+    if surplus.unscaled.profiles or surplus.values.nbytes <= FAST_ABOVE_BYTES:
+        return 0
+    return (1 if surplus.demand is None else 2) * surplus.values.nbytes * 4 // 3
 
 
 def write_study(job: Job) -> bytes:
@@ -99,8 +114,8 @@ def write_study(job: Job) -> bytes:
         "version": VERSION,
         "written_by": f"gridsplit {version('gridsplit')}",
         "kind": job.kind,
-        "grids": [codec.encode_grid(grid, codec.MANY_VALUES) for grid in grids],
-        "surpluses": [codec.encode_surplus(each, codec.MANY_VALUES) for each in surpluses],
+        "grids": [codec.encode_grid(grid) for grid in grids],
+        "surpluses": [codec.encode_surplus(each) for each in surpluses],
         "runs": runs,
     }
     data = json.dumps(study, default=codec.plain, separators=(",", ":")).encode() + b"\n"

@@ -32,7 +32,7 @@ Json = dict[str, Any]
 FOREIGN = {"is_foreign": True}
 _TYPES = ("<f8", "<u2")
 # More than this would take longer to compress than it is worth.
-_FAST_ABOVE_BYTES = 32_000_000
+FAST_ABOVE_BYTES = 32_000_000
 
 
 class Part(BaseModel):
@@ -88,23 +88,20 @@ Table = Annotated[
 ]
 
 
-def encode_array(table: NDArray[Any], longest_list: int) -> Any:
-    """A list of rows if it is that small, and else packed."""
-    if table.size <= longest_list:
-        return table.tolist()
+def pack_array(table: NDArray[Any]) -> Json:
     kind = table.dtype.str if table.dtype.str in _TYPES else _TYPES[0]
-    level = 0 if table.nbytes > _FAST_ABOVE_BYTES else 1
+    level = 0 if table.nbytes > FAST_ABOVE_BYTES else 1
     packed = zlib.compress(np.ascontiguousarray(table, kind).data, level)
     return {"shape": list(table.shape), "type": kind, "data": base64.b64encode(packed).decode()}
 
 
 def array_of(table: Any) -> NDArray[Any]:
-    return table.restore() if isinstance(table, Packed) else np.array(table, dtype=np.float64)
+    return table.restore() if isinstance(table, Packed) else np.asarray(table, dtype=np.float64)
 
 
-def size_of(table: Any) -> int:
+def shape_of(table: Any) -> tuple[int, ...]:
     """Without unpacking."""
-    return math.prod(table.shape) if isinstance(table, Packed) else len(table) * len(table[0])
+    return (len(table), len(table[0])) if isinstance(table, list) else tuple(table.shape)
 
 
 class Column(NamedTuple):

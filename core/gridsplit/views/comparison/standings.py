@@ -136,8 +136,12 @@ def headline(standings: Standings) -> str:
     if not feasible:
         return f"{stopped}No run ended with a feasible partition."
     if not wins:
-        total = count_of(sum(len(cell.rows) for cell in cells), "result")
-        return f"{stopped}Feasible: {feasible} of {total}."
+        # Counted as on the Runs page: by run, and before any repair.
+        done = [run.result for run in job.runs if run.state is State.DONE and run.result]
+        raw = sum(result.feasible for result in done)
+        mended = sum(not r.feasible and bool(r.polished and r.polished.feasible) for r in done)
+        repaired = f", and {mended} more once repaired" * bool(mended)
+        return f"{stopped}Feasible: {raw} of {count_of(len(job.runs), 'run')}{repaired}."
     most = max(wins.values())
     leaders = [standings.title(solver) for solver in standings.solvers if wins[solver] == most]
     shared = any(len(standings.winners(zones)) > 1 for zones in standings.zones)
