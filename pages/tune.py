@@ -48,7 +48,8 @@ elif job:
     st.caption(
         "A number is the excess cost of a feasible partition: lower and bluer is better, and ★ is "
         "the best. ✕ is not feasible, with the count of rules broken. Each point is one short "
-        "run, so small differences are luck. No penalty keeps zones in one piece, so the search "
+        "run, so small differences are luck: the best three, and the λ in use, then run again on "
+        "fresh seeds for a solve's time limit. No penalty keeps zones in one piece, so the search "
         "leaves that rule out."
     )
     with st.expander("All points"):

@@ -3,6 +3,7 @@ import re
 import geopandas
 
 import gridsplit
+from gridsplit.cli.reference import PAGE, reference
 from gridsplit.exports.formats import FORMATS
 from tests.support.problems import ROOT
 
@@ -28,3 +29,7 @@ def test_the_exports_page_lists_every_format():
     page = (ROOT / "docs" / "exports.md").read_text(encoding="utf-8")
     listed = re.findall(r"^\| `(\.[a-z.]+)`", page, re.MULTILINE)
     assert listed and sorted(listed) == sorted(each.suffix for each in FORMATS)
+
+
+def test_the_reference_is_what_the_declarations_say():
+    assert PAGE.read_text(encoding="utf-8") == reference(), "python -m gridsplit.cli.reference"

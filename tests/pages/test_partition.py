@@ -153,3 +153,9 @@ def test_the_year_is_a_choice_in_the_sidebar(runner):
     assert "8,784 hours" in tab.text and "splits into 4 zones" in tab.text
     assert len(tab.set("Hours", "Some").visitor.surplus().hours) == 168
     assert Tab().visitor.grid is bundled_grid("simbench")
+
+
+def test_an_impossible_k_names_a_plain_figure_and_does_not_ask_for_a_solve(runner):
+    tab = Tab()
+    tab.visitor.update(threshold=-5.0)
+    assert "Raise k to 0.1 or more" in tab.run().text and "Press Solve" not in tab.text

@@ -48,9 +48,13 @@ def test_uploaded_polygons_are_scored_and_can_be_kept(tab):
     tab.widget("Polygons").set_value(("mine.geojson", layer, "application/json"))
     tab.run().press("Score this file")
     assert row(tab, "Zones from mine.geojson") == row(tab, "of 51°N") and "2 Up" in tab.text
+    tab.widget("Polygons").set_value(("more.geojson", layer, "application/json"))
+    tab.run().press("Score this file")
+    reloaded = SplitsTab("zones")
+    assert row(reloaded, "Zones from mine.geojson") == row(reloaded, "Zones from more.geojson")
     tab.press("Keep as a run and open it")
     (kept,) = tab.visitor.job("solve").runs
-    assert (kept.name, kept.task.problem.zones) == ("Zones from mine.geojson", 2)
+    assert (kept.name, kept.task.problem.zones) == ("Zones from more.geojson", 2)
 
 
 def test_flows_are_left_to_a_worker(tab, monkeypatch):

@@ -46,7 +46,6 @@ def test_a_logarithmic_stage_then_a_linear_one_round_its_winner():
         axis = values(second, name)
         assert axis[0] < value < axis[-1]
         assert np.diff(axis) == pytest.approx(np.diff(axis).mean(), rel=0.1)
-    assert search.stage(2, finished + finish(second)) == []
 
 
 def test_with_nothing_feasible_it_ends_and_can_be_widened():
@@ -119,14 +118,25 @@ def test_of_equal_points_the_one_farthest_from_failure_wins():
 
 
 @pytest.mark.parametrize(
-    ("labels", "words"),
-    [(WORSE, "beats the λ in use (λ_oh = 77"), (CHEAP_BUT_INFEASIBLE, "was not feasible")],
+    ("in_use", "found", "words"),
+    [
+        ([WORSE] * 3, [BEST] * 3, "beats the λ in use (λ_oh = 77"),
+        ([BEST, CHEAP_BUT_INFEASIBLE, BEST], [BEST] * 3, "feasible on 2 of those seeds"),
+        ([WORSE] * 3, [BEST, WORSE, BEST], "not clearly better"),
+        ([WORSE] * 3, [BEST, CHEAP_BUT_INFEASIBLE, BEST], "These are the λ in use"),
+    ],
 )
-def test_the_lambdas_in_use_are_tried_and_compared_with_the_winner(labels, words):
+def test_a_win_is_claimed_only_after_fresh_seeds_at_the_solves_time_limit(in_use, found, words):
     problem = worked_example(lambda_oh=77)
-    finished = finish(LambdaSearch(problem).stage(0, []), {12: BEST, 25: labels})
-    job = Job(HOST, "tune", tuple(Run(t, state=State.DONE, result=r) for t, r in finished))
-    assert words in gain_sentence(job, lambda_details(form_of(problem)))
+    search, own = LambdaSearch(problem, solve_seconds=7), lambda_details(form_of(problem))
+    first = finish(search.stage(0, []), {12: BEST, 25: WORSE})
+    runs = [Run(task, state=State.DONE, result=result) for task, result in first]
+    assert gain_sentence(Job(HOST, "tune", tuple(runs)), own) == ""
+    last = finish(search.stage(2, first), dict(enumerate([*in_use, *found])))
+    assert [(task.seed, task.time_limit) for task, _ in last] == [(1, 7), (2, 7), (3, 7)] * 2
+    runs += [Run(task, stage=2, state=State.DONE, result=result) for task, result in last]
+    assert words in gain_sentence(Job(HOST, "tune", tuple(runs)), own)
+    assert search.stage(3, first + last) == []
 
 
 def test_with_no_k_only_lambda_oh_is_searched_and_zones_may_be_in_pieces():
@@ -147,7 +157,7 @@ def test_the_command_prints_every_point_and_the_winner(tmp_path, capsys):
         words += [f"--{name}", str(tmp_path / f"{name}.csv")]
     assert main(words) == 0
     report = json.loads(capsys.readouterr().out)
-    assert [point["stage"] for point in report["points"]] == [1] * 25 + [2] * 16
+    assert [point["stage"] for point in report["points"]] == [1] * 25 + [2] * 16 + [3] * 12
     feasible = [point["objective"] for point in report["points"] if point["feasible"]]
-    assert report["winner"]["objective"] == min(feasible)
+    assert report["winner"]["objective"] == min(feasible) and report["confirmed"]
     assert main([*words, "--lambda-oh", "3"]) == 2

@@ -9,7 +9,8 @@ import pytest
 from gridsplit import Surplus, bundled_grid
 from gridsplit.grid.synthetic import two_cliques
 from gridsplit.model.identity import same_problem
-from gridsplit.runs.storage.codec import PARAMETERS, decode_grid, encode_grid
+from gridsplit.model.parameters import PARAMETERS
+from gridsplit.runs.storage.codec import decode_grid, encode_grid
 from gridsplit.runs.storage.store import Workspace
 from gridsplit.solvers.task import Credentials, Task
 from gridsplit.studies.examples import EXAMPLES
@@ -159,3 +160,11 @@ def test_hours_of_another_scenario_are_not_carried_over():
     setup = newcomer(hours=[7]).with_grid(bundled_grid("simbench"))
     assert len(surplus_of(setup.settings, setup.grid).hours) == 8784
     assert "other hours" in setup.notices[0]
+
+
+def test_typing_k_after_the_lambdas_keeps_them_in_use():
+    setup = Setup.opened(Workspace({"zones": 3})).changed(lambda_oh=400).changed(lambda_bc=2)
+    problem = problem_of(setup.changed(slack_bits=8).settings, setup.grid)
+    assert (problem.lambda_oh, problem.lambda_bc, problem.slack_bits) == (400, 2, 8)
+    elsewhere = setup.changed(zones=4).changed(slack_bits=8)
+    assert problem_of(elsewhere.settings, setup.grid).lambda_oh is None

@@ -3,21 +3,19 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from gridsplit.cli.grid_arguments import add_grid_arguments, load_inputs
 from gridsplit.errors import InputError
-from gridsplit.model.problem import LINE_WEIGHTS, Problem
+from gridsplit.model.parameters import DEFAULTS, PARAMETERS, Parameter
+from gridsplit.model.problem import Problem
 from gridsplit.model.threshold import PAPER_THRESHOLD, starting_threshold
 from gridsplit.solvers.base import Option
 from gridsplit.solvers.registry import get_solver
 from gridsplit.solvers.task import OptionValue
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_NO_LIMIT = "none"
-_PASSED_ON = (
-    *("alpha", "beta", "gamma", "slack_bits", "lambda_oh", "lambda_bc", "lambda_aux"),
-    *("sharing", "capacity", "connected", "line_weight"),
-)
+_DERIVED = object()
 
 
 def note(text: str) -> None:
@@ -29,54 +27,42 @@ def add_problem_arguments(parser: argparse.ArgumentParser, *, zones: bool = True
     """Without `zones`, the caller adds a --zones of its own and passes P to `problem_from`."""
     add_grid_arguments(parser)
     add = parser.add_argument_group("problem").add_argument
-    if zones:
-        add("--zones", type=int, default=6, metavar="P", help="number of zones (6)")
-    add("--alpha", type=float, default=1.0, metavar="A", help="cost of zone size (1)")
-    add("--beta", type=float, default=10.0, metavar="B", help="cost of a line between zones (10)")
-    add("--gamma", type=float, default=0.0, metavar="G", help="cost of a zone's imbalance (0)")
-    add(
-        "--threshold",
-        type=_limit,
-        metavar="k",
-        help="highest mean surplus allowed in a zone, or none (0.5; derived for surplus in MW)",
-    )
-    add("--slack-bits", type=int, default=10, metavar="K", help="QUBO slack bits per zone (10)")
-    for name, rule in (("oh", "one zone each"), ("bc", "the surplus limit"), ("aux", "sharing")):
-        add(f"--lambda-{name}", type=float, metavar="X", help=f"QUBO penalty for {rule} (derived)")
-    add(
-        "--sharing",
-        choices=("whole", "partial"),
-        default="none",
-        help="let lines between zones carry surplus: their whole capacity, or any part of it",
-    )
-    add("--capacity", type=float, metavar="X", help="capacity of every line (its rating in MW)")
-    add("--connected", action="store_true", help="keep each zone in one piece")
-    add("--line-weight", choices=LINE_WEIGHTS, default="equal", help="weigh β per line (equal)")
+    for name, declared in PARAMETERS.items():
+        if declared.kind in (int, float, bool, str) and (zones or name != "zones"):
+            add(f"--{name.replace('_', '-')}", **_flag(declared, DEFAULTS[name]))
+    # Left out, k follows the surplus's unit.
+    parser.set_defaults(threshold=_DERIVED)
+
+
+def _flag(declared: Parameter, default: Any) -> dict[str, Any]:
+    if declared.kind is bool:
+        return {"action": "store_true", "help": declared.help}
+    flag = {"default": default, "help": f"{declared.help} ({declared.text(default)})"}
+    if declared.choices:
+        return flag | {"choices": list(declared.choices)}
+    metavar = declared.symbol if declared.symbol.isascii() and len(declared.symbol) == 1 else "X"
+    return flag | {"metavar": metavar, "type": _number_or_none if declared.unset else declared.kind}
 
 
 def problem_from(arguments: argparse.Namespace, zones: int | None = None) -> Problem:
     grid, surplus = load_inputs(arguments)
     zones = arguments.zones if zones is None else zones
     threshold = arguments.threshold
-    if threshold is None and surplus.unit:
+    if threshold is _DERIVED and surplus.unit:
         threshold = starting_threshold(grid, surplus, zones)
         note(
             f"Using k = {threshold:g} {surplus.unit} per substation; set another with --threshold."
         )
-    elif threshold is None:
+    elif threshold is _DERIVED:
         threshold = PAPER_THRESHOLD
-    return Problem(
-        grid,
-        surplus,
-        zones=zones,
-        threshold=None if threshold == _NO_LIMIT else threshold,
-        **{name: getattr(arguments, name) for name in _PASSED_ON},
-    )
+    given = {name: value for name, value in vars(arguments).items() if name in PARAMETERS}
+    given.update(zones=zones, threshold=threshold)
+    return Problem(grid, surplus, **given)
 
 
-def _limit(text: str) -> float | str:
+def _number_or_none(text: str) -> float | None:
     try:
-        return _NO_LIMIT if text.strip().lower() == _NO_LIMIT else float(text)
+        return None if text.strip().lower() == "none" else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"give a number or none, not '{text}'") from None
 

@@ -41,7 +41,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(end="", flush=True)
         return status
     except (InputError, SolverError) as error:
-        return _fail(BAD_INPUT, f"gridsplit: {error}")
+        # Messages call solvers as the dashboard does.
+        names = getattr(next(iter(error.args), None), "values", {}).get("solver_names")
+        return _fail(BAD_INPUT, f"gridsplit: {error}" + f" (As --solver: {names}.)" * bool(names))
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:

@@ -1,9 +1,10 @@
 """A problem's and a run's parameters in words, for the report and the workbook."""
 
 from gridsplit.grid.surplus import scale_words
+from gridsplit.model.parameters import DEFAULTS, PARAMETERS, applying
 from gridsplit.model.problem import Problem
 from gridsplit.views.comparison.entries import Entry
-from gridsplit.views.comparison.rankings import grid_words, option_words, surplus_words
+from gridsplit.views.comparison.rankings import grid_words, surplus_words
 from gridsplit.views.tables import LAMBDAS, lambda_in_use
 from gridsplit.words import count_of, figure
 
@@ -12,7 +13,7 @@ _MOST_LISTED = 24
 
 def problem_facts(problem: Problem) -> dict[str, str]:
     surplus = problem.surplus
-    hours, limit = surplus.hours, problem.threshold
+    hours = surplus.hours
     span = f"{len(hours):,}, from {hours[0]} to {hours[-1]}"
     lines = count_of(len(problem.grid.pairs), "line")
     facts = {
@@ -23,13 +24,13 @@ def problem_facts(problem: Problem) -> dict[str, str]:
         "What if": scale_words(surplus.scale),
         "Note on the surplus": surplus.note,
         "Hours": span if len(hours) > _MOST_LISTED else ", ".join(hours) * (len(hours) > 1),
-        "Zones, P": str(problem.zones),
-        "Surplus limit, k": "none" if limit is None else f"{limit:.10g} {surplus.unit}".strip(),
-        "Cost of zone size, α": f"{problem.alpha:.10g}",
-        "Cost of a line between zones, β": f"{problem.beta:.10g}",
-        "Cost of imbalance, γ": f"{problem.gamma:.10g}",
-        "Further rules": "; ".join(option_words(problem)) or "none",
     }
+    for name, value in applying(problem.parameters).items():
+        declared = PARAMETERS[name]
+        if not declared.steers and (declared.is_always_shown or value != DEFAULTS[name]):
+            unit = surplus.unit if declared.in_surplus_unit and value is not None else ""
+            title = declared.title.removeprefix("The ")
+            facts[title[0].upper() + title[1:]] = f"{declared.text(value)} {unit}".strip()
     return _without_blanks(facts)
 
 

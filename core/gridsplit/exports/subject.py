@@ -14,7 +14,6 @@ from gridsplit.errors import InputError
 from gridsplit.model.problem import Problem
 from gridsplit.power.assessment import Assessment
 from gridsplit.runs.records import Job
-from gridsplit.runs.storage.codec import problem_parameters
 from gridsplit.solvers.result import Result
 from gridsplit.studies.assess import assess, check_refusal
 from gridsplit.views.comparison.entries import Entry
@@ -108,7 +107,7 @@ def provenance(subject: Subject) -> dict[str, Any]:
         "surplus_note": problem.surplus.note,
         "synthetic": synthetic_parts(problem),
         "credit": problem.grid.credit,
-        "parameters": problem_parameters(problem),
+        "parameters": problem.parameters,
         "seed": task.seed,
         "time_limit": task.time_limit,
         "options": dict(task.options),

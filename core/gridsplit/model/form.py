@@ -12,7 +12,8 @@ import numpy as np
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
 from gridsplit.model.imbalance import Imbalance
-from gridsplit.model.problem import Feature, Sharing
+from gridsplit.model.parameters import Sharing
+from gridsplit.model.problem import Feature
 from gridsplit.words import listed
 
 # What the form holds as plain numbers, so that any solver of it takes them.

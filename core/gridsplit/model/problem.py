@@ -1,28 +1,20 @@
 """What is to be solved: a grid, its surplus and the parameters, checked on the way in."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.checks import check_choice, check_number, check_whole
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.model.parameters import PARAMETERS, Parameters
 from gridsplit.power.flow import flow_refusal, line_loading
 
 TOLERANCE = 1e-9
-MAX_SLACK_BITS = 24
-
-Sharing = Literal["none", "whole", "partial"]
-LineWeight = Literal["equal", "length", "circuits", "rating", "flow"]
-SHARING_MODES: tuple[Sharing, ...] = ("none", "whole", "partial")
-LINE_WEIGHTS: tuple[LineWeight, ...] = ("equal", "length", "circuits", "rating", "flow")
 _WEIGHT_COLUMNS = {"length": "length_km", "circuits": "circuits", "rating": "rating_mw"}
 
 
@@ -39,7 +31,7 @@ class Feature(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Parameters):
     """What is to be solved: put each substation in one of P zones, at the least cost.
 
     The cost is α·Σ (zone size)² + β·(lines between zones) + γ·imbalance. In every zone and hour,
@@ -50,26 +42,9 @@ class Problem:
     grid : Grid
     surplus : Surplus or array
         One value for each substation, in the grid's order, or one row of them for each hour.
-    zones : int, default 6
-        P. A zone may stay empty.
-    alpha, beta, gamma : float, default 1, 10 and 0
-        The costs of zone size, of a line between zones, and of a zone's imbalance.
-    threshold : float or None, default 0.5
-        k, in the surplus's unit; None for no limit.
-    slack_bits : int, default 10
-        K, the bits per zone with which a QUBO expresses the limit.
-    lambda_oh, lambda_bc, lambda_aux : float, optional
-        The QUBO's penalties for one zone each, the limit and sharing; derived if left out.
-    sharing : "none", "whole" or "partial", default "none"
-        Whether a line between zones may carry surplus to ease the limit: all it can, or any part.
-    capacity : float, optional
-        What every line can carry when sharing. By default its rating, for a surplus in MW.
-    connected : bool, default False
-        Whether each zone must be one piece of the main grid.
-    line_weight : "equal", "length", "circuits", "rating" or "flow", default "equal"
-        What each line's β is proportional to. The mean stays β.
-    pins : mapping, optional
-        From substation id to the zone that it must be in, counted from 0.
+    **parameters
+        By name: `zones` (P), `alpha`, `beta`, `gamma`, `threshold` (k, or None for no limit),
+        `connected`, `pins` and the others in docs/reference.md.
 
     Raises
     ------
@@ -87,21 +62,6 @@ class Problem:
 
     grid: Grid
     surplus: Surplus = field(repr=False)
-    _: KW_ONLY
-    zones: int = 6
-    alpha: float = 1.0
-    beta: float = 10.0
-    gamma: float = 0.0
-    threshold: float | None = 0.5
-    slack_bits: int = 10
-    lambda_oh: float | None = None
-    lambda_bc: float | None = None
-    lambda_aux: float | None = None
-    sharing: Sharing = "none"
-    capacity: float | None = None
-    connected: bool = False
-    line_weight: LineWeight = "equal"
-    pins: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.surplus, Surplus):
@@ -200,32 +160,15 @@ class Problem:
                 f"The surplus has {given} values but the grid has {self.size} substations. "
                 "Give one value for each."
             )
-        check_whole("The number of zones, P,", self.zones, low=1)
+        for name, declared in PARAMETERS.items():
+            declared.check(getattr(self, name))
         if self.zones > self.size:
             raise InputError(
                 f"P = {self.zones} asks for more zones than the grid has substations "
                 f"({self.size}). Choose P from 1 to {self.size}."
             )
-        check_whole("The number of slack bits, K,", self.slack_bits, low=1, high=MAX_SLACK_BITS)
-        check_number("The cost of zone size, α,", self.alpha, low=0)
-        check_number("The cost of a line between zones, β,", self.beta, low=0)
-        check_number("The cost of imbalance, γ,", self.gamma, low=0)
-        if self.threshold is not None:
-            check_number("The surplus limit, k,", self.threshold)
-        for name, value in (
-            ("The penalty λ_oh", self.lambda_oh),
-            ("The penalty λ_bc", self.lambda_bc),
-            ("The penalty λ_aux", self.lambda_aux),
-            ("The line capacity", self.capacity),
-        ):
-            if value is not None:
-                check_number(name, value, low=0)
 
     def _check_options(self) -> None:
-        if self.connected not in (True, False):
-            raise InputError(f"`connected` must be True or False, not {self.connected!r}.")
-        check_choice("Sharing", self.sharing, SHARING_MODES)
-        check_choice("The line weighting", self.line_weight, LINE_WEIGHTS)
         if self.sharing != "none" and self.threshold is None:
             raise InputError(
                 "Sharing eases the surplus limit k, and this problem has none. Set k, or switch "
@@ -270,13 +213,20 @@ class Problem:
     def _check_threshold(self) -> None:
         if self.overshoots.sum(axis=1).max(initial=0) <= TOLERANCE:
             return
-        unit = f" {self.surplus.unit}".rstrip()
-        mean = self.surplus.smallest_threshold
+        unit, least = f" {self.surplus.unit}".rstrip(), least_threshold(self.surplus)
         raise InputError(
             f"No partition is feasible: k = {self.threshold:g}{unit} is below the grid's mean "
-            f"surplus of {mean:.6g}{unit}, so some zone is always over the limit. "
-            f"Raise k to {round_up(mean):g} or more."
+            f"surplus, so some zone is always over the limit. Raise k to {least} or more."
         )
+
+
+def least_threshold(surplus: Surplus) -> str:
+    """The lowest feasible k, rounded up to a figure that suits the size of the surplus."""
+    mean, size = surplus.smallest_threshold, float(np.abs(surplus.values[0]).mean())
+    # A balanced grid's mean is a rounding error, whose own digits say nothing.
+    step = 10.0 ** (math.floor(math.log10(size or 1)) - 3)
+    least = round_up(mean) if abs(mean) >= step else math.ceil(mean / step) * step
+    return np.format_float_positional(least + 0.0, precision=12, trim="-")
 
 
 def least_squared_sizes(weights: Floats, zones: int) -> float:

@@ -7,6 +7,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 from gridsplit.errors import SolverError
+from gridsplit.messages import Message
 from gridsplit.model.compile import form_of
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.attempt import Attempt, Listener
@@ -85,9 +86,15 @@ def obstacle(task: Task, credentials: Credentials = HOST_CREDENTIALS) -> str | N
     options = solver.settings(task.options)
     wanted = task.problem.features
     if missing := wanted - solver.features:
-        able = [other.name for other in all_solvers() if wanted <= other.features]
-        names = listed(sorted(feature.value for feature in missing))
-        return f"{solver.title} cannot take {names}. Switch that off, or use {listed(able, 'or')}."
+        able = [other for other in all_solvers() if wanted <= other.features]
+        return Message(
+            "cannot-take",
+            "{solver} cannot take {features}. Switch that off, or use {others}.",
+            solver=solver.title,
+            features=listed(sorted(feature.value for feature in missing)),
+            others=listed([other.title for other in able], "or"),
+            solver_names=", ".join(other.name for other in able),
+        )
     return solver.unavailable(options, credentials) or solver.refusal(task)
 
 

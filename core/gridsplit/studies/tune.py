@@ -1,4 +1,7 @@
-"""The paper's search for λ: short runs on a logarithmic grid, then on a linear one."""
+"""The paper's search for λ: short runs on a logarithmic grid, then on a linear one.
+
+One short run is mostly luck, so a third stage confirms the best few points on fresh seeds.
+"""
 
 import itertools
 import math
@@ -24,6 +27,7 @@ from gridsplit.studies.study import Finished, Study
 
 MAX_SPREAD = 3
 _SECONDS = 1.5
+_FINALISTS, FRESH_SEEDS = 3, 3
 # Past these sizes, setting up would eat the short runs, so they grow in proportion.
 _COUPLERS_IN_A_SHORT_RUN = 1_200_000
 _BITS_IN_A_SHORT_RUN = 50_000
@@ -46,10 +50,29 @@ class Point:
         return self.result.evaluation.excess if self.result and self.feasible else math.inf
 
 
+@dataclass(frozen=True, eq=False)
+class Finalist:
+    """One set of λ, and its runs on fresh seeds."""
+
+    lambdas: dict[str, float]
+    runs: list[Point]
+
+    @property
+    def feasible_runs(self) -> int:
+        return sum(point.feasible for point in self.runs)
+
+    @property
+    def excess(self) -> float:
+        """The median; infinite unless every run was feasible."""
+        holds = self.feasible_runs == len(self.runs)
+        return float(np.median([point.excess for point in self.runs])) if holds else math.inf
+
+
 class LambdaSearch(Study):
     """Centred on the default λ. Those that the problem sets are tried too, as a point to beat.
 
-    All runs have the same seed. The QUBO has no term for connected zones, so that rule is left out.
+    The first two stages have one seed, and the third runs for `solve_seconds`, by default as long
+    as they do. The QUBO has no term for connected zones, so that rule is left out.
     `spread` multiplies the first stage's range in orders of magnitude. Raises InputError if the
     solver cannot take the problem.
     """
@@ -63,6 +86,7 @@ class LambdaSearch(Study):
         time_limit: float | None = None,
         seed: int = 0,
         spread: int = 1,
+        solve_seconds: float | None = None,
     ) -> None:
         check_whole("The spread of the search", spread, low=1, high=MAX_SPREAD)
         problem = replace(problem, connected=False) if problem.connected else problem
@@ -74,6 +98,7 @@ class LambdaSearch(Study):
         self._template = Task(problem, solver, seconds, seed)
         if reason := obstacle(self._template):
             raise InputError(reason)
+        self._solve = replace(self._template, time_limit=solve_seconds or seconds)
         self._axes = _logarithmic_axes(problem, spread)
 
     def stage(self, number: int, finished: Finished) -> list[Task]:
@@ -82,8 +107,10 @@ class LambdaSearch(Study):
             is_tried = any(lambda_details(form_of(task.problem)) == in_use for task in tasks)
             return tasks if is_tried else [*tasks, self._template]
         best = winner(points(finished))
-        if number > 1 or best is None:
+        if number > 2 or best is None:
             return []
+        if number == 2:
+            return self._confirmations(points(finished))
         coarse = dict(self._axes)
         # No use in closing in on values that leave vertices out.
         coarse["lambda_oh"] = [*coarse["lambda_oh"], least_one_hot(form_of(self._template.problem))]
@@ -91,6 +118,21 @@ class LambdaSearch(Study):
         return self._tasks(
             {name: _linear_axis(axis, best.lambdas[name], count) for name, axis in coarse.items()}
         )
+
+    def _confirmations(self, tried: list[Point]) -> list[Task]:
+        """The λ in use come first, so that they win a tie."""
+        task = self._solve
+        chosen = [lambda_details(form_of(task.problem))]
+        while len(chosen) <= _FINALISTS and (
+            best := winner([p for p in tried if p.lambdas not in chosen])
+        ):
+            chosen.append(best.lambdas)
+        settings: list[dict[str, Any]] = list(chosen)
+        return [
+            replace(task, problem=replace(task.problem, **each), seed=(task.seed + step) % 2**31)
+            for each in settings
+            for step in range(1, FRESH_SEEDS + 1)
+        ]
 
     def _tasks(self, axes: dict[str, list[float]]) -> list[Task]:
         task = self._template
@@ -101,7 +143,21 @@ class LambdaSearch(Study):
 
 
 def points(finished: Finished) -> list[Point]:
-    return [Point(lambda_details(form_of(task.problem)), result) for task, result in finished]
+    """Those of the first two stages."""
+    return [point_of(task, result) for task, result in finished if task.seed == finished[0][0].seed]
+
+
+def point_of(task: Task, result: Result | None) -> Point:
+    return Point(lambda_details(form_of(task.problem)), result)
+
+
+def finalists(finished: Finished) -> list[Finalist]:
+    """The third stage's λ, the best first; none unless all of its runs have a result."""
+    fresh = [point_of(*pair) for pair in finished if pair[0].seed != finished[0][0].seed]
+    groups = [fresh[start : start + FRESH_SEEDS] for start in range(0, len(fresh), FRESH_SEEDS)]
+    if len(fresh) % FRESH_SEEDS or not all(point.result for point in fresh):
+        return []
+    return sorted((Finalist(runs[0].lambdas, runs) for runs in groups), key=lambda f: f.excess)
 
 
 def winner(candidates: Sequence[Point]) -> Point | None:

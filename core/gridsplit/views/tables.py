@@ -5,9 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from gridsplit.model.parameters import LAMBDA_NAMES, PARAMETERS
 from gridsplit.views.comparison.entries import Entry
 
-LAMBDAS = {"lambda_oh": "λ_oh", "lambda_bc": "λ_bc", "lambda_aux": "λ_aux"}
+LAMBDAS = {name: PARAMETERS[name].symbol for name in LAMBDA_NAMES}
 
 
 def result_table(rows: Iterable[Entry], columns: Sequence[str] | None = None) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import Job, Run, State
-from gridsplit.studies.tune import Point, points, winner
+from gridsplit.studies.tune import FRESH_SEEDS, Finalist, Point, finalists, points, winner
 from gridsplit.views.comparison.entries import Entry
 from gridsplit.views.map.colours import MUTED
 from gridsplit.views.tables import LAMBDAS, result_table
@@ -28,13 +28,35 @@ def lambda_words(lambdas: Mapping[str, float]) -> str:
     return listed([f"{LAMBDAS[name]} = {value:.10g}" for name, value in lambdas.items()])
 
 
+def confirmed(job: Job) -> list[Finalist]:
+    """None until the last stage has run its course."""
+    is_whole = all(run.state is State.DONE for run in job.runs if run.stage == 2)
+    return finalists(job.finished) if is_whole else []
+
+
+def best_lambdas(job: Job) -> dict[str, float] | None:
+    """Those that held best on fresh seeds or, until that is known, the best of one short run."""
+    if held := confirmed(job):
+        return held[0].lambdas if math.isfinite(held[0].excess) else None
+    best = winner(points(job.finished))
+    return best.lambdas if best else None
+
+
 def search_sentence(job: Job) -> str:
     tried = [point for point in points(job.finished) if point.result]
+    count = f"{sum(point.feasible for point in tried)} of {len(tried)} tried were feasible"
+    if held := confirmed(job):
+        fresh = f"{FRESH_SEEDS} fresh seeds at {job.runs[-1].task.time_limit:g} s"
+        if math.isinf(held[0].excess):
+            return f"{count} once, but none of the best was on all {fresh}."
+        return (
+            f"Best: {lambda_words(held[0].lambdas)}, feasible on {fresh}, with a median excess of "
+            f"{figure(held[0].excess)}."
+        )
     if best := winner(tried):
-        feasible = sum(point.feasible for point in tried)
         return (
             f"Best{' so far' if job.active else ''}: {lambda_words(best.lambdas)}, with an excess "
-            f"of {figure(best.excess)}. {feasible} of {len(tried)} tried were feasible."
+            f"of {figure(best.excess)}. {count}. It is not confirmed on fresh seeds."
         )
     if job.active:
         return "Searching. No feasible point yet."
@@ -45,21 +67,19 @@ def search_sentence(job: Job) -> str:
 
 
 def gain_sentence(job: Job, in_use: Mapping[str, float]) -> str:
-    """Whether the winner beats the λ in use; empty while there is no winner."""
-    tried = [point for point in points(job.finished) if point.result]
-    if (best := winner(tried)) is None:
+    """Whether the best λ beat those in use. A win is claimed only from the fresh seeds."""
+    if best_lambdas(job) == in_use:
+        return "These are the λ in use."
+    held = confirmed(job)
+    own = next((each for each in held if each.lambdas == in_use), None)
+    if own is None or math.isinf(held[0].excess):
         return ""
     words = f"the λ in use ({lambda_words(in_use)})"
-    own = min((point.excess for point in tried if point.lambdas == in_use), default=None)
-    if best.lambdas == in_use:
-        return "These are the λ in use."
-    if own is None:
-        return f"This search has {'not yet' if job.active else 'not'} tried {words}."
-    if math.isinf(own):
-        return f"That beats {words}, whose result was not feasible."
-    if own <= best.excess + 1e-9:
-        return f"That is no better than {words}, which gave the same excess."
-    return f"That beats {words}, which gave {figure(own)}."
+    if math.isinf(own.excess):
+        return f"That beats {words}, which were feasible on {own.feasible_runs} of those seeds."
+    if max(point.excess for point in held[0].runs) >= own.excess:
+        return f"That is not clearly better than {words}, which gave {figure(own.excess)}."
+    return f"That beats {words}, which gave {figure(own.excess)}."
 
 
 def search_table(job: Job) -> pd.DataFrame:
@@ -76,7 +96,9 @@ def heat_map(job: Job, stage: int, height: int = 360) -> go.Figure:
     With sharing, a cell shows the best of its λ_aux. Both stages share one colour scale.
     """
     everything = [
-        (r, Point(lambda_details(form_of(r.task.problem)), _entry(r).result)) for r in job.runs
+        (r, Point(lambda_details(form_of(r.task.problem)), _entry(r).result))
+        for r in job.runs
+        if r.stage < 2
     ]
     best = winner([point for _, point in everything])
     cells: dict[tuple[float, float], list[tuple[Run, Point]]] = {}

@@ -13,8 +13,9 @@ from typing import Any
 from gridsplit.grid.bundled import BUNDLED, bundled_grid
 from gridsplit.grid.grid import EDGE_MEASURES, Grid
 from gridsplit.grid.surplus import Surplus, random_surplus
+from gridsplit.model.parameters import LAMBDA_NAMES, PARAMETERS, Parameters
 from gridsplit.model.problem import Problem
-from gridsplit.runs.storage.codec import PARAMETERS, plain, problem_parameters
+from gridsplit.runs.storage.codec import plain
 from gridsplit.solvers.registry import OPENING_SOLVERS, STARTING_SOLVERS, all_solvers, get_solver
 from gridsplit.solvers.task import Task
 
@@ -22,11 +23,9 @@ Settings = Mapping[str, Any]
 
 # The scenario that is no part of any grid: the paper's random draw.
 SYNTHETIC = ""
-LAMBDA_NAMES = ("lambda_oh", "lambda_bc", "lambda_aux")
 # The library's defaults, which also fill in whatever stored settings lack.
 DEFAULTS: Settings = {
-    **{name: getattr(Problem, name) for name in PARAMETERS if name != "pins"},
-    "pins": {},
+    **Parameters().parameters,
     # Substations that hold a zone in place for the pins in it, as id → zone.
     "anchors": {},
     # What `lambda_context` gave when the λ were set; None if they hold everywhere.
@@ -57,9 +56,10 @@ FIRST_SCREEN: Settings = {
     "threshold": None,
     "solvers": list(OPENING_SOLVERS),
 }
+# Those on which good λ depend: all that a QUBO's coefficients do.
 _SHAPE_THE_PENALTIES = (
-    *("zones", "alpha", "beta", "gamma", "threshold"),
-    *("slack_bits", "sharing", "line_weight", "scenario", "grid"),
+    *(n for n in PARAMETERS if n not in (*LAMBDA_NAMES, "connected", "capacity", "pins")),
+    *("scenario", "grid"),
 )
 
 
@@ -98,7 +98,8 @@ def lambda_context(settings: Settings) -> dict[str, Any]:
 
 def idle_lambdas(settings: Settings) -> dict[str, float]:
     """The λ that were set for another problem, and so give way to automatic ones."""
-    if settings["lambdas_for"] in (None, lambda_context(settings)):
+    then = settings["lambdas_for"] or {}
+    if all(settings[name] == value for name, value in then.items()):
         return {}
     return {name: settings[name] for name in LAMBDA_NAMES if settings[name] is not None}
 
@@ -145,7 +146,7 @@ def settings_for(tasks: Sequence[Task]) -> tuple[dict[str, Any], Grid]:
     """The settings and grid from which `tasks_of` would make these tasks again."""
     problem = tasks[0].problem
     surplus, grid = _surplus_settings(problem)
-    settings = problem_parameters(problem) | surplus | {"scale": dict(problem.surplus.scale)}
+    settings = problem.parameters | surplus | {"scale": dict(problem.surplus.scale)}
     known = {solver.name for solver in all_solvers()}
     if own := [task for task in tasks if task.solver in known]:
         settings |= {

@@ -10,6 +10,7 @@ from typing import Any
 from gridsplit.errors import InputError
 from gridsplit.grid.bundled import BUNDLED, bundled_grid, bundled_name
 from gridsplit.grid.grid import Grid
+from gridsplit.model.parameters import LAMBDA_NAMES, PARAMETERS
 from gridsplit.model.problem import Problem
 from gridsplit.model.threshold import starting_threshold
 from gridsplit.runs.storage.store import Workspace
@@ -22,16 +23,15 @@ from gridsplit.words import count_of
 from gridsplit.workspace.settings import (
     DEFAULTS,
     FIRST_SCREEN,
-    LAMBDA_NAMES,
     SYNTHETIC,
     Settings,
+    idle_lambdas,
     lambda_context,
     parameters_of,
     same_grid,
     settings_for,
     surplus_of,
 )
-from gridsplit.workspace.staleness import SYMBOLS, setting_words
 
 # The value of `shown` for the visitor's own edit, which is `moves` made to the result `edited`.
 EDIT = "edit"
@@ -85,9 +85,11 @@ class Setup:
         return not self.borrowed and (self.has_own_grid or not (aside and aside.has_own_grid))
 
     def changed(self, **changes: Any) -> "Setup":
-        """λ hold for the problem on which they are set."""
+        """λ hold for the problem on which they are set. K is set with them, as their scale."""
         settings = self.settings | changes
-        if changes.keys() & set(LAMBDA_NAMES) and "lambdas_for" not in changes:
+        is_set = changes.keys() & set(LAMBDA_NAMES)
+        goes_with_them = changes.keys() == {"slack_bits"} and not idle_lambdas(self.settings)
+        if (is_set or goes_with_them) and "lambdas_for" not in changes:
             settings["lambdas_for"] = lambda_context(settings)
         return replace(self, settings=settings)
 
@@ -215,7 +217,7 @@ class Setup:
 
     def _in_unit(self, unit: str, old_unit: str) -> "Setup":
         """k and the capacity are kept for each unit, so that going back restores them."""
-        own = {name: self.settings[name] for name in ("threshold", "capacity")}
+        own = {n: self.settings[n] for n, each in PARAMETERS.items() if each.in_surplus_unit}
         kept = self.settings.get("by_unit", {}) | {old_unit: own}
         values = dict(kept.get(unit, dict.fromkeys(own)))
         if own["threshold"] is None:
@@ -244,8 +246,8 @@ class Setup:
 
     def _with_given(self, given: Settings, old: Settings) -> "Setup":
         new = self.changed(**given)
-        if changes := [name for name in SYMBOLS if name in given and given[name] != old[name]]:
-            words = ", ".join(setting_words(name, given[name]) for name in changes)
+        if changes := [name for name in PARAMETERS if name in given and given[name] != old[name]]:
+            words = ", ".join(PARAMETERS[name].words(given[name]) for name in changes)
             return new._noting(f"Set for this grid: {words}.")
         return new
 

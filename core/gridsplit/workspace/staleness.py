@@ -1,18 +1,16 @@
 """How a result's problem differs from the one that the settings now describe."""
 
 from collections.abc import Collection, Sequence
-from typing import Any
 
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.model.parameters import PARAMETERS, applying
 from gridsplit.model.problem import Problem
-from gridsplit.runs.storage.codec import problem_parameters
 from gridsplit.solvers.registry import solver_title
 from gridsplit.solvers.task import Task
 from gridsplit.studies.futures import future_words
 from gridsplit.words import listed
 from gridsplit.workspace.settings import (
-    LAMBDA_NAMES,
     Settings,
     options_of,
     parameters_of,
@@ -21,31 +19,6 @@ from gridsplit.workspace.settings import (
 )
 
 NO_PINS, OTHER_PINS = "zones without your pins", "other pins"
-SYMBOLS = {
-    "zones": "P",
-    "alpha": "α",
-    "beta": "β",
-    "gamma": "γ",
-    "threshold": "k",
-    "connected": "zones in one piece",
-    "sharing": "sharing",
-    "capacity": "line capacity",
-    "line_weight": "line weighting",
-    "slack_bits": "K",
-    "lambda_oh": "λ_oh",
-    "lambda_bc": "λ_bc",
-    "lambda_aux": "λ_aux",
-}
-
-
-def setting_words(name: str, value: Any) -> str:
-    """For example "P = 4" or "no k"."""
-    symbol = SYMBOLS[name]
-    if name == "connected":
-        return symbol if value else "zones allowed in pieces"
-    if value is None or value == "none":
-        return f"automatic {symbol}" if name in LAMBDA_NAMES else f"no {symbol}"
-    return f"{value} {symbol}" if isinstance(value, str) else f"{symbol} = {value:.10g}"
 
 
 def problem_changes(
@@ -57,20 +30,20 @@ def problem_changes(
     """
     if not same_grid(problem.grid, grid):
         return [f"another grid, {problem.grid.name}"]
-    then = problem_parameters(problem)
+    then = problem.parameters
     now = parameters_of({**settings, **{name: then[name] for name in ignoring if name in then}})
-    skipped = {*ignoring, *(["capacity"] if "none" in (then["sharing"], now["sharing"]) else [])}
     changes = []
     old, new = problem.surplus, surplus_of(settings, grid)
-    if "surplus" not in skipped and (old.power_digest, old.unit) != (new.power_digest, new.unit):
+    if "surplus" not in ignoring and (old.power_digest, old.unit) != (new.power_digest, new.unit):
         changes.append(_surplus_change(old, new))
-    for name in SYMBOLS:
-        if name not in skipped and then[name] != now[name]:
-            changes.append(
-                f"{setting_words(name, then[name])} (now {setting_words(name, now[name])})"
-            )
-    if "pins" not in skipped and then["pins"] != now["pins"]:
-        changes.append(OTHER_PINS if then["pins"] else NO_PINS)
+    for name in (
+        name for name in applying(then) if name in applying(now) and then[name] != now[name]
+    ):
+        if name == "pins":
+            changes += [OTHER_PINS if then[name] else NO_PINS] * (name not in ignoring)
+        elif name not in ignoring:
+            was, is_now = (PARAMETERS[name].words(values[name]) for values in (then, now))
+            changes.append(f"{was} (now {'others' if was == is_now else is_now})")
     return changes
 
 
@@ -104,5 +77,7 @@ def lambda_origin(settings: Settings) -> str:
     if then["grid"] != settings["grid"]:
         return f"another grid, {then['grid']}"
     changed = [name for name in then if then[name] != settings[name]]
-    words = (setting_words(n, then[n]) if n in SYMBOLS else "another surplus" for n in changed)
+    words = (
+        PARAMETERS[n].words(then[n]) if n in PARAMETERS else "another surplus" for n in changed
+    )
     return listed(list(words))

@@ -9,6 +9,7 @@ import streamlit as st
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.model.compile import form_of
+from gridsplit.model.parameters import LAMBDA_NAMES
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo.lambdas import least_one_hot
 from gridsplit.runs.records import Job
@@ -16,7 +17,7 @@ from gridsplit.studies.batch import Batch
 from gridsplit.views.sentences import substation_names
 from gridsplit.views.tuning import lambda_words
 from gridsplit.words import figure
-from gridsplit.workspace.settings import LAMBDA_NAMES, idle_lambdas, idle_pins
+from gridsplit.workspace.settings import idle_lambdas, idle_pins
 from gridsplit.workspace.staleness import lambda_origin, problem_changes
 from pages.parts.common.display import as_message, as_text, show_warning
 from pages.parts.common.links import share_menu, study_link

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from gridsplit.errors import InputError
+from gridsplit.model.parameters import LAMBDA_NAMES
 from gridsplit.model.problem import Problem
 from gridsplit.runs.records import Job
 from gridsplit.solvers.registry import STARTING_SOLVERS, solver_title
@@ -21,7 +22,7 @@ from gridsplit.studies.compare import (
 )
 from gridsplit.views.comparison.rankings import rankings
 from gridsplit.words import count_of, listed
-from gridsplit.workspace.settings import LAMBDA_NAMES, options_of, problem_of
+from gridsplit.workspace.settings import options_of, problem_of
 from pages.parts.common.jobs import launch
 from pages.parts.common.links import share_menu, study_link
 from pages.parts.common.notices import grid_warnings, pins_notice, study_notice

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from gridsplit.model.compile import form_of
+from gridsplit.model.parameters import LAMBDA_NAMES
 from gridsplit.model.problem import Problem
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import Job
@@ -12,13 +13,10 @@ from gridsplit.studies.tune import (
     LambdaSearch,
     default_seconds,
     default_solver,
-    points,
     tunable_solvers,
-    winner,
 )
 from gridsplit.views.comparison.rankings import problem_words
-from gridsplit.views.tuning import gain_sentence, search_sentence
-from gridsplit.workspace.settings import LAMBDA_NAMES
+from gridsplit.views.tuning import best_lambdas, gain_sentence, search_sentence
 from gridsplit.workspace.staleness import problem_changes
 from pages.parts.common.display import show_text
 from pages.parts.common.jobs import launch
@@ -72,7 +70,7 @@ def search_controls(visitor: Visitor, problem: Problem | None, job: Job | None) 
 def verdict(visitor: Visitor, job: Job, problem: Problem | None) -> None:
     """What the search found, and the next step."""
     task = job.runs[0].task
-    best = winner(points(job.finished))
+    best = best_lambdas(job)
     controls = {
         "tune_solver": (task.solver, solver_title(task.solver)),
         "tune_seconds": (task.time_limit, f"{task.time_limit:g} s per point"),
@@ -88,7 +86,7 @@ def verdict(visitor: Visitor, job: Job, problem: Problem | None) -> None:
         size=0.875,
         muted=True,
     )
-    if best and best.lambdas == in_use:
+    if best and best == in_use:
         st.page_link(HOME, label="Solve with them on the Partition page", icon=":material/check:")
     elif best:
         st.button(
@@ -96,9 +94,7 @@ def verdict(visitor: Visitor, job: Job, problem: Problem | None) -> None:
             icon=":material/done:",
             disabled=not fits,
             help=None if fits else "They were found for other settings.",
-            on_click=visitor.guarded(
-                lambda: visitor.update(**dict.fromkeys(LAMBDA_NAMES) | best.lambdas)
-            ),
+            on_click=visitor.guarded(lambda: visitor.update(**dict.fromkeys(LAMBDA_NAMES) | best)),
         )
     elif not job.active and any(run.result for run in job.runs):
         _offer_more(visitor)
@@ -118,7 +114,6 @@ def _offer_more(visitor: Visitor) -> None:
 def start_search(visitor: Visitor, spread: int | None = None) -> None:
     spread = spread or visitor.settings.get("tune_spread", 1)
     solver, seconds = visitor.settings.get("tune_solver"), visitor.settings.get("tune_seconds")
-    launch(
-        visitor, LambdaSearch(visitor.problem(), solver, seconds, visitor.settings["seed"], spread)
-    )
+    seed, solve_seconds = visitor.settings["seed"], visitor.settings["time_limit"]
+    launch(visitor, LambdaSearch(visitor.problem(), solver, seconds, seed, spread, solve_seconds))
     visitor.update(tune_spread=spread)

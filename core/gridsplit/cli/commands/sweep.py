@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_out_argument(parser)
     add_run_arguments(parser)
     # The study needs demand, which a random surplus lacks, and γ does the work of a limit k.
-    parser.set_defaults(threshold="none", wants_power=True)
+    parser.set_defaults(threshold=None, wants_power=True)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -12,8 +12,14 @@ from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import Job, State
 from gridsplit.solvers.registry import get_solver
-from gridsplit.studies.tune import MAX_SPREAD, LambdaSearch, Point, points, winner
-from gridsplit.views.tuning import gain_sentence, search_sentence, search_table
+from gridsplit.studies.tune import MAX_SPREAD, LambdaSearch, Point, point_of, points
+from gridsplit.views.tuning import (
+    best_lambdas,
+    confirmed,
+    gain_sentence,
+    search_sentence,
+    search_table,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--solver", metavar="NAME", help="anneal, or tempering if the QUBO is too large to build")
     add("--time-limit", type=float, metavar="S", help="seconds per point (1.5; more if large)")
     add("--seed", type=int, default=0, metavar="N", help="the seed of every run (0)")
+    add(
+        "--solve-seconds", type=float, metavar="S", help="to confirm the best points (as per point)"
+    )
     add("--spread", type=int, default=1, metavar="N", help=f"widen the range: 1 to {MAX_SPREAD}")
     add_run_arguments(parser)
 
@@ -35,16 +44,20 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.time_limit,
         arguments.seed,
         arguments.spread,
+        arguments.solve_seconds,
     )
     job = run_study(search, arguments)
     if all(each.state is State.FAILED for each in job.runs):
         raise SolverError(job.runs[0].message)
-    best = winner(points(job.finished))
+    lambdas = best_lambdas(job)
+    same = [point for point in points(job.finished) if point.lambdas == lambdas]
+    same += [point for each in confirmed(job)[:1] if lambdas for point in each.runs]
+    best = min(same, key=lambda point: point.excess, default=None)
     print(json.dumps(_as_json(job, best)) if arguments.json else _as_text(job, best))
     if best is None:
         wider = arguments.spread + 1
         widen = f"a wider range with --spread {wider}, " if wider <= MAX_SPREAD else ""
-        note(f"No point was feasible. Try {widen}a longer --time-limit, or a higher --threshold.")
+        note(f"No point held. Try {widen}a longer --time-limit, or a higher --threshold.")
     return 0 if best else 1
 
 
@@ -54,10 +67,15 @@ def _as_json(job: Job, best: Point | None) -> dict[str, Any]:
         "solver": task.solver,
         "runs_on": get_solver(task.solver).runs_on,
         "time_limit": task.time_limit,
+        "confirmed": bool(best and confirmed(job)),
         "winner": best and _record(best),
         "points": [
-            {"stage": each.stage + 1, "state": each.state.value, **_record(point)}
-            for each, point in zip(job.runs, points(job.finished), strict=True)
+            {
+                "stage": each.stage + 1,
+                "state": each.state.value,
+                **_record(point_of(each.task, each.result)),
+            }
+            for each in job.runs
         ],
     }
 

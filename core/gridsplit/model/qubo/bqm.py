@@ -46,7 +46,7 @@ def too_large(form: Form) -> str | None:
     return (
         f"This QUBO is too large to build: {size.variables:,} variables and {size.couplers:,} "
         f"couplers, against a limit of {MAX_COUPLERS:,} couplers. Use fewer zones or a smaller "
-        f"grid, {no_sharing}or pick a solver that needs no matrix, such as native or tempering."
+        f"grid, {no_sharing}or pick a solver that needs no matrix, such as Native search."
     )
 
 

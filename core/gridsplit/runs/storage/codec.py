@@ -6,12 +6,12 @@ default for reading older data; none may be renamed or dropped. Unknown keys are
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, create_model, model_validator
 
 from gridsplit.checks import LARGEST
 from gridsplit.grid.durations import durations_of
@@ -20,6 +20,7 @@ from gridsplit.grid.fleet import COLUMNS, Fleet
 from gridsplit.grid.grid import EDGE_MEASURES, FLOW_MEASURES, TEXT_COLUMNS, Grid
 from gridsplit.grid.profiles import Profiles
 from gridsplit.grid.surplus import Surplus, from_profiles
+from gridsplit.model.parameters import DEFAULTS, Parameters
 from gridsplit.model.problem import Problem
 from gridsplit.power.assessment import Assessment
 from gridsplit.runs.storage import values as kinds
@@ -39,10 +40,6 @@ from gridsplit.runs.storage.values import (
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
 
-PARAMETERS = (
-    *("zones", "alpha", "beta", "threshold", "slack_bits", "lambda_oh", "lambda_bc", "lambda_aux"),
-    *("sharing", "capacity", "connected", "line_weight", "pins", "gamma"),
-)
 # Above this many numbers, a study file packs a table too.
 MANY_VALUES = 1_000_000
 Keep = Callable[[NDArray[Any]], Any]
@@ -194,21 +191,14 @@ class StoredGrid(Part):
         return grid
 
 
-class _Parameters(Part):
-    zones: Whole
-    alpha: float
-    beta: float
-    gamma: float = 0.0
-    threshold: float | None
-    slack_bits: Whole
-    lambda_oh: float | None
-    lambda_bc: float | None
-    lambda_aux: float | None
-    sharing: Line
-    capacity: float | None
-    connected: bool
-    line_weight: Line
-    pins: Annotated[dict[str, Whole], Field(max_length=VERTICES)]
+class _Lenient(Part):
+    """`Problem` checks the values. A parameter that a file lacks had its default then."""
+
+    model_config = ConfigDict(strict=False)
+
+
+_DECLARED: Json = {each.name: (each.type, DEFAULTS[each.name]) for each in fields(Parameters)}
+_Parameters: Any = create_model("Parameters", __base__=_Lenient, **_DECLARED)
 
 
 class StoredTask(Part):
@@ -308,12 +298,8 @@ def encode_grid(grid: Grid, keep: Keep = for_a_file, whole_series: bool = False)
     )
 
 
-def problem_parameters(problem: Problem) -> Json:
-    return _encoded(_Parameters, problem)
-
-
 def encode_task(task: Task) -> Json:
-    return _encoded(StoredTask, task, parameters=problem_parameters(task.problem))
+    return _encoded(StoredTask, task, parameters=task.problem.parameters)
 
 
 def encode_result(result: Result) -> Json:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.model.parameters import DEFAULTS, PARAMETERS, applying
 from gridsplit.model.problem import Problem
 from gridsplit.runs.records import Run, by_problem
 from gridsplit.solvers.result import Result
@@ -83,15 +84,13 @@ def surplus_words(of: Problem | Surplus) -> str:
 
 
 def option_words(problem: Problem) -> list[str]:
-    """What goes beyond the paper's plain model."""
-    lines = "the lines' ratings" if problem.capacity is None else f"{problem.capacity:g} per line"
-    options = {
-        f"{problem.sharing} sharing up to {lines}": problem.sharing != "none",
-        "connected zones": problem.connected,
-        f"β weighted by {problem.line_weight}": problem.line_weight != "equal",
-        count_of(len(problem.pins), "pinned substation"): bool(problem.pins),
-    }
-    return [words for words, is_used in options.items() if is_used]
+    """The parameters that go beyond the paper's plain model."""
+    return [
+        PARAMETERS[name].words(value)
+        for name, value in applying(problem.parameters).items()
+        if value != DEFAULTS[name]
+        and not (PARAMETERS[name].steers or PARAMETERS[name].is_always_shown)
+    ]
 
 
 def comparison_table(found: Sequence[Ranking]) -> pd.DataFrame:

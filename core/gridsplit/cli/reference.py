@@ -1,0 +1,58 @@
+"""Writes docs/reference.md from the declarations: python -m gridsplit.cli.reference"""
+
+import argparse
+from collections.abc import Iterator
+from importlib import import_module
+
+from gridsplit.cli.main import COMMANDS
+from gridsplit.model.parameters import DEFAULTS, PARAMETERS
+from gridsplit.paths import DASHBOARD
+
+PAGE = DASHBOARD / "docs" / "reference.md"
+_HEAD = """# Reference
+
+Every parameter and flag, written from their declarations by `python -m gridsplit.cli.reference`.
+`gridsplit solvers` lists each solver's own options.
+
+## A problem's parameters
+
+These are the keywords of `gridsplit.Problem`. As flags they have dashes: `--slack-bits`. On the command
+line, k is derived if the surplus is in MW, and `--threshold none` leaves it out.
+
+| Keyword | Symbol | Default | Meaning |
+| --- | --- | --- | --- |
+"""
+
+
+def reference() -> str:
+    return _HEAD + "\n".join([*_parameter_rows(), *_flag_tables()]) + "\n"
+
+
+def _parameter_rows() -> Iterator[str]:
+    for name, each in PARAMETERS.items():
+        default = each.text(DEFAULTS[name]) if DEFAULTS[name] not in ({}, ()) else "none"
+        choices = f" One of: {', '.join(each.choices)}." * bool(each.choices)
+        yield f"| `{name}` | {each.symbol} | {default} | {each.help}{choices} |"
+
+
+def _flag_tables() -> Iterator[str]:
+    """Each flag once, under all the commands that take it."""
+    takers: dict[tuple[str, str], list[str]] = {}
+    for command in COMMANDS:
+        parser = argparse.ArgumentParser(add_help=False)
+        import_module(f"gridsplit.cli.commands.{command}").add_arguments(parser)
+        for action in parser._actions:
+            declared = PARAMETERS.get(action.dest)
+            if not (declared and str(action.help).startswith(declared.help)):
+                words = [*action.option_strings[-1:], action.metavar or ""]
+                flag = " ".join(map(str, words)).strip()
+                takers.setdefault((flag, str(action.help).replace("%%", "%")), []).append(command)
+    for commands in dict.fromkeys(map(tuple, sorted(takers.values(), key=len, reverse=True))):
+        yield f"\n## {', '.join(f'`{name}`' for name in commands)}\n\n| Flag | Meaning |\n| --- | --- |"
+        for (flag, meaning), own in takers.items():
+            if tuple(own) == commands:
+                yield f"| `{flag}` | {meaning} |"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")
