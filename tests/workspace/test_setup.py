@@ -72,7 +72,7 @@ def test_k_is_kept_within_a_unit_and_comes_back_with_it():
 
 
 @pytest.mark.parametrize(
-    "change", [{"zones": 2}, {"alpha": 2}, {"gamma": 0}, {"slack_bits": 4}, {"scenario": SYNTHETIC}]
+    "change", [{"zones": 2}, {"alpha": 2}, {"gamma": 0}, {"beta": 4}, {"scenario": SYNTHETIC}]
 )
 def test_lambdas_hold_only_for_the_problem_that_they_were_set_on(change):
     tuned = newcomer(zones=3).changed(lambda_oh=333.0)
@@ -111,7 +111,7 @@ def test_a_filter_changes_nothing_that_still_fits():
 
 def test_settings_that_come_with_a_grid_are_named():
     after = newcomer().with_grid(two_cliques(4), bundled_grid(), "paper", **PAPER_RULES, zones=2)
-    assert after.notices == ("Set for this grid: P = 2, γ = 0, k = 0.5, zones allowed in pieces.",)
+    assert after.notices == ("Set for this grid: P = 2, γ = 0, k = 0.5, no connected zones.",)
 
 
 def test_a_run_adds_its_solver_and_drops_none():

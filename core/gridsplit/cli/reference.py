@@ -16,8 +16,8 @@ Every parameter and flag, written from their declarations by `python -m gridspli
 
 ## A problem's parameters
 
-These are the keywords of `gridsplit.Problem`. As flags they have dashes: `--slack-bits`. On the command
-line, k is derived if the surplus is in MW, and `--threshold none` leaves it out.
+These are the keywords of `gridsplit.Problem`. As flags they have dashes: `--slack-bits`. On the
+command line, k is derived if the surplus is in MW, and `--threshold none` leaves it out.
 
 | Keyword | Symbol | Default | Meaning |
 | --- | --- | --- | --- |
@@ -48,7 +48,8 @@ def _flag_tables() -> Iterator[str]:
                 flag = " ".join(map(str, words)).strip()
                 takers.setdefault((flag, str(action.help).replace("%%", "%")), []).append(command)
     for commands in dict.fromkeys(map(tuple, sorted(takers.values(), key=len, reverse=True))):
-        yield f"\n## {', '.join(f'`{name}`' for name in commands)}\n\n| Flag | Meaning |\n| --- | --- |"
+        yield "\n## " + ", ".join(f"`{name}`" for name in commands)
+        yield "\n| Flag | Meaning |\n| --- | --- |"
         for (flag, meaning), own in takers.items():
             if tuple(own) == commands:
                 yield f"| `{flag}` | {meaning} |"

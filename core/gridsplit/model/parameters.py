@@ -248,3 +248,12 @@ LAMBDA_NAMES = tuple(name for name in PARAMETERS if name.startswith("lambda_"))
 def applying(values: Values) -> dict[str, Any]:
     """The values of the parameters that count beside the others."""
     return {name: values[name] for name, each in PARAMETERS.items() if each.applies(values)}
+
+
+def numpydoc_entries() -> str:
+    """For the docstring of `Problem`."""
+    return "\n    ".join(
+        f"{name} : {' or '.join(map(repr, each.choices)) or each.kind.__name__}, "
+        f"default {DEFAULTS[name]!r}\n        {each.title}. {each.help}"
+        for name, each in PARAMETERS.items()
+    )

@@ -11,7 +11,7 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
-from gridsplit.model.parameters import PARAMETERS, Parameters
+from gridsplit.model.parameters import PARAMETERS, Parameters, numpydoc_entries
 from gridsplit.power.flow import flow_refusal, line_loading
 
 TOLERANCE = 1e-9
@@ -42,9 +42,7 @@ class Problem(Parameters):
     grid : Grid
     surplus : Surplus or array
         One value for each substation, in the grid's order, or one row of them for each hour.
-    **parameters
-        By name: `zones` (P), `alpha`, `beta`, `gamma`, `threshold` (k, or None for no limit),
-        `connected`, `pins` and the others in docs/reference.md.
+    {declared}
 
     Raises
     ------
@@ -216,8 +214,12 @@ class Problem(Parameters):
         unit, least = f" {self.surplus.unit}".rstrip(), least_threshold(self.surplus)
         raise InputError(
             f"No partition is feasible: k = {self.threshold:g}{unit} is below the grid's mean "
-            f"surplus, so some zone is always over the limit. Raise k to {least} or more."
+            f"surplus of {least}{unit}, so some zone is always over the limit. "
+            f"Raise k to {least} or more."
         )
+
+
+Problem.__doc__ = (Problem.__doc__ or "").replace("{declared}", numpydoc_entries())
 
 
 def least_threshold(surplus: Surplus) -> str:
