@@ -98,7 +98,7 @@ def tuning() -> str:
 
 def building(problem: Problem) -> str:
     ways: dict[str, Callable[[Problem], dimod.BinaryQuadraticModel]] = {
-        "`build_qubo`": build_qubo,
+        "`build_qubo`": lambda problem: build_qubo(form_of(problem)),
         "dimod's `add_linear_equality_constraint`": build_with_dimod,
     }
     rows, energies = [], []
@@ -120,14 +120,15 @@ def building(problem: Problem) -> str:
 
 def build_with_dimod(problem: Problem) -> dimod.BinaryQuadraticModel:
     """The same model from dimod's own compiled helper for squared sums."""
-    layout, penalty = Layout.of(form_of(problem)), lambdas(form_of(problem))
+    form = form_of(problem)
+    layout, penalty = Layout.of(form), lambdas(form)
     model = dimod.BinaryQuadraticModel(layout.variables, dimod.BINARY)
-    steps = (balance_scale(form_of(problem)) * problem.overshoots[0]).tolist()
+    steps = (balance_scale(form) * problem.overshoots[0]).tolist()
     steps += [-(2.0**place) for place in range(layout.slack_bits)]
     for member, slack in zip(layout.member.tolist(), layout.slack.tolist(), strict=True):
         model.add_linear_equality_constraint([(v, 1) for v in member], problem.alpha, 0)
         balance = list(zip(member + slack, steps, strict=True))
-        model.add_linear_equality_constraint(balance, penalty.balance, top_step(form_of(problem)))
+        model.add_linear_equality_constraint(balance, penalty.balance, top_step(form))
         lines = problem.grid.pairs.tolist()
         model.add_quadratic_from((member[u], member[v], -problem.beta) for u, v in lines)
         model.offset += problem.beta * len(lines)

@@ -20,6 +20,7 @@ class Effort:
 
     smoke: bool = False
     europe: Path | None = None
+    draw: int = 1
 
     def seconds(self, limit: float) -> float:
         return limit / 10 if self.smoke else limit

@@ -24,9 +24,9 @@ from gridsplit.solvers.solve import available_cores
 
 PEERS = ("Mt-KaHyPar", "METIS")
 METHOD = (
-    "Mt-KaHyPar (default and quality presets) and METIS (gpmetis, recursive and k-way, with size "
-    "and surplus as its two weights) are restarted with new seeds and tolerances for the same time "
-    "on the same cores, and their best feasible partition counts."
+    "In every section, Mt-KaHyPar (default and quality presets) and METIS (recursive and k-way, "
+    "weighing size and surplus) restart with new seeds and tolerances for the same time on the "
+    "same cores, and their best feasible partition counts."
 )
 
 

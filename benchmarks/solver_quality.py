@@ -1,31 +1,35 @@
 """The sections of benchmarks/solvers.py that measure excess."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
+from statistics import geometric_mean
+
+import numpy as np
 
 import gridsplit
 from benchmarks.report import table
 from benchmarks.sections import Effort, outcome, spread
-from benchmarks.solver_peers import METHOD, PEERS, peer_outcomes
+from benchmarks.solver_peers import METHOD, PEERS, metis, peer_outcomes
+from benchmarks.solver_problems import draw_problems
 from gridsplit.grid.surplus import random_surplus
 from gridsplit.model.problem import Problem
-from tests.support.hard_cases import shattered, windy_north, with_margin
+from tests.support.hard_cases import shattered, tight_day, windy_north, with_margin
 from tests.support.problems import german_problem
 
-PAPER = "uniform random surplus (generated), α = 1, β = 10 and k = 0.5"
-SAME_PEERS = "The peers are restarted for the same time, as in the section on Germany."
+PAPER = "the paper's set-up"
 
 
 def germany(effort: Effort) -> str:
     rows = []
-    for zones in effort.cases(range(2, 10)):
+    for zones in effort.cases((2, 3, 4, 6, 9)):
         problem = german_problem(zones)
         native = spread(effort.native(problem, 0.1, 3)), spread(effort.native(problem, 1, 3))
         rows.append([zones, *native, *peer_outcomes(problem, effort.seconds(1))])
     return (
-        f"Excess on the bundled SciGRID grid with {PAPER}. The native search shows the median and "
-        f"range of three seeds. {METHOD}\n\n"
+        "Excess in the paper's set-up: random surplus, α = 1, β = 10 and k = 0.5. Brackets hold "
+        f"the range of three seeds. {METHOD}\n\n"
         + table(["P", "native, 0.1 s", "native, 1 s", *(f"{peer}, 1 s" for peer in PEERS)], rows)
     )
 
@@ -34,102 +38,54 @@ def imbalance(effort: Effort) -> str:
     rows = []
     for name, scenario in (("scigrid", "dispatch"), ("simbench", "year")):
         grid = gridsplit.bundled_grid(name)
-        for zones, gamma in effort.cases([(4, 1), (4, 3), (6, 1), (6, 3)]):
-            problem = Problem(
-                grid,
-                grid.scenarios[scenario],
-                zones=zones,
-                gamma=gamma,
-                threshold=None,
-                connected=True,
-            )
-            results = effort.native(problem, 2, 3)
-            best = min(results, key=lambda result: result.evaluation.rank).evaluation
-            supply = f"{best.self_supply:.1%}", f"{best.zone_self_supply.min():.0%}"
+        for zones, gamma in effort.cases([(4, 1), (6, 3)]):
+            rules = {"zones": zones, "gamma": gamma, "threshold": None, "connected": True}
+            problem = Problem(grid, grid.scenarios[scenario], **rules)
+            native = spread(effort.native(problem, 2, 3))
             peers = peer_outcomes(problem, effort.seconds(2))
-            rows.append(
-                [
-                    f"{name} `{scenario}`",
-                    zones,
-                    gamma,
-                    spread(results),
-                    best.cut_edges,
-                    *supply,
-                    *peers,
-                ]
-            )
-    header = ["Data", "P", "γ", "native", "Cut lines", "Self-supply", "Worst zone", *PEERS]
+            rows.append([f"{name} `{scenario}`", zones, gamma, native, *peers])
     return (
-        "Excess after 2 s with connected zones, no k, α = 1 and β = 10: the median and range of "
-        f"three seeds, and what the best of them means. {SAME_PEERS} Neither can balance hour by "
-        "hour.\n\n" + table(header, rows)
+        "Excess after 2 s with connected zones and no k. Neither peer can balance hour by hour.\n\n"
+        + table(["Data", "P", "γ", "native", *PEERS], rows)
     )
 
 
-def tight(effort: Effort) -> str:
-    grid, rows = gridsplit.bundled_grid(), []
-    cases = [
-        ("renewables", 0, 9),
-        ("renewables", 20, 16),
-        ("dispatch", 10, 6),
-        ("renewables", 10, 12),
-        ("dispatch", 20, 9),
-    ]
-    for scenario, threshold, zones in effort.cases(cases):
-        surplus = grid.scenarios[scenario]
-        problem = Problem(grid, surplus, zones=zones, threshold=threshold, connected=True)
-        short, long = effort.native(problem, 2, 25), effort.native(problem, 8)
-        excesses = [each.evaluation.excess if each.feasible else math.inf for each in short + long]
-        near = sum(each <= 1.1 * min(excesses) < math.inf for each in excesses[: len(short)])
-        native = spread(short[:5]), f"{near} of {len(short)}", spread(long)
-        peers = peer_outcomes(problem, effort.seconds(2))
-        rows.append([f"`{scenario}`", threshold, zones, *native, *peers])
-    header = ["Scenario", "k, MW", "P", "native, 2 s", "Within 10%", "native, 8 s", *PEERS]
+def drawn(effort: Effort) -> str:
+    excesses: dict[str, list[list[float]]] = defaultdict(list)
+    for kind, problem in effort.cases(list(draw_problems(effort.draw))):
+        results = *effort.native(problem, 1), metis(problem, effort.seconds(1))
+        excesses[kind].append([r.evaluation.excess if r.feasible else math.inf for r in results])
+    rows = []
+    for kind, found in excesses.items():
+        native, peer = np.array(found).T
+        ratios = (peer / native)[np.isfinite(peer)]
+        dearer = f"{geometric_mean(ratios):.2f}" if len(ratios) else "–"
+        rows.append([kind, len(found), f"{geometric_mean(native):,.0f}", len(ratios), dearer])
     return (
-        "Excess on the bundled SciGRID grid with connected zones that keep the limit k in all 24 "
-        "hours. At 2 s, the median and range of seeds 0 to 4, and how many of seeds 0 to 24 end "
-        f"within 10% of the row's best run. {SAME_PEERS}\n\n" + table(header, rows)
+        f"Draw {effort.draw} of `benchmarks/solver_problems.py`, 1 s each, as geometric means. "
+        "METIS is given no pins or flows.\n\n"
+        + table(["Kind", "Problems", "native's excess", "METIS feasible", "METIS ÷ native"], rows)
     )
 
 
-def options(effort: Effort) -> str:
-    grid, simbench = gridsplit.bundled_grid(), gridsplit.bundled_grid("simbench")
-    uniform, islands = random_surplus(grid.size), shattered(grid, 0.4)
-    renewables = grid.scenarios["renewables"]
-    noon, day = with_margin(grid, renewables.at([12]), 5), with_margin(grid, renewables, 5)
-    pins = {grid.ids[vertex]: zone for zone, vertex in enumerate(range(0, 480, 80))}
-    with_peers = {
-        "Windy north with huge plants (generated)": with_margin(grid, windy_north(grid), 0.03),
-        "Uniform, k = mean + 0.0001": with_margin(grid, uniform, 1e-4),
-        "Uniform, k = mean + 0.000001": with_margin(grid, uniform, 1e-6),
-        "Uniform, β = 1": Problem(grid, uniform, beta=1),
-        "Uniform, β = 100": Problem(grid, uniform, beta=100),
-        "Uniform, connected": Problem(grid, uniform, connected=True),
-        f"Uniform, {islands.components.max()} islands": Problem(islands, uniform),
-        "Noon": noon,
-        "All 24 hours": day,
-        "SimBench's year, k = 60 MW": Problem(simbench, simbench.scenarios["year"], threshold=60),
-    }
-    beyond_peers = {
-        "Noon, whole sharing": replace(noon, sharing="whole"),
-        "Noon, partial sharing": replace(noon, sharing="partial"),
-        "Noon, β by length": replace(noon, line_weight="length"),
-        "Noon, a pin in each zone": replace(noon, pins=pins),
-        "All 24 hours, whole sharing, connected": replace(day, sharing="whole", connected=True),
+def hard(effort: Effort) -> str:
+    grid = gridsplit.bundled_grid()
+    uniform, renewables = random_surplus(grid.size), grid.scenarios["renewables"]
+    cases = {
+        "`dispatch`, connected, k = 10 MW": tight_day(),
+        "`renewables`, connected, k = 0, P = 9": replace(
+            tight_day(zones=9), surplus=renewables, threshold=0
+        ),
+        "Generated surplus with huge plants": with_margin(grid, windy_north(grid), 0.03),
+        "Random surplus, k = mean + 0.000001": with_margin(grid, uniform, 1e-6),
+        "Random surplus, 40% of lines removed": Problem(shattered(grid, 0.4), uniform),
     }
     rows = [
-        [name, spread(effort.native(problem, 1)), *peer_outcomes(problem, effort.seconds(1))]
-        for name, problem in effort.cases(list(with_peers.items()))
-    ] + [
-        [name, spread(effort.native(problem, 1)), "–", "–"]
-        for name, problem in effort.cases(list(beyond_peers.items()))
+        [name, spread(effort.native(problem, 2, 3)), *peer_outcomes(problem, effort.seconds(2))]
+        for name, problem in effort.cases(list(cases.items()))
     ]
-    return (
-        "Excess after 1 s at P = 6, on the bundled SciGRID grid unless named. Noon and the 24 "
-        "hours are `renewables`, with line ratings as capacities and k 5 MW above the lowest "
-        f"feasible value. The islands come from removing 40% of the lines. {SAME_PEERS} They were "
-        "not given flows, line weights or pins.\n\n" + table(["Case", "native", *PEERS], rows)
-    )
+    header = ["Case", "native", *PEERS]
+    return "Excess after 2 s on Germany, at P = 6 unless given.\n\n" + table(header, rows)
 
 
 def european_files(folder: Path) -> list[Path]:
@@ -145,7 +101,7 @@ def europe(effort: Effort) -> str:
         native = outcome(*effort.native(problem, 5))
         rows.append([zones, native, *peer_outcomes(problem, effort.seconds(5))])
     return (
-        f"Excess after 5 s on GridKit's Europe ({grid.size:,} substations) with {PAPER}. FOLDER "
-        "holds its tables `*eu*vertices.csv` and `*eu*links.csv`, from the GitHub repository "
-        f"ComplexNetTSP/Power_grids. {SAME_PEERS}\n\n" + table(["P", "native", *PEERS], rows)
+        f"Excess after 5 s on {grid.size:,} substations, in {PAPER}. FOLDER holds GridKit's "
+        "`*eu*vertices.csv` and `*eu*links.csv`, from ComplexNetTSP/Power_grids on GitHub.\n\n"
+        + table(["P", "native", *PEERS], rows)
     )

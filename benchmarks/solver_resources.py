@@ -17,11 +17,12 @@ import gridsplit
 from benchmarks.report import table
 from benchmarks.sections import Effort, outcome
 from benchmarks.solver_peers import PEERS, peer_outcomes
-from benchmarks.solver_quality import PAPER, SAME_PEERS
+from benchmarks.solver_quality import PAPER
 from gridsplit.grid.surplus import random_surplus
 from gridsplit.model.problem import Problem
-from gridsplit.solvers.native.search import search
-from gridsplit.solvers.solve import available_cores
+from gridsplit.solvers.attempt import Listener
+from gridsplit.solvers.solve import run_task
+from gridsplit.solvers.task import Task
 from tests.support.generated import grid_like
 from tests.support.problems import day_problem, german_problem, worked_example
 
@@ -41,10 +42,9 @@ def scale(effort: Effort) -> str:
     return "\n\n".join(
         [
             f"Excess after 10 s on a generated grid of {sizes[-1]:,} substations, with "
-            f"P = {ZONES}, {PAPER}. {SAME_PEERS}",
+            f"P = {ZONES}, in {PAPER}.",
             table(["native", *PEERS], [[native, *peer_outcomes(problems[-1], effort.seconds(10))]]),
-            f"Growth over {PASSES} passes, each size in a fresh process. Added memory is the peak "
-            "less that of a process which has only loaded the solver.",
+            f"Growth over {PASSES} passes, each in a fresh process that has loaded the solver.",
             table(["Substations", "CPU seconds per pass", "Added MB", "Peak MB"], rows),
         ]
     )
@@ -56,7 +56,6 @@ def speed(effort: Effort) -> str:
     cases = {
         "SciGRID, uniform surplus, k = 0.5": german_problem(4),
         "SciGRID's day, γ = 1, connected": day,
-        "SimBench's first day, γ = 1, connected": replace(year, surplus=year.surplus.at(range(24))),
         "SimBench's year, γ = 1, connected": year,
     }
     work, rows = 20 if effort.smoke else 300, []
@@ -74,14 +73,15 @@ def speed(effort: Effort) -> str:
     parts = [
         f"At P = 4, with compiled kernels. The time per pass is the mean over {work}.",
         table(["Problem", "First excess", "CPU ms per pass", "Cancel, ms"], rows),
-        "From starting the process to its exit, less the 1 s time limit; the median of three.",
+        "From starting the process to its exit, less the 1 s time limit; the median of three. "
+        "With data in MW, that includes checking the zones alone.",
         table(["Command", "Seconds beyond the limit", "Peak MB"], commands),
     ]
     if not effort.smoke:
-        plain, connected = _seconds_to_compile()
+        plain, sharing = _seconds_to_compile()
         parts.append(
-            f"The first run compiles kernels for {plain:.1f} s, and the first with connected "
-            f"zones for {connected:.1f} s more."
+            f"The first run compiles kernels for {plain:.1f} s, and the first with sharing "
+            f"for {sharing:.1f} s more."
         )
     return "\n\n".join(parts)
 
@@ -113,26 +113,28 @@ def _command(flags: str, effort: Effort) -> list[str]:
     return [f"{median(overheads):.2f}", f"{_peak_megabytes(resource.RUSAGE_CHILDREN):.0f}"]
 
 
+class _CancelSoon(Listener):
+    def started(self) -> None:
+        self.due = time.perf_counter() + 0.3
+
+    def cancelled(self) -> bool:
+        return time.perf_counter() > self.due
+
+
 def _seconds_to_cancel(problem: Problem) -> float:
-    cancel_at = time.perf_counter() + 0.3
-    search(
-        problem,
-        seconds=60,
-        seed=0,
-        threads=available_cores(),
-        should_stop=lambda: time.perf_counter() > cancel_at,
-    )
-    return time.perf_counter() - cancel_at
+    run_task(Task(problem, time_limit=60), listener := _CancelSoon())
+    return time.perf_counter() - listener.due
 
 
 def _seconds_to_compile() -> list[float]:
     program = (
         "import time\n"
+        "from gridsplit.model.compile import form_of\n"
         "from gridsplit.solvers.native.search import prepare\n"
         "from tests.support.problems import worked_example\n"
-        "for connected in (False, True):\n"
+        "for sharing in ('none', 'whole'):\n"
         "    began = time.perf_counter()\n"
-        "    prepare(worked_example(connected=connected), str)\n"
+        "    prepare(form_of(worked_example(sharing=sharing, capacity=1)), str)\n"
         "    print(time.perf_counter() - began)"
     )
     with tempfile.TemporaryDirectory() as folder:

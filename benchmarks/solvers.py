@@ -1,8 +1,8 @@
 """The native solver, beside Mt-KaHyPar and two-constraint METIS at equal time.
 
-    python -m benchmarks.solvers [SECTION ...] [--europe FOLDER] [--smoke]
+    python -m benchmarks.solvers [SECTION ...] [--europe FOLDER] [--draw N] [--smoke]
 
-Each section replaces its own part of docs/benchmarks.md. All of them take about ten minutes on
+Each section replaces its own part of docs/benchmarks.md. All of them take about six minutes on
 two cores, which must be otherwise idle. Mt-KaHyPar comes with the `benchmark` extra, and gpmetis
 with the system's `metis` package.
 """
@@ -21,8 +21,8 @@ from benchmarks.sections import Effort
 SECTIONS = {
     "germany": ("Native search on Germany", quality.germany),
     "imbalance": ("Native search with the imbalance cost", quality.imbalance),
-    "tight": ("Native search on tight problems", quality.tight),
-    "options": ("Native search on hard cases and with options", quality.options),
+    "drawn": ("Native search on drawn problems", quality.drawn),
+    "hard": ("Native search on hard cases", quality.hard),
     "europe": ("Native search on Europe", quality.europe),
     "scale": ("Native search on 100,000 substations", resources.scale),
     "speed": ("Start-up and speed of the native search", resources.speed),
@@ -33,6 +33,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--europe", type=Path, metavar="FOLDER", help="GridKit's tables of Europe")
+    parser.add_argument("--draw", type=int, default=1, metavar="N", help="which problems to draw")
     parser.add_argument("--smoke", action="store_true", help="a short trial that writes nothing")
     arguments = parser.parse_args()
     folder = arguments.europe
@@ -50,9 +51,9 @@ def main() -> None:
         publish(
             f"solvers-{name}",
             title,
-            measure(Effort(arguments.smoke, folder)),
+            measure(Effort(arguments.smoke, folder, arguments.draw)),
             f"python -m benchmarks.solvers {name}" + " --europe FOLDER" * (name == "europe"),
-            ("numba",) if name == "speed" else ("numba", "mtkahypar"),
+            ("numba", "mtkahypar") if name == "germany" else (),
             None if arguments.smoke else DOCUMENT,
         )
 
