@@ -1,7 +1,6 @@
-"""The dashboard beside an earlier release, in real browsers on loopback.
+"""The dashboard in real browsers on loopback.
 
-git worktree add ../gridsplit-release 43b4150
-python -m benchmarks.dashboard ../gridsplit-release [speed] [crowd] [endurance]
+python -m benchmarks.dashboard [speed] [crowd] [endurance]
 """
 
 import argparse
@@ -38,13 +37,8 @@ BARE = [sys.executable, "-m", "streamlit", "run", str(Path(__file__).with_name("
 BARE += ["--browser.gatherUsageStats", "false", "--server.fileWatcherType", "none"]
 
 
-def builds(release):
-    """The environment in which each build's server starts."""
-    return {"This version": {}, "First release": {"PYTHONPATH": str(release / "core")}}
-
-
 def count_runs(server, condition):
-    """Read directly, since opening another release's store would upgrade it."""
+    """Read directly, so as not to disturb the server's store."""
     with closing(
         sqlite3.connect(f"{(server.folder / FILE_NAME).as_uri()}?mode=ro", uri=True)
     ) as db:
@@ -137,12 +131,9 @@ def seconds(times):
     return f"{whole:.2f} s" + "".join(f" ({each:.2f} s)" for each in part)
 
 
-def speed(browser, folder, release):
+def speed(browser, folder):
     with ExitStack() as stack:
-        servers = {
-            name: stack.enter_context(serve(folder / name, env=env))
-            for name, env in builds(release).items()
-        }
+        servers = {"gridsplit": stack.enter_context(serve(folder / "gridsplit"))}
         bare = {"Bare Streamlit": stack.enter_context(serve(folder / "bare", command=BARE))}
         urls = {name: server.url for name, server in (servers | bare).items()}
         opening = opening_times(browser, urls)
@@ -163,14 +154,13 @@ def speed(browser, folder, release):
         store.save_workspace(HOST, Workspace({}, grid_like(LARGE_GRID)))
     with serve(folder / "large") as server:
         what = f"Server time for a control change, {LARGE_GRID:,} generated substations"
-        figures[what] = {"This version": control_time(browser, server.url)}
+        figures[what] = {"gridsplit": control_time(browser, server.url)}
     rows = [
         [what, *(seconds(times[name]) if name in times else "–" for name in urls)]
         for what, times in figures.items()
     ]
     method = (
-        f"Medians of {REPEATS} (opening: {OPENINGS}, Cancel: 3) on a warm server, each build on "
-        "its own first screen. "
+        f"Medians of {REPEATS} (opening: {OPENINGS}, Cancel: 3) on a warm server. "
         "Headless Chromium shares the server's cores and draws WebGL in software. The map counts "
         "as drawn when the frame with its substations has been painted; in brackets is the time "
         "until the WebGL call, after which a graphics card would do the rest. Server time runs "
@@ -218,26 +208,25 @@ def room_figures(rooms):
     return [*spans, int(errors.sum()), int(mixed.sum())]
 
 
-def crowd(browser, folder, release):
-    columns = {name: [] for name in builds(release)}
+def crowd(browser, folder):
+    rooms = []
     for turn in range(ROOMS):
-        for name, env in builds(release).items():
-            with serve(folder / f"{name} {turn}", "--workshop", env=env) as server:
-                columns[name].append(room(browser, server))
+        with serve(folder / f"room {turn}", "--workshop") as server:
+            rooms.append(room(browser, server))
     what = [f"{which} answer" for which in ("First", "Median", "Last")]
     what += ["Errors", "Pages that show another's result"]
-    rows = list(zip(what, *map(room_figures, columns.values()), strict=True))
+    rows = list(zip(what, room_figures(rooms), strict=True))
     method = (
         f"{VISITORS} phone-sized Chromium windows, each with its own cookie and its own P, press "
-        "Solve at the same instant (1 s of `native` each, on the build's first screen). An answer "
+        "Solve at the same instant (1 s of `native` each, on the first screen). An answer "
         "is the finished run on the page. All the browsers run on the server's own cores, so "
         "their maps are built but not painted, and animation is held to two frames a second. "
-        f"The builds take turns on new servers: the median and range of {ROOMS} rooms each."
+        f"The median and range of {ROOMS} rooms, each on a new server."
     )
-    return "A room full of visitors", method, ["What", *columns], rows
+    return "A room full of visitors", method, ["What", "gridsplit"], rows
 
 
-def endurance(browser, folder, _):
+def endurance(browser, folder):
     readings = {}
     with closing(Store(folder / FILE_NAME)) as store:
         store.save_workspace(
@@ -278,18 +267,15 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("release", type=Path, help="a folder that holds the release's source")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
     arguments = parser.parse_args()
-    if not (arguments.release / "core" / "gridsplit").is_dir():
-        parser.error(f"{arguments.release} does not hold gridsplit's source.")
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = launch(playwright, find_chromium(playwright))
         for name in arguments.parts or PARTS:
-            measured = PARTS[name](browser, Path(scratch) / name, arguments.release.resolve())
+            measured = PARTS[name](browser, Path(scratch) / name)
             title, method, header, rows = measured
             body = f"{method}\n\n{table(header, rows)}"
-            command = f"python -m benchmarks.dashboard ../gridsplit-release {name}"
+            command = f"python -m benchmarks.dashboard {name}"
             publish(f"dashboard-{name}", title, body, command, libraries=("streamlit",))
 
 

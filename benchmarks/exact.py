@@ -9,10 +9,9 @@ cores, which must be otherwise idle.
 import argparse
 
 import gridsplit
-from benchmarks.peers import highs, plain_cp_sat
+from benchmarks.peers import plain_cp_sat
 from benchmarks.report import DOCUMENT, publish, table
 from benchmarks.sections import Effort, bounded, outcome
-from gridsplit.grid.synthetic import region
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.solve import available_cores
 from tests.support.generated import grid_like
@@ -65,22 +64,6 @@ def harder(effort: Effort) -> str:
     )
 
 
-def engines(effort: Effort) -> str:
-    germany, limit, rows = gridsplit.bundled_grid(), effort.seconds(5), []
-    grid = germany.subgrid(region(germany, 60))
-    surplus = gridsplit.random_surplus(grid.size)
-    for zones in effort.cases((2, 3, 4)):
-        problem = gridsplit.Problem(grid, surplus, zones=zones)
-        results = plain_cp_sat(problem, limit, 1, tuned=True), highs(problem, limit)
-        rows.append([zones, *map(bounded, results)])
-    return (
-        "The two candidates for the last stage of `exact`, on the plain model of a region of 60 "
-        "German substations with random surplus, and with no start. Each has one core for 5 s and "
-        "the same simple symmetry breaking, and CP-SAT has its full LP relaxation on.\n\n"
-        + table(["P", "CP-SAT", "HiGHS (SciPy)"], rows)
-    )
-
-
 def _open_share(result: Result) -> str:
     return "unknown" if result.gap is None else f"{result.gap / result.evaluation.excess:.1%}"
 
@@ -88,7 +71,6 @@ def _open_share(result: Result) -> str:
 SECTIONS = {
     "bounds": ("Lower bounds and proofs", bounds, ("ortools", "numba")),
     "harder": ("Bounds on harder problems", harder, ("numba",)),
-    "engines": ("CP-SAT against HiGHS", engines, ("ortools", "scipy")),
 }
 
 

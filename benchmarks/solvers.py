@@ -45,6 +45,7 @@ def main() -> None:
     if names != ["speed"] and not (find_spec("mtkahypar") and shutil.which("gpmetis")):
         parser.error("install the peers first: pip install mtkahypar, and METIS's gpmetis")
 
+    flags = {"europe": " --europe FOLDER", "drawn": f" --draw {arguments.draw}"}
     for name in names:
         print(f"Measuring {name}", file=sys.stderr)
         title, measure = SECTIONS[name]
@@ -52,7 +53,7 @@ def main() -> None:
             f"solvers-{name}",
             title,
             measure(Effort(arguments.smoke, folder, arguments.draw)),
-            f"python -m benchmarks.solvers {name}" + " --europe FOLDER" * (name == "europe"),
+            f"python -m benchmarks.solvers {name}{flags.get(name, '')}",
             ("numba", "mtkahypar") if name == "germany" else (),
             None if arguments.smoke else DOCUMENT,
         )
