@@ -15,21 +15,20 @@ from tests.support.problems import day_problem, german_problem
 
 def cliques_table(largest: int) -> str:
     rows = []
-    for task in TwoCliques(largest).stage(0, []):
+    for task in TwoCliques(largest).stage(0, [])[::2]:
         result = run_task(task)
         details = result.details
         rows.append(
             [
                 task.problem.size // 2,
-                *(f"{details[key]:,}" for key in ("variables", "qubits", "longest_chain", "reads")),
+                *(f"{details[key]:,}" for key in ("variables", "qubits", "longest_chain")),
                 f"{details['chain_break_fraction']:.1%}",
-                f"{details['embedding_seconds']:.2f}",
                 f"{result.seconds:.1f}",
                 "yes" if found_the_cliques(result) else "no",
             ]
         )
-    header = ["Clique size", "Variables", "Qubits", "Longest chain", "Reads", "Broken chains"]
-    return table([*header, "Embedding, s", "End to end, s", "Optimum found"], rows)
+    header = ["Clique size", "Variables", "Qubits", "Longest chain", "Broken chains"]
+    return table([*header, "End to end, s", "Optimum found"], rows)
 
 
 def hybrid_table(seconds: float, seeds: int) -> str:

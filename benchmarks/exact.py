@@ -12,7 +12,6 @@ import gridsplit
 from benchmarks.peers import plain_cp_sat
 from benchmarks.report import DOCUMENT, publish, table
 from benchmarks.sections import Effort, bounded, outcome
-from gridsplit.solvers.result import Result
 from gridsplit.solvers.solve import available_cores
 from tests.support.generated import grid_like
 from tests.support.problems import day_problem, german_problem
@@ -28,13 +27,11 @@ def bounds(effort: Effort) -> str:
         if zones in BESIDE_CP_SAT:
             seconds = max(effort.seconds(15), exact.seconds)
             plain = bounded(plain_cp_sat(problem, seconds, available_cores()))
-        rows.append([zones, bounded(exact), _open_share(exact), plain])
+        rows.append([zones, bounded(exact), plain])
     return (
-        "Where the optimal excess is proven to lie, on the bundled German grid with the paper's "
-        "random surplus, α = 1, β = 10 and k = 0.5; one run each, on all cores. `exact` has 50 s, "
-        "its native start included. Plain CP-SAT is the textbook model with default settings, and "
-        "has as long as `exact` took, or 15 s if that is more.\n\n"
-        + table(["P", "exact", "Gap", "Plain CP-SAT"], rows)
+        "Where the optimal excess is proven to lie in the paper's set-up, after at most 50 s. "
+        "Plain CP-SAT is the textbook model, given as long as `exact` took, or at least 15 s.\n\n"
+        + table(["P", "exact", "Plain CP-SAT"], rows)
     )
 
 
@@ -57,15 +54,11 @@ def harder(effort: Effort) -> str:
     for name in effort.cases(list(cases)):
         exact = gridsplit.solve(cases[name], "exact", time_limit=effort.seconds(10))
         native = gridsplit.solve(cases[name], "native", time_limit=effort.seconds(2))
-        rows.append([name, bounded(exact), f"{exact.seconds:.1f} s", outcome(native)])
+        rows.append([name, bounded(exact), outcome(native)])
     return (
         "Problems whose options or size weaken the bound, at the default limit of 10 s; one run "
-        "each, on all cores.\n\n" + table(["Problem", "exact", "Its time", "native, 2 s"], rows)
+        "each, on all cores.\n\n" + table(["Problem", "exact", "native, 2 s"], rows)
     )
-
-
-def _open_share(result: Result) -> str:
-    return "unknown" if result.gap is None else f"{result.gap / result.evaluation.excess:.1%}"
 
 
 SECTIONS = {
