@@ -102,7 +102,7 @@ def test_it_refuses_the_options_that_it_cannot_honour(solver):
         if feature in solver.features:
             assert reason is None
         else:
-            assert feature.value in reason and "native" in reason
+            assert feature.value in reason and "Native search" in reason
             with pytest.raises(SolverError, match="cannot take"):
                 solve(problem, solver.name)
 

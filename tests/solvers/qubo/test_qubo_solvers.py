@@ -175,7 +175,7 @@ def test_annealing_does_not_wait_for_a_leg_that_outlasts_the_time_limit(monkeypa
 
 def test_what_is_too_large_is_refused_before_the_run():
     large = Problem(small_grid(9000, [(0, 1)]), Surplus(np.zeros(9000)), zones=9)
-    with pytest.raises(SolverError, match=r"too large to build.*tempering"):
+    with pytest.raises(SolverError, match=r"too large to build.*needs no matrix"):
         solve(large, "anneal")
     assert obstacle(Task(large, "tempering", 10)) is None
     assert "fewer zones" in obstacle(Task(replace(large, zones=200), "tempering", 10))
