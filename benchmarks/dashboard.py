@@ -21,7 +21,16 @@ from gridsplit import bundled_grid
 from gridsplit.runs.records import HOST
 from gridsplit.runs.storage.store import FILE_NAME, Store, Workspace
 from gridsplit.workspace.settings import FIRST_SCREEN
-from tests.support.browser import enter, find_chromium, launch, new_page, press, serve, settle
+from tests.support.browser import (
+    enter,
+    find_chromium,
+    in_view,
+    launch,
+    new_page,
+    press,
+    serve,
+    settle,
+)
 from tests.support.generated import grid_like
 
 REPEATS = 5
@@ -30,6 +39,7 @@ OPENINGS = 15
 VISITORS = 20
 ROOMS = 3
 RUNS = 200
+PHONE = {"size": (390, 844), "draw": False}
 LARGE_GRID = 10_000
 # Part of the field's label in every build.
 ZONES = "zones, P"
@@ -45,10 +55,10 @@ def count_runs(server, condition):
         return db.execute(f"SELECT count(*) FROM runs WHERE {condition}").fetchone()[0]
 
 
-def visit(browser, url, script="", **look):
+def visit(browser, url, script="", view="", **look):
     page = new_page(browser, **look)
     page.add_init_script(IN_PAGE % bundled_grid().size + script)
-    page.goto(url)
+    page.goto(in_view(url, view))
     return page
 
 
@@ -174,7 +184,7 @@ def speed(browser, folder):
 def room(browser, server):
     pages = {}
     for zones in range(7, 7 + VISITORS):
-        page = pages[zones] = visit(browser, server.url, FEW_FRAMES, size=(390, 844), draw=False)
+        page = pages[zones] = visit(browser, server.url, FEW_FRAMES, "full", **PHONE)
         settle(page)
         page.get_by_role("button", name="Controls").click()
         enter(page, ZONES, zones)

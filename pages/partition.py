@@ -6,7 +6,7 @@ from gridsplit.workspace.staleness import NO_PINS, OTHER_PINS
 from pages.parts.common.notices import checked_problem, grid_warnings
 from pages.parts.common.scene import current_scene
 from pages.parts.common.screen import screen
-from pages.parts.common.shell import open_page
+from pages.parts.common.shell import end_page, open_page
 from pages.parts.partition import panels
 from pages.parts.partition.controls import controls, toolbar
 from pages.parts.partition.editor import editor
@@ -14,9 +14,13 @@ from pages.parts.partition.headline import headline
 from pages.parts.partition.layout import layout_for
 from pages.parts.partition.style import apply_page_style
 from pages.parts.partition.waiting import HEADLINE, keep_current
+from pages.parts.workshop.simple import simple_view
 
 visitor = open_page()
 scene = current_scene(visitor)
+if visitor.is_simple:
+    simple_view(visitor, scene)
+    end_page()
 window, presenting = screen(), visitor.settings.get("presenting", False)
 sizes = layout_for(window.width, window.height, phone=window.phone, presenting=presenting)
 # The map stays clear while the visitor is pinning substations on it.

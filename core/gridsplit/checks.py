@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from numbers import Integral, Real
 
 from gridsplit.errors import InputError
+from gridsplit.messages import Message
 
 # Far above any real cost or surplus, and low enough that squares and sums stay finite.
 LARGEST = 1e12
@@ -12,13 +13,21 @@ LARGEST = 1e12
 
 def check_number(name: str, value: object, low: float = -LARGEST, high: float = LARGEST) -> None:
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {value}.")
+        raise InputError(
+            Message(
+                "not-finite", "{name} must be a finite number, not {value}.", name=name, value=value
+            )
+        )
     _check_range(name, float(value), low, high)
 
 
 def check_whole(name: str, value: object, low: float = 0, high: float = LARGEST) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {value}.")
+        raise InputError(
+            Message(
+                "not-whole", "{name} must be a whole number, not {value}.", name=name, value=value
+            )
+        )
     _check_range(name, int(value), low, high)
 
 
@@ -28,8 +37,16 @@ def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
 
 
 def _check_range(name: str, value: float, low: float, high: float) -> None:
+    said = {"name": name, "value": value, "low": low, "high": high}
+    if value < 0 <= low:
+        raise InputError(
+            Message("negative", "{name} is negative ({value}). Use {low:.13g} or more.", **said)
+        )
     if value < low:
-        fault = "negative" if value < 0 <= low else "too small"
-        raise InputError(f"{name} is {fault} ({value}). Use {low:.13g} or more.")
+        raise InputError(
+            Message("small", "{name} is too small ({value}). Use {low:.13g} or more.", **said)
+        )
     if value > high:
-        raise InputError(f"{name} is too large ({value}). Use {high:.13g} or less.")
+        raise InputError(
+            Message("large", "{name} is too large ({value}). Use {high:.13g} or less.", **said)
+        )

@@ -28,6 +28,15 @@ class Message(str):
         return partial(Message, **self.values), (self.code, self.wording)
 
 
+class Digits(str):
+    """A value that is a figure written out, such as "1,200.5 MW", and takes a language's marks."""
+
+
+def counted(count: int, noun: str) -> Message:
+    """A value such as "3 lines"."""
+    return Message("count", f"{{count:,}} {noun}{'s' * (count != 1)}", count=count)
+
+
 def codes_in(said: object) -> set[str]:
     """The code of a message or of an error's, and of those that it quotes. Plain text has none."""
     if isinstance(said, BaseException):

@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support.browser import NO_BROWSER, find_chromium, launch, new_page, serve
+from tests.support.browser import NO_BROWSER, find_chromium, in_view, launch, new_page, serve
 
 
 @pytest.fixture(scope="package")
@@ -27,12 +27,12 @@ def dashboard(browser, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser):
-    """`visit(url, size=..., theme=..., draw=...)` opens a page as a new visitor."""
+    """`visit(url, size=..., theme=..., draw=...)` opens the full view as a new visitor."""
     pages = []
 
-    def open_page(url, draw=False, **look):
+    def open_page(url, draw=False, view="full", **look):
         pages.append(new_page(browser, draw=draw, **look))
-        pages[-1].goto(url)
+        pages[-1].goto(in_view(url, view))
         return pages[-1]
 
     yield open_page

@@ -111,13 +111,13 @@ def _wait_until_up(server):
     raise RuntimeError(f"The server did not start:\n{server.log}")
 
 
-def new_page(browser, size=(1366, 768), theme="light", draw=True):
+def new_page(browser, size=(1366, 768), theme="light", draw=True, locale="en-GB"):
     """A new visitor. `page.outside` lists any request for another host.
 
     Without `draw`, maps are built but no pixel is painted, which saves seconds of software WebGL.
     """
     context = browser.new_context(
-        viewport={"width": size[0], "height": size[1]}, color_scheme=theme
+        viewport={"width": size[0], "height": size[1]}, color_scheme=theme, locale=locale
     )
     context.set_default_timeout(PATIENCE_MS)
     if not draw:
@@ -130,6 +130,10 @@ def new_page(browser, size=(1366, 768), theme="light", draw=True):
 
     context.on("request", lambda r: page.outside.append(r.url) if is_outside(r.url) else None)
     return page
+
+
+def in_view(url, view="full"):
+    return url + f"{'&' if '?' in url else '?'}view={view}" * bool(view)
 
 
 def launch(playwright, path):

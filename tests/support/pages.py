@@ -65,11 +65,14 @@ def dashboard(workshop=False, pool=None):
 
 
 class Tab:
-    """One browser tab on a page, with that query. Each action waits for the jobs that it starts."""
+    """One browser tab on a page, with that query. Each action waits for the jobs that it starts.
+
+    It asks for the full view, unless `view` is given.
+    """
 
     def __init__(self, page="partition", **query):
         self.app = AppTest.from_file(ROOT / "app.py", default_timeout=300)
-        self.app.query_params.update(query)
+        self.app.query_params.update({"view": "full"} | query)
         if page == "partition":
             self.run()
         else:

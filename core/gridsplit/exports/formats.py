@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 from gridsplit.errors import InputError
 from gridsplit.exports.models import cqm_refusal, qubo_refusal
 from gridsplit.exports.subject import NO_PARTITION, Subject
+from gridsplit.language import ENGLISH, N_, speaking
 from gridsplit.model.problem import Problem
 from gridsplit.runs.storage import study_file
 
@@ -51,6 +52,7 @@ class Format:
     writer: str
     refuses_result: Callable[[Subject], str | None] = _needs_partition
     refuses_problem: Callable[[Problem], str | None] = _no_objection
+    is_translated: bool = False
 
     def applies_to(self, problem: Problem) -> bool:
         """False if there is nothing of this kind to export, so that a page need not offer it."""
@@ -64,7 +66,11 @@ class Format:
         if reason := self.refusal(subject):
             raise InputError(reason)
         module, _, function = self.writer.partition(":")
-        data: bytes = getattr(import_module(f"{__package__}.{module}"), function)(subject)
+        # Files for programs are in English, whatever the page.
+        with speaking(subject.language if self.is_translated else ENGLISH):
+            data: bytes = getattr(import_module(f"{__package__}.{module}"), function)(
+                replace(subject)
+            )
         return data
 
     def file_name(self, subject: Subject) -> str:
@@ -78,61 +84,78 @@ _BINARY = "application/octet-stream"
 FORMATS = (
     Format(
         ".html",
-        "Report (HTML)",
-        "Map, self-supply, tables and parameters, to send or print. It needs no network.",
+        N_("Report (HTML)"),
+        N_("Map, self-supply, tables and parameters, to send or print. It needs no network."),
         "text/html",
         "report.document:report",
         _no_objection,
+        is_translated=True,
+    ),
+    Format(
+        ".png",
+        N_("Map (PNG)"),
+        N_("The map with its legend and credit, for slides."),
+        "image/png",
+        "report.picture:png",
+        is_translated=True,
+    ),
+    Format(
+        ".svg",
+        N_("Map (SVG)"),
+        N_("The same, sharp at any size."),
+        "image/svg+xml",
+        "report.picture:svg",
+        is_translated=True,
     ),
     Format(
         ".xlsx",
-        "Comparison (Excel)",
-        "An Excel workbook of all these runs, with this result's zones.",
+        N_("Comparison (Excel)"),
+        N_("An Excel workbook of all these runs, with this result's zones."),
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         "workbook:workbook",
         _no_objection,
     ),
     Format(
         ".csv",
-        "Assignment (CSV)",
-        "Each substation's zone, and how that zone fares.",
+        N_("Assignment (CSV)"),
+        N_("Each substation's zone, and how that zone fares."),
         "text/csv",
         "tables:assignment_csv",
     ),
     Format(
         ".busmap.csv",
-        "PyPSA busmap",
-        "Each bus's zone, for clustering a PyPSA network.",
+        N_("PyPSA busmap"),
+        N_("Each bus's zone, for clustering a PyPSA network."),
         "text/csv",
         "tables:busmap_csv",
         _needs_every_bus,
     ),
     Format(
         ".flows.csv",
-        "Flows (CSV)",
-        "The surplus that each line carries between zones, hour by hour.",
+        N_("Flows (CSV)"),
+        N_("The surplus that each line carries between zones, hour by hour."),
         "text/csv",
         "tables:flows_csv",
         refuses_problem=_needs_sharing,
     ),
     Format(
         ".geojson",
-        "GeoJSON",
-        "Substations, cut lines, zone areas and any flows, for web maps.",
+        N_("GeoJSON"),
+        N_("Substations, cut lines, zone areas and any flows, for web maps."),
         "application/geo+json",
         "layers:geojson",
     ),
     Format(
         ".gpkg",
-        "GeoPackage",
-        "Substations, cut lines, zone areas and any flows, as layers for a GIS.",
+        N_("GeoPackage"),
+        N_("Substations, cut lines, zone areas and any flows, as layers for a GIS."),
         "application/geopackage+sqlite3",
         "layers:geopackage",
     ),
     Format(
         ".bqm",
-        "QUBO",
-        "The problem with its penalties, for dimod's BinaryQuadraticModel.from_file.",
+        N_("QUBO"),
+        N_("The problem with its penalties, for dimod's BinaryQuadraticModel.from_file."),
         _BINARY,
         "models:qubo_file",
         _no_objection,
@@ -140,8 +163,8 @@ FORMATS = (
     ),
     Format(
         ".cqm",
-        "CQM",
-        "The problem with its constraints, for dimod's ConstrainedQuadraticModel.from_file.",
+        N_("CQM"),
+        N_("The problem with its constraints, for dimod's ConstrainedQuadraticModel.from_file."),
         _BINARY,
         "models:cqm_file",
         _no_objection,
@@ -149,8 +172,8 @@ FORMATS = (
     ),
     Format(
         study_file.SUFFIX,
-        "Study file",
-        "All these runs with their grid and surplus, for another gridsplit to open.",
+        N_("Study file"),
+        N_("All these runs with their grid and surplus, for another gridsplit to open."),
         _BINARY,
         "formats:study",
         lambda subject: study_file.study_too_large(subject.job.runs),

@@ -11,6 +11,7 @@ import pandas as pd
 
 from gridsplit.arrays import Ints
 from gridsplit.errors import InputError
+from gridsplit.language import ENGLISH
 from gridsplit.model.problem import Problem
 from gridsplit.power.assessment import Assessment
 from gridsplit.runs.records import Job
@@ -36,6 +37,7 @@ class Subject:
     _: KW_ONLY
     names: Sequence[str] = ()
     check: Assessment | None = None
+    language: str = ENGLISH
 
     @cached_property
     def rankings(self) -> list[Ranking]:

@@ -3,18 +3,20 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
+from gridsplit.language import N_
+from gridsplit.messages import Message, counted
 from gridsplit.model.compile import substation_form
 from gridsplit.model.form import Form
 from gridsplit.model.imbalance import imbalance_of
 from gridsplit.model.problem import TOLERANCE, Problem
 from gridsplit.power.self_supply import Supply, membership, zone_supply
-from gridsplit.words import count_of, listed
 
 # A QUBO sample can break the one-hot rule in two ways; these labels record which.
 NO_ZONE = -1
@@ -161,7 +163,7 @@ def evaluate(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None
     if zone.min() < 0:
         return judged
     if parted := _count_parted_groups(problem.groups, zone):
-        violation = f"{count_of(parted, 'group')} of substations in several zones"
+        violation = _violation(parted, "group", N_("{what} of substations in several zones"))
         violations = (*judged.violations, violation)
         judged = replace(judged, violations=violations, broken=judged.broken + parted)
     return replace(judged, _judged=(problem, zone))
@@ -190,12 +192,12 @@ def judge(form: Form, labels: ArrayLike, flows: ArrayLike | None = None) -> Eval
     left_out, doubled = int((zone == NO_ZONE).sum()), int((zone == MANY_ZONES).sum())
     off_pin = int(((form.pinned >= 0) & (form.pinned != zone)).sum())
     faults = [
-        (left_out, f"{count_of(left_out, 'substation')} in no zone"),
-        (doubled, f"{count_of(doubled, 'substation')} in several zones"),
-        (len(over), f"{_zones(over)} over the surplus limit"),
-        (len(split), f"{_zones(split)} not in one piece"),
-        (off_pin, f"{count_of(off_pin, 'pinned substation')} in another zone"),
-        (bad_flows, f"{count_of(bad_flows, 'line')} with a flow that is not allowed"),
+        (left_out, "substation", N_("{what} in no zone")),
+        (doubled, "substation", N_("{what} in several zones")),
+        (len(over), over, N_("{what} over the surplus limit")),
+        (len(split), split, N_("{what} not in one piece")),
+        (off_pin, "pinned substation", N_("{what} in another zone")),
+        (bad_flows, "line", N_("{what} with a flow that is not allowed")),
     ]
 
     cost = math.inf
@@ -207,8 +209,8 @@ def judge(form: Form, labels: ArrayLike, flows: ArrayLike | None = None) -> Eval
         cost=cost,
         objective=cost + form.objective_offset,
         excess=cost - form.floor,
-        violations=tuple(text for count, text in faults if count),
-        broken=sum(count for count, _ in faults),
+        violations=tuple(_violation(*fault) for fault in faults if fault[0]),
+        broken=sum(fault[0] for fault in faults),
         cut=cut,
         sizes=np.bincount(zone[placed], minlength=form.zones),
         zone_weights=zone_weights,
@@ -270,7 +272,13 @@ def _sum_by_zone(form: Form, zones: Ints, rows: Floats) -> Floats:
     return np.array(sums, dtype=np.float64).reshape(len(rows), form.zones)
 
 
-def _zones(indices: Ints) -> str:
-    if len(indices) > 6:
-        return f"{len(indices)} zones"
-    return ("zone " if len(indices) == 1 else "zones ") + listed([str(i + 1) for i in indices])
+def _violation(count: int, which: Any, wording: str) -> Message:
+    """`which` is a noun to count, or the zones at fault."""
+    if isinstance(which, str) or count > 6:
+        what = counted(count, which if isinstance(which, str) else "zone")
+    elif count == 1:
+        what = Message("zone", "zone {zone}", zone=int(which[0]) + 1)
+    else:
+        *first, last = (str(zone + 1) for zone in which)
+        what = Message("zones", "zones {first} and {last}", first=", ".join(first), last=last)
+    return Message("violation", wording, what=what)

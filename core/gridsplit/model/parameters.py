@@ -10,6 +10,8 @@ from typing import Any, Literal
 
 from gridsplit.checks import LARGEST, check_choice, check_number, check_whole
 from gridsplit.errors import InputError
+from gridsplit.language import _, number
+from gridsplit.messages import Message
 
 MAX_SLACK_BITS = 24
 
@@ -49,7 +51,8 @@ class Parameter:
         return self.section in ("main", "limit") and self.kind is not bool
 
     def check(self, value: Any) -> None:
-        name = self.title + "," * ("," in self.title)
+        title = Message("parameter", self.title)
+        name = Message("apposition", "{title},", title=title) if "," in title else title
         if value is None and self.unset:
             return
         if self.kind is bool and value not in (True, False):
@@ -62,22 +65,22 @@ class Parameter:
     def text(self, value: Any) -> str:
         """The value alone."""
         if value is None:
-            return "none" if self.unset == "no" else self.unset
+            return _("none" if self.unset == "no" else self.unset)
         if self.kind is bool:
-            return "yes" if value else "no"
+            return _("yes") if value else _("no")
         if self.kind in (int, float):
-            return f"{value:.10g}"
-        return str(value) if self.kind is str else f"{len(value):,}"
+            return number(f"{value:.10g}")
+        return _(value) if self.kind is str else f"{len(value):,}"
 
     def words(self, value: Any) -> str:
         """For example "P = 4", "no k" or "partial sharing"."""
         if value is None:
-            return f"{self.unset} {self.symbol}"
+            return f"{_(self.unset)} {_(self.symbol)}"
         if self.kind in (int, float):
-            return f"{self.symbol} = {self.text(value)}"
+            return f"{_(self.symbol)} = {self.text(value)}"
         if not value or value == "none":
-            return f"no {self.symbol}"
-        return self.symbol if value is True else f"{self.text(value)} {self.symbol}"
+            return _("no {what}", what=_(self.symbol))
+        return _(self.symbol) if value is True else f"{self.text(value)} {_(self.symbol)}"
 
 
 def _declared(default: Any, *about: Any, **more: Any) -> Any:
@@ -221,6 +224,15 @@ class Parameters:
             "flow": "Power that it carries",
         },
     )
+    keep_whole: Mapping[str, str] = _declared(
+        dict,
+        dict,
+        symbol="substations in whole regions",
+        label="Keep regions whole",
+        title="Substations in whole regions",
+        help="From substation id to the name of a region, which then lies in one zone.",
+        section="rules",
+    )
     pins: Mapping[str, int] = _declared(
         dict,
         dict,
@@ -235,7 +247,9 @@ class Parameters:
     def parameters(self) -> dict[str, Any]:
         """Each parameter's value by its name, as JSON holds it."""
         values = {name: getattr(self, name) for name in PARAMETERS}
-        return values | {"pins": dict(self.pins)}
+        return {
+            n: dict(value) if isinstance(value, Mapping) else value for n, value in values.items()
+        }
 
 
 PARAMETERS: Mapping[str, Parameter] = {

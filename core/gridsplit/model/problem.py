@@ -11,6 +11,7 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.messages import Message
 from gridsplit.model.parameters import PARAMETERS, Parameters, numpydoc_entries
 from gridsplit.power.flow import flow_refusal, line_loading
 
@@ -92,10 +93,14 @@ class Problem(Parameters):
         """What each substation adds to its zone's size. The mean is 1, so α keeps its meaning."""
         return np.ones(self.size)
 
-    @property
+    @cached_property
     def groups(self) -> Ints:
         """A number for each substation. Those with the same number must share a zone."""
-        return np.arange(self.size)
+        if not self.keep_whole:
+            return np.arange(self.size)
+        regions = [(self.keep_whole.get(vertex), vertex) for vertex in self.grid.ids]
+        keys = [f"region {region}" if region else f"id {vertex}" for region, vertex in regions]
+        return np.unique(keys, return_inverse=True)[1]
 
     @cached_property
     def edge_costs(self) -> Floats:
@@ -213,9 +218,14 @@ class Problem(Parameters):
             return
         unit, least = f" {self.surplus.unit}".rstrip(), least_threshold(self.surplus)
         raise InputError(
-            f"No partition is feasible: k = {self.threshold:g}{unit} is below the grid's mean "
-            f"surplus of {least}{unit}, so some zone is always over the limit. "
-            f"Raise k to {least} or more."
+            Message(
+                "k-too-low",
+                "No partition is feasible: k = {k:g}{unit} is below the grid's mean surplus of "
+                "{least}{unit}, so some zone is always over the limit. Raise k to {least} or more.",
+                k=self.threshold,
+                unit=unit,
+                least=least,
+            )
         )
 
 

@@ -15,21 +15,22 @@ from gridsplit.arrays import Ints, digest
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import N_
+from gridsplit.messages import Message
 from gridsplit.power import tables
 from gridsplit.power.assessment import Assessment
 from gridsplit.power.flow import line_loading
-from gridsplit.power.islands.alone import check_alone, check_plants, unserved_uncut
+from gridsplit.power.islands.alone import check_alone, check_plants, unserved_alone
 from gridsplit.power.islands.failures import single_points_of_failure
 from gridsplit.power.islands.redispatch import redispatch
 from gridsplit.power.islands.remedies import remedies_for
 from gridsplit.power.islands.sampling import Sample
 from gridsplit.power.network import network_of
-from gridsplit.words import listed
 
 # Part of every stored check's key. Raise it when the same input gets other figures.
 _METHOD = 1
-_NO_DEMAND = "Alone needs generation and demand apart, and only the surplus is known."
-_AS_GIVEN = (
+_NO_DEMAND = N_("Alone needs generation and demand apart, and only the surplus is known.")
+_AS_GIVEN = N_(
     "Alone is with generation as given: the data names no plants, so none can be started or turned "
     "up, and there is no storage."
 )
@@ -118,7 +119,9 @@ def check_zones(
 
         is_single = ~(grid.edges["circuits"].to_numpy() >= 2)
         # The slowest first, so that both cores end together.
-        work: dict[Any, Callable[[], Any]] = {"uncut": partial(unserved_uncut, network, sample)}
+        work: dict[Any, Callable[[], Any]] = {
+            "uncut": partial(unserved_alone, network, sample, labels >= 0)
+        }
         if loading.overloaded.any():
             work["redispatch"] = partial(redispatch, network, sample)
         short = [zone for zone in used if alone[zone].unserved_mwh]
@@ -169,13 +172,18 @@ def _sample_note(sample: Sample) -> str:
     if sample.is_whole:
         return ""
     names = sample.names(sample.days)
-    days = listed(names)
+    days = ", ".join(names)
     if len(names) > _MOST_DAYS_NAMED:
-        days = f"one in every {sample.days[1] - sample.days[0]}, from {names[0]}"
-    return (
+        apart = int(sample.days[1] - sample.days[0])
+        days = Message("every", "one in every {apart}, from {first}", apart=apart, first=names[0])
+    return Message(
+        "sampled",
         "Lack of plant, margins and the schedule's flows cover every time step. Everything else is "
-        f"estimated from each zone's worst day and {len(names)} of the {sample.day[-1] + 1:,} days "
-        f"({days}), so hours short are a lower bound."
+        "estimated from each zone's worst day and {count} of the {total:,} days ({days}), so hours "
+        "short are a lower bound.",
+        count=len(names),
+        total=int(sample.day[-1]) + 1,
+        days=days,
     )
 
 

@@ -16,6 +16,8 @@ from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import N_
+from gridsplit.messages import Digits, Message
 from gridsplit.power.network import Network, network_of
 from gridsplit.power.schedule import schedule_of, slacks_of
 from gridsplit.words import energy
@@ -53,7 +55,7 @@ class Loading:
 def flow_refusal(grid: Grid, surplus: Surplus) -> str | None:
     """Why no power flow can be run; None if it can. Quick."""
     if surplus.unit != "MW":
-        return (
+        return N_(
             "Power flow needs surplus in MW, and this surplus has no unit. Choose a scenario in "
             "MW, or say that your values are in MW."
         )
@@ -135,15 +137,17 @@ def _loading(network: Network, surplus: Surplus) -> Loading:
         uncovered += float(hours @ schedule.uncovered.sum(axis=1))
     notes = network.notes
     if mismatch > _ROUNDING * made:
-        notes += (
-            f"Generation and demand do not balance, so for the flows the plants' output was "
-            f"changed by {energy(mismatch)}.",
+        wording = N_(
+            "Generation and demand do not balance, so for the flows the plants' output was "
+            "changed by {energy}."
         )
+        notes += (Message("rebalanced", wording, energy=Digits(energy(mismatch))),)
     if uncovered := uncovered * (uncovered > _ROUNDING * made):
-        notes += (
-            f"In normal operation the plants cannot cover {energy(uncovered)} of demand, which "
-            "the flows leave out evenly.",
+        wording = N_(
+            "In normal operation the plants cannot cover {energy} of demand, which the flows "
+            "leave out evenly."
         )
+        notes += (Message("uncovered", wording, energy=Digits(energy(uncovered))),)
     hours_in_all = surplus.durations.sum()
     sizes_by_line = total / hours_in_all, peak, ac_total / hours_in_all, ac_peak
     return Loading(*sizes_by_line, network.loading(ac_peak), peak_row, uncovered, notes)

@@ -9,6 +9,8 @@ import numpy as np
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid, pieces_of
+from gridsplit.language import N_
+from gridsplit.messages import Message, counted
 from gridsplit.words import count_of
 
 # kV and Ω/km of one overhead circuit, from PyPSA's standard line types.
@@ -111,9 +113,12 @@ def network_of(grid: Grid) -> Network:
     # A link of unknown rating is known to carry its set point.
     dc_limit = np.where(dc_rating > 0, dc_rating, np.abs(dc_flow))
     remarks = (
-        (assumed, "Reactance assumed from length and voltage, as for an overhead line"),
-        (lacking, "Reactance assumed to be the grid's median"),
-        (is_ac & np.isnan(limit), "No rating, so taken to be unlimited"),
+        (
+            assumed,
+            N_("Reactance assumed from length and voltage, as for an overhead line: {lines}."),
+        ),
+        (lacking, N_("Reactance assumed to be the grid's median: {lines}.")),
+        (is_ac & np.isnan(limit), N_("No rating, so taken to be unlimited: {lines}.")),
         (
             has_link & (dc_flow == 0),
             "A DC link with no set point, so it is idle in normal operation",
@@ -130,7 +135,7 @@ def network_of(grid: Grid) -> Network:
         dc_backward_mw=dc_limit * column("dc_backward_share", 1),
         dc_efficiency=column("dc_efficiency", 1),
         notes=tuple(
-            f"{text}: {count_of(int(lines.sum()), 'line')}."
+            Message("assumed", text, lines=counted(int(lines.sum()), "line"))
             for lines, text in remarks
             if lines.any()
         ),

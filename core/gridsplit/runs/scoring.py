@@ -12,6 +12,7 @@ from gridsplit.grid.assignment import Assignment, read_named_assignment, zones_b
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.splits import SPLITS
 from gridsplit.grid.read import DETECT, ReadOptions, Upload
+from gridsplit.language import N_
 from gridsplit.model.compile import substation_form
 from gridsplit.model.identity import same_problem
 from gridsplit.model.problem import Problem
@@ -20,10 +21,10 @@ from gridsplit.runs.records import Job, Run, State, new_id
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
 
-FROM_FILE = "Your assignment"
+FROM_FILE = N_("Your assignment")
 BY_OPERATOR = "Zones by operator"
-SAME_ZONES = "The same zones"
-NO_SOLVER = "no solver; scored on this computer"
+SAME_ZONES = N_("The same zones")
+NO_SOLVER = N_("no solver; scored on this computer")
 _FLOW_SECONDS = 3.0
 _FLOWS_CUT_SHORT = "The search for flows ran out of time. Other flows might meet the limit."
 
@@ -55,10 +56,11 @@ class GivenZones:
         return cls(SPLITS[key].title, SPLITS[key].title, SPLITS[key].make(grid, zones))
 
     @classmethod
-    def of_result(cls, result: Result, names: Sequence[str], future: str) -> "GivenZones":
+    def of_result(cls, result: Result, named_like: Result) -> "GivenZones":
         """A result's zones, to be tested against another future."""
-        assignment = Assignment(np.asarray(result.labels), list(names), notes=())
-        return cls(SAME_ZONES, f"{SAME_ZONES}, with {future}", assignment)
+        numbers = [str(zone + 1) for zone in range(result.problem.zones)]
+        names = list(named_like.details.get("zone_names") or numbers)
+        return cls(SAME_ZONES, "", Assignment(np.asarray(result.labels), names, notes=()))
 
     @classmethod
     def of_run(cls, run: Run) -> "GivenZones":

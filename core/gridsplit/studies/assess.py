@@ -1,18 +1,28 @@
 """The public way to check a partition as islands."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from hashlib import sha256
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridsplit.arrays import Bools
+from gridsplit.language import N_
 from gridsplit.model.evaluate import evaluate
 from gridsplit.model.identity import judging_key
 from gridsplit.model.problem import Problem
 from gridsplit.power.assessment import Assessment
 from gridsplit.power.check import check_key, check_zones
 from gridsplit.power.flow import flow_refusal
+from gridsplit.power.islands.alone import unserved_alone
+from gridsplit.power.islands.sampling import Sample
+from gridsplit.power.network import network_of
 from gridsplit.solvers.result import Result
+
+# Each zone's unserved MWh, by its check's key. A move leaves most zones as they were.
+_UNSERVED: dict[str, float] = {}
+_MOST_KEPT = 10_000
 
 
 def assess(
@@ -73,7 +83,7 @@ def assess(
 def check_refusal(result: Result) -> str | None:
     """Why the result cannot be assessed; None if it can. Quick."""
     if result.evaluation.supply is None:
-        return "The check needs every substation in exactly one zone."
+        return N_("The check needs every substation in exactly one zone.")
     return flow_refusal(result.problem.grid, result.problem.surplus)
 
 
@@ -82,3 +92,23 @@ def key_of(result: Result) -> str:
     problem = result.problem
     key = check_key(problem.grid, problem.surplus, np.asarray(result.labels), problem.zones)
     return sha256(repr((key, judging_key(problem))).encode()).hexdigest()
+
+
+def shares_alone(problem: Problem, partitions: Sequence[Any]) -> list[float]:
+    """The share of demand that each partition's zones serve alone, with nothing else worked out."""
+    grid, surplus = problem.grid, problem.surplus
+    assert surplus.demand is not None
+    network, sample = network_of(grid), Sample.of(surplus)
+    demand = float(surplus.durations @ surplus.demand.clip(min=0).sum(axis=1)) or np.nan
+    if len(_UNSERVED) > _MOST_KEPT:
+        _UNSERVED.clear()
+
+    def unserved(keep: Bools) -> float:
+        if (key := check_key(grid, surplus, keep.astype(np.int64), 1)) not in _UNSERVED:
+            _UNSERVED[key] = sum(unserved_alone(network, sample, keep))
+        return _UNSERVED[key]
+
+    return [
+        1 - sum(unserved(labels == zone) for zone in np.unique(labels)) / demand
+        for labels in partitions
+    ]

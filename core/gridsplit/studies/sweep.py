@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gridsplit.errors import InputError
+from gridsplit.language import N_
 from gridsplit.model.problem import Problem
 from gridsplit.power.assessment import Assessment
 from gridsplit.power.flow import flow_refusal
@@ -52,7 +53,7 @@ class Sweep(Batch):
 
 def sweep_refusal(problem: Problem) -> str | None:
     if problem.surplus.demand is None:
-        return "This study needs generation and demand apart, and only the surplus is known."
+        return N_("This study needs generation and demand apart, and only the surplus is known.")
     return flow_refusal(problem.grid, problem.surplus)
 
 

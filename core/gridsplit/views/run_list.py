@@ -21,6 +21,7 @@ _KINDS = {
     "two-cliques": "Two-clique experiment",
     "trade-off": "How many zones",
     "seasons": "Seasons study",
+    "challenge": "Task for the game",
 }
 
 

@@ -6,14 +6,15 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from gridsplit.grid.grid import Grid
+from gridsplit.language import _, number, said
+from gridsplit.language.words import count_of, figure, listed, power
 from gridsplit.model.problem import Problem
 from gridsplit.power.self_supply import ceiling
 from gridsplit.solvers.registry import solver_title
 from gridsplit.solvers.result import NEEDS_MORE_TIME, Result
 from gridsplit.views.map.names import zone_phrase
-from gridsplit.views.outcome import NOT_FEASIBLE, in_passing, optimality, verdict
+from gridsplit.views.outcome import NOT_FEASIBLE, faults, in_passing, optimality, verdict
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import count_of, figure, listed, power
 
 # A zone is called weak below this share of its demand or, where that is unknown, this far short.
 _WEAK_SHARE, _WEAK_MW = 0.8, 1000
@@ -22,40 +23,69 @@ _WEAK_SHARE, _WEAK_MW = 0.8, 1000
 def result_title(result: Result) -> str:
     """Who made it. A polished result says so if it first had to be made feasible."""
     if result.details.get("repaired"):
-        return f"{solver_title(result.solver.partition('+')[0])}, repaired"
-    return solver_title(result.solver)
+        return _(
+            "{solver_title}, repaired",
+            solver_title=_(solver_title(result.solver.partition("+")[0])),
+        )
+    return _(solver_title(result.solver))
 
 
 def summary(result: Result, names: Sequence[str] = ()) -> str:
     """The result for someone who has not read the paper. `names` are the zones'."""
     title = result_title(result)
     if result.labels is None:
-        return f"{title} {result.violations[0]}."
+        return f"{title} {faults(result)}."
     if not result.feasible:
-        return f"{title}: {in_passing(NOT_FEASIBLE)}, with {listed(result.violations)}."
+        return _(
+            "{title}: {in_passing}, with {violations}.",
+            title=title,
+            in_passing=in_passing(_(NOT_FEASIBLE)),
+            violations=faults(result),
+        )
     problem, evaluation = result.problem, result.evaluation
     sizes = evaluation.sizes[evaluation.sizes > 0]
     if evaluation.self_supply is not None:
-        verb, whose = ("meet", "their") if len(sizes) > 1 else ("meets", "its")
         met = percent(evaluation.self_supply, 0)
-        kind = f"that {verb} {met} of {whose} own demand in normal operation"
+        kind = (
+            _(" that meet {met} of their own demand in normal operation", met=met)
+            if len(sizes) > 1
+            else _(" that meets {met} of its own demand in normal operation", met=met)
+        )
     elif evaluation.imports_mw is not None:
-        kind = f"that must import {power(evaluation.imports_mw)}"
+        kind = _(" that must import {power}", power=power(evaluation.imports_mw))
     else:
-        span = f"{sizes.min():,}" + (f" to {sizes.max():,}" if sizes.max() > sizes.min() else "")
-        kind = f"of {span} substations"
+        span = figure(sizes.min()) + (
+            _(" to {sizes:,}", sizes=sizes.max()) if sizes.max() > sizes.min() else ""
+        )
+        kind = _(" of {span} substations", span=span)
     if len(sizes) == 1:
-        whole = f"All {count_of(problem.size, 'substation')} stay together in one zone"
-        return f"{whole}." if evaluation.imports_mw is None else f"{whole} {kind}."
+        whole = _(
+            "All {substations} stay together in one zone",
+            substations=count_of(problem.size, "substation"),
+        )
+        return f"{whole}." if evaluation.imports_mw is None else f"{whole}{kind}."
     lines = count_of(len(problem.grid.pairs), "line")
-    sentence = (
-        f"The grid splits into {len(sizes)} zones {kind}{_limit_kept(problem)}, with "
-        f"{evaluation.cut_edges:,} of its {lines} cut."
+    sentence = _(
+        "The grid splits into {count} zones{kind}{limit_kept}, with {cut_edges:,} "
+        "of its {lines} cut.",
+        count=len(sizes),
+        kind=kind,
+        limit_kept=_limit_kept(problem),
+        cut_edges=evaluation.cut_edges,
+        lines=lines,
     )
     if weakest := _weakest(result):
         zone, share, short = weakest
-        fares = f"meets {percent(share, 0)}" if share is not None else _imports(problem, short)
-        sentence += f" The weakest, {zone_phrase(zone, names)}, {fares}."
+        fares = (
+            _("meets {share}", share=percent(share, 0))
+            if share is not None
+            else _imports(problem, short)
+        )
+        sentence += _(
+            " The weakest, {zone_phrase}, {fares}.",
+            zone_phrase=zone_phrase(zone, names),
+            fares=fares,
+        )
     return sentence
 
 
@@ -63,9 +93,17 @@ def supply_words(result: Result) -> str:
     """For example "self-supply 95%, weakest 84%"; empty unless the surplus is in MW."""
     evaluation, weakest = result.evaluation, _weakest(result)
     if evaluation.self_supply is None:
-        return "" if evaluation.imports_mw is None else f"imports {power(evaluation.imports_mw)}"
-    low = f", weakest {percent(weakest[1], 0)}" if weakest and weakest[1] is not None else ""
-    return f"self-supply {percent(evaluation.self_supply, 0)}{low}"
+        return (
+            ""
+            if evaluation.imports_mw is None
+            else _("imports {power}", power=power(evaluation.imports_mw))
+        )
+    low = (
+        _(", weakest {share}", share=percent(weakest[1], 0))
+        if weakest and weakest[1] is not None
+        else ""
+    )
+    return _("self-supply {share}{low}", share=percent(evaluation.self_supply, 0), low=low)
 
 
 def shortfall_warning(result: Result, names: Sequence[str] = ()) -> str:
@@ -79,37 +117,54 @@ def shortfall_warning(result: Result, names: Sequence[str] = ()) -> str:
     if share is None and short < _WEAK_MW:
         return ""
     is_whole_grid_short = (ceiling(problem.surplus) or 1) < _WEAK_SHARE
-    step = "Raise γ to favour zones that supply themselves."
-    return f"In normal operation, {zone_phrase(zone, names)} {_imports(problem, short)}. " + (
-        "The whole grid is short, so no split can mend that." if is_whole_grid_short else step
-    )
+    step = _("Raise γ to favour zones that supply themselves.")
+    return _(
+        "In normal operation, {zone_phrase} {imports}. ",
+        zone_phrase=zone_phrase(zone, names),
+        imports=_imports(problem, short),
+    ) + (_("The whole grid is short, so no split can mend that.") if is_whole_grid_short else step)
 
 
 def edit_effect(before: Result, after: Result, moves: int, measure: str) -> str:
     """What the user's moves did, in the chart's measure."""
     old, new = (getattr(result.evaluation, measure) for result in (before, after))
-    ending = verdict(after.feasible) + ("" if after.feasible else f": {listed(after.violations)}")
+    ending = verdict(after.feasible) + ("" if after.feasible else f": {faults(after)}")
     change = (
         f" ({'+' if new >= old else '−'}{figure(abs(new - old))})" if math.isfinite(old) else ""
     )
-    amount = f"{measure} {figure(new)}{change}. " if math.isfinite(new) else ""
-    return f"After {count_of(moves, 'move')}: {amount}{ending}."
+    amount = f"{_(measure)} {figure(new)}{change}. " if math.isfinite(new) else ""
+    return _(
+        "After {moves}: {amount}{ending}.",
+        moves=count_of(moves, "move"),
+        amount=amount,
+        ending=ending,
+    )
 
 
 def substation_names(grid: Grid, ids: Collection[str]) -> str:
     """The first few by name, or by id where they have none."""
     known = dict(zip(grid.ids, grid.vertices["name"], strict=True))
-    names = [known.get(vertex) or f"substation {vertex}" for vertex in list(ids)[:4]]
-    return listed(names + [f"{len(ids) - 4:,} more"] * (len(ids) > 4))
+    names = [
+        known.get(vertex) or _("substation {vertex}", vertex=vertex) for vertex in list(ids)[:4]
+    ]
+    return listed(names + [_("{count:,} more", count=len(ids) - 4)] * (len(ids) > 4))
 
 
 def pin_words(grid: Grid, pins: Mapping[str, int], anchors: Mapping[str, int]) -> str:
     sentences = []
     for zone in sorted(set(pins.values())):
         own, held = ([v for v, at in each.items() if at == zone] for each in (pins, anchors))
-        anchor = f", together with {substation_names(grid, held)}, which anchors that zone"
+        anchor = _(
+            ", together with {substation_names}, which anchors that zone",
+            substation_names=substation_names(grid, held),
+        )
         sentences.append(
-            f"Pinned to zone {zone + 1}: {substation_names(grid, own)}{anchor * bool(held)}."
+            _(
+                "Pinned to zone {zone}: {substation_names}{anchor}.",
+                zone=zone + 1,
+                substation_names=substation_names(grid, own),
+                anchor=anchor * bool(held),
+            )
         )
     return " ".join(sentences)
 
@@ -120,8 +175,8 @@ def figures(result: Result) -> str:
     parts = [result_title(result), where_and_time(result)]
     if result.feasible:
         parts += [
-            f"excess {figure(evaluation.excess)}",
-            f"cost {figure(evaluation.cost)}",
+            _("excess {excess}", excess=figure(evaluation.excess)),
+            _("cost {cost}", cost=figure(evaluation.cost)),
             optimality(result),
         ]
     return " · ".join(filter(None, parts))
@@ -129,8 +184,9 @@ def figures(result: Result) -> str:
 
 def where_and_time(result: Result) -> str:
     if result.seconds == 0:
-        return result.runs_on
-    return f"{result.seconds:.{1 if result.seconds >= 0.1 else 2}f} s on {result.runs_on}"
+        return said(result.runs_on)
+    seconds = number(f"{result.seconds:.{1 if result.seconds >= 0.1 else 2}f}")
+    return _("{seconds} s on {place}", seconds=seconds, place=said(result.runs_on))
 
 
 def advice(result: Result) -> str:
@@ -140,25 +196,26 @@ def advice(result: Result) -> str:
     if result.feasible and not lopsided:
         return ""
     if result.details.get(NEEDS_MORE_TIME):
-        return "The search ran out of time while it was still improving. Raise the time limit."
+        return _("The search ran out of time while it was still improving. Raise the time limit.")
     is_limited = problem.threshold is not None
     if problem.pins and not result.feasible and result.seconds > 0:
-        return "The pins may leave no way to keep the rules. Unpin some" + (
-            " or raise k." if is_limited else "."
+        return _("The pins may leave no way to keep the rules. Unpin some") + (
+            _(" or raise k.") if is_limited else "."
         )
     if problem.connected and is_limited:
-        return (
-            "A zone in one piece cannot reach far-off demand, so regions rich in surplus merge "
-            "with others into large zones. Raise k, allow sharing, or let zones be in pieces."
+        return _(
+            "A zone in one piece cannot reach far-off demand, so regions rich in surplus "
+            "merge with others into large zones. Raise k, allow sharing, or let zones be "
+            "in pieces."
         )
     if lopsided:
         remedies = [
-            "raise α",
-            "lower β",
-            *["lower γ"] * (problem.gamma > 0),
-            *["raise k"] * is_limited,
+            _("raise α"),
+            _("lower β"),
+            *[_("lower γ")] * (problem.gamma > 0),
+            *[_("raise k")] * is_limited,
         ]
-        return f"The zones are uneven. To even them, {listed(remedies, 'or')}."
+        return _("The zones are uneven. To even them, {remedies}.", remedies=listed(remedies, "or"))
     return ""
 
 
@@ -166,11 +223,18 @@ def sharing_saving(shared: Result, alone: Result) -> str:
     """What sharing gains, from two feasible results for otherwise equal problems."""
     with_it, without = shared.evaluation, alone.evaluation
     if with_it.cost >= without.cost:
-        return f"Sharing saved nothing here: without it the excess is {figure(without.excess)}."
-    return (
-        f"Sharing saves {figure(without.cost - with_it.cost)}: the excess falls from "
-        f"{figure(without.excess)} to {figure(with_it.excess)}, and the lines between zones go "
-        f"from {without.cut_edges} to {with_it.cut_edges}."
+        return _(
+            "Sharing saved nothing here: without it the excess is {excess}.",
+            excess=figure(without.excess),
+        )
+    return _(
+        "Sharing saves {cost}: the excess falls from {excess} to {excess2}, and the "
+        "lines between zones go from {cut_edges} to {cut_edges2}.",
+        cost=figure(without.cost - with_it.cost),
+        excess=figure(without.excess),
+        excess2=figure(with_it.excess),
+        cut_edges=without.cut_edges,
+        cut_edges2=with_it.cut_edges,
     )
 
 
@@ -178,8 +242,12 @@ def _limit_kept(problem: Problem) -> str:
     if problem.threshold is None:
         return ""
     hours = len(problem.surplus.hours)
-    when = f" in any of {hours:,} hours" if hours > 1 else ""
-    return f", none over the surplus limit{when}{' after sharing' * (problem.sharing != 'none')}"
+    when = _(" in any of {hours:,} hours", hours=hours) if hours > 1 else ""
+    return _(
+        ", none over the surplus limit{when}{detail}",
+        when=when,
+        detail=_(" after sharing") * (problem.sharing != "none"),
+    )
 
 
 def _weakest(result: Result) -> tuple[int, float | None, float] | None:
@@ -195,4 +263,6 @@ def _weakest(result: Result) -> tuple[int, float | None, float] | None:
 
 
 def _imports(problem: Problem, megawatts: float) -> str:
-    return f"imports {power(megawatts)}" + " on average" * (len(problem.surplus.hours) > 1)
+    return _("imports {power}", power=power(megawatts)) + _(" on average") * (
+        len(problem.surplus.hours) > 1
+    )

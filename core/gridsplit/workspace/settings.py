@@ -58,7 +58,11 @@ FIRST_SCREEN: Settings = {
 }
 # Those on which good λ depend: all that a QUBO's coefficients do.
 _SHAPE_THE_PENALTIES = (
-    *(n for n in PARAMETERS if n not in (*LAMBDA_NAMES, "connected", "capacity", "pins")),
+    *(
+        n
+        for n in PARAMETERS
+        if n not in (*LAMBDA_NAMES, "connected", "capacity", "pins", "keep_whole")
+    ),
     *("scenario", "grid"),
 )
 

@@ -10,6 +10,8 @@ from typing import Any
 from gridsplit.errors import InputError
 from gridsplit.grid.bundled import BUNDLED, bundled_grid, bundled_name
 from gridsplit.grid.grid import Grid
+from gridsplit.language import _
+from gridsplit.language.words import count_of
 from gridsplit.model.parameters import LAMBDA_NAMES, PARAMETERS
 from gridsplit.model.problem import Problem
 from gridsplit.model.threshold import starting_threshold
@@ -19,7 +21,6 @@ from gridsplit.solvers.registry import DEFAULT_SOLVER
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
 from gridsplit.studies.batch import Batch
-from gridsplit.words import count_of
 from gridsplit.workspace.settings import (
     DEFAULTS,
     FIRST_SCREEN,
@@ -126,13 +127,17 @@ class Setup:
             new = new.changed(zone_names={})
         if is_related and scenario == SYNTHETIC != old["scenario"] and not grid.synthetic:
             new = new._noting(
-                "The surplus in use does not cover this grid, so it is now synthetic."
+                _("The surplus in use does not cover this grid, so it is now synthetic.")
             )
         if is_other:
             new = new._without_stale_pins(is_related)
         if "zones" not in given and old["zones"] > grid.size:
             new = new.changed(zones=grid.size)._noting(
-                f"P was {old['zones']}, and is now {grid.size}: the grid has no more substations."
+                _(
+                    "P was {old}, and is now {size}: the grid has no more substations.",
+                    old=old["zones"],
+                    size=grid.size,
+                )
             )
         new = new._refitted(self, is_other_grid=is_other, given=given)
         return new._with_given(given, old)
@@ -178,7 +183,9 @@ class Setup:
         )
         new = self.changed(pins=pins, anchors=anchors)
         if lost := len(self.settings["pins"]) - len(pins):
-            return new._noting(f"Removed {count_of(lost, 'pin')} on substations of the last grid.")
+            return new._noting(
+                _("Removed {pins} on substations of the last grid.", pins=count_of(lost, "pin"))
+            )
         return new
 
     def _refitted(self, before: "Setup", is_other_grid: bool, given: Settings) -> "Setup":
@@ -190,12 +197,16 @@ class Setup:
             # Rows of other hours mean nothing here. With a limit k, most solvers take one hour.
             new = new.changed(hours=None if was["threshold"] is None else [0])
             if old_scenario and was["hours"] != new.settings["hours"] and len(scenario.hours) > 1:
-                chosen = "its first is" if new.settings["hours"] else "all of them are"
-                new = new._noting(f"This surplus has other hours, so {chosen} now chosen.")
+                chosen = _("its first is") if new.settings["hours"] else _("all of them are")
+                new = new._noting(
+                    _("This surplus has other hours, so {chosen} now chosen.", chosen=chosen)
+                )
         try:
             surplus_of(new.settings | {"scale": {}}, new.grid).scaled(**was["scale"])
         except InputError:
-            new = new.changed(scale={})._noting("The what-if is off: this surplus cannot take it.")
+            new = new.changed(scale={})._noting(
+                _("The what-if is off: this surplus cannot take it.")
+            )
         surplus, old_unit = surplus_of(new.settings, new.grid), surplus_of(was, before.grid).unit
         if surplus.unit != old_unit:
             new = new._in_unit(surplus.unit, old_unit)
@@ -204,12 +215,16 @@ class Setup:
             new = new.changed(threshold=new.suggested_threshold())
         if (limit := new.settings["threshold"]) != was["threshold"] and "threshold" not in given:
             new = new._noting(
-                f"The surplus limit k was {_amount(was['threshold'], old_unit)}, which does not "
-                f"fit this surplus. It is now {_amount(limit, surplus.unit)}."
+                _(
+                    "The surplus limit k was {amount}, which does not fit this surplus. It is "
+                    "now {amount2}.",
+                    amount=_amount(was["threshold"], old_unit),
+                    amount2=_amount(limit, surplus.unit),
+                )
             )
         for name, notice in (
-            ("line_weight", "Every line now costs the same"),
-            ("sharing", "Sharing is now off"),
+            ("line_weight", _("Every line now costs the same")),
+            ("sharing", _("Sharing is now off")),
         ):
             if reason := new._refusal_of(name):
                 new = new.changed(**{name: DEFAULTS[name]})._noting(f"{notice}. {reason}")
@@ -226,8 +241,10 @@ class Setup:
             values["threshold"] = self.suggested_threshold()
         new = self.changed(by_unit=kept, **values)
         if own["capacity"] != values["capacity"] and self.settings["sharing"] != "none":
-            old = _amount(own["capacity"], old_unit, "their ratings")
-            return new._noting(f"The lines' capacity was {old}, which does not fit this surplus.")
+            old = _amount(own["capacity"], old_unit, _("their ratings"))
+            return new._noting(
+                _("The lines' capacity was {old}, which does not fit this surplus.", old=old)
+            )
         return new
 
     def _refusal_of(self, name: str) -> str:
@@ -248,7 +265,7 @@ class Setup:
         new = self.changed(**given)
         if changes := [name for name in PARAMETERS if name in given and given[name] != old[name]]:
             words = ", ".join(PARAMETERS[name].words(given[name]) for name in changes)
-            return new._noting(f"Set for this grid: {words}.")
+            return new._noting(_("Set for this grid: {words}.", words=words))
         return new
 
 

@@ -4,12 +4,13 @@ from collections.abc import Collection, Sequence
 
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import N_, _
+from gridsplit.language.words import listed
 from gridsplit.model.parameters import PARAMETERS, applying
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.registry import solver_title
 from gridsplit.solvers.task import Task
 from gridsplit.studies.futures import future_words
-from gridsplit.words import listed
 from gridsplit.workspace.settings import (
     Settings,
     options_of,
@@ -18,7 +19,7 @@ from gridsplit.workspace.settings import (
     surplus_of,
 )
 
-NO_PINS, OTHER_PINS = "zones without your pins", "other pins"
+NO_PINS, OTHER_PINS = N_("zones without your pins"), N_("other pins")
 
 
 def problem_changes(
@@ -29,7 +30,7 @@ def problem_changes(
     `ignoring` names parameters, or "surplus". The settings need not make a valid problem.
     """
     if not same_grid(problem.grid, grid):
-        return [f"another grid, {problem.grid.name}"]
+        return [_("another grid, {name}", name=_(problem.grid.name))]
     then = problem.parameters
     now = parameters_of({**settings, **{name: then[name] for name in ignoring if name in then}})
     changes = []
@@ -43,18 +44,24 @@ def problem_changes(
             changes += [OTHER_PINS if then[name] else NO_PINS] * (name not in ignoring)
         elif name not in ignoring:
             was, is_now = (PARAMETERS[name].words(values[name]) for values in (then, now))
-            changes.append(f"{was} (now {'others' if was == is_now else is_now})")
+            changes.append(
+                _("{was} (now {detail})", was=was, detail=_("others") if was == is_now else is_now)
+            )
     return changes
 
 
 def _surplus_change(old: Surplus, new: Surplus) -> str:
     if old.unscaled.label != new.unscaled.label:
-        return "another surplus"
+        return _("another surplus")
     if old.hours != new.hours:
-        return "other hours"
+        return _("other hours")
     if old.scale != new.scale:
-        return f"{future_words(old.scale)} (now {future_words(new.scale)})"
-    return "data without its plants" if new.fleet and not old.fleet else "another surplus"
+        return _(
+            "{future_words} (now {future_words2})",
+            future_words=future_words(old.scale),
+            future_words2=future_words(new.scale),
+        )
+    return _("data without its plants") if new.fleet and not old.fleet else _("another surplus")
 
 
 def run_changes(tasks: Sequence[Task], settings: Settings) -> list[str]:
@@ -62,12 +69,22 @@ def run_changes(tasks: Sequence[Task], settings: Settings) -> list[str]:
     changes = []
     for task in (task for task in tasks if task.solver in settings["solvers"]):
         if task.time_limit != settings["time_limit"]:
-            changes.append(f"{task.time_limit:g} s per solver (now {settings['time_limit']:g} s)")
+            changes.append(
+                _(
+                    "{time_limit:g} s per solver (now {settings:g} s)",
+                    time_limit=task.time_limit,
+                    settings=settings["time_limit"],
+                )
+            )
         if task.seed != settings["seed"]:
-            changes.append(f"seed {task.seed} (now {settings['seed']})")
+            changes.append(
+                _("seed {seed} (now {settings})", seed=task.seed, settings=settings["seed"])
+            )
         used = options_of({"options": {task.solver: task.options}}, task.solver)
         if used != options_of(settings, task.solver):
-            changes.append(f"other options for {solver_title(task.solver)}")
+            changes.append(
+                _("other options for {solver_title}", solver_title=_(solver_title(task.solver)))
+            )
     return list(dict.fromkeys(changes))
 
 
@@ -75,9 +92,9 @@ def lambda_origin(settings: Settings) -> str:
     """What sets the problem that the λ were set for apart from the present one."""
     then = settings["lambdas_for"]
     if then["grid"] != settings["grid"]:
-        return f"another grid, {then['grid']}"
+        return _("another grid, {then}", then=then["grid"])
     changed = [name for name in then if then[name] != settings[name]]
     words = (
-        PARAMETERS[n].words(then[n]) if n in PARAMETERS else "another surplus" for n in changed
+        PARAMETERS[n].words(then[n]) if n in PARAMETERS else _("another surplus") for n in changed
     )
     return listed(list(words))

@@ -4,6 +4,7 @@ from functools import lru_cache, partial
 
 import streamlit as st
 
+from gridsplit.language import N_
 from gridsplit.power.assessment import Assessment
 from gridsplit.solvers.result import Result
 from gridsplit.studies.assess import assess, check_refusal, key_of
@@ -15,7 +16,7 @@ from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor
 
 # By whether the check is complete. The short one comes first, since it has the answer.
-_NAMES = {False: "Checking the zones alone", True: "Finding what would help"}
+_NAMES = {False: N_("Checking the zones alone"), True: N_("Finding what would help")}
 
 
 def follow_scene(visitor: Visitor, scene: Scene, complete: bool = False) -> None:

@@ -8,6 +8,8 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from gridsplit.language import _, said, separators
+
 
 def as_text(text: object) -> str:
     """For anything that Streamlit reads as Markdown: labels, captions, messages."""
@@ -19,7 +21,7 @@ def as_text(text: object) -> str:
 
 def as_message(text: object) -> str:
     """As `as_text`, but what the library's messages put in backticks is set as code."""
-    parts = re.split(r"`([\w .=-]+)`", str(text))
+    parts = re.split(r"`([\w .=-]+)`", said(text))
     return "".join(f"`{part}`" if place % 2 else as_text(part) for place, part in enumerate(parts))
 
 
@@ -41,12 +43,13 @@ def show_text(
 
 def show_chart(figure: go.Figure, key: str, description: str, **options: Any) -> None:
     """`description` is read out by screen readers."""
+    figure.update_layout(separators=separators())
     st.plotly_chart(figure, key=key, alt=description, config={"displayModeBar": False}, **options)
 
 
 def fold(title: str, fill: Callable[[], None]) -> None:
     """An expander whose content is built, and its widgets loaded, only while it is open."""
-    section = st.expander(title, key=f"fold_{title}", on_change="rerun")
+    section = st.expander(_(title), key=f"fold_{title}", on_change="rerun")
     if section.open:
         with section:
             fill()

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from gridsplit.errors import InputError
+from gridsplit.language import _
 from gridsplit.runs.scoring import GivenZones
 from gridsplit.solvers.edits import with_moves
 from gridsplit.studies.batch import Batch
-from gridsplit.studies.futures import future_words
-from gridsplit.views.map.names import zone_names
 from gridsplit.workspace.setup import EDIT, NOTHING_SHOWN
 from pages.parts.common.scene import Scene
 from pages.parts.common.service import runner
@@ -20,7 +19,7 @@ from pages.parts.common.visitor import Visitor
 def move_substation(visitor: Visitor, scene: Scene, vertex: int, zone: int) -> None:
     earlier = visitor.settings["moves"]
     if earlier and scene.shown != EDIT:
-        visitor.notices.append("This edit replaces the one that you had made before.")
+        visitor.notices.append(_("This edit replaces the one that you had made before."))
     set_moves(visitor, scene, [*(earlier if scene.shown == EDIT else []), [vertex, zone]])
 
 
@@ -59,8 +58,7 @@ def try_future(visitor: Visitor, scene: Scene, scale: Mapping[str, float]) -> No
         problem = replace(result.problem, surplus=visitor.surplus())
     except InputError:
         return  # k is too low for this future, as the page then says.
-    names = zone_names(scene.entry.result or result)
-    run = GivenZones.of_result(result, names, future_words(scale)).score(problem)
+    run = GivenZones.of_result(result, scene.entry.result or result).score(problem)
     tested = runner().record([run], Batch.kind, visitor.id)
     jobs = before["jobs"] | {Batch.kind: tested}
     visitor.update(jobs=jobs, tested=origin | {"as": tested}, **NOTHING_SHOWN)

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
+from gridsplit.language import _, said
+from gridsplit.language.words import count_of
 from gridsplit.runs.execution.computations import Key
 from gridsplit.runs.execution.schedule import SHORT_SECONDS
 from gridsplit.runs.execution.work import Call
@@ -17,7 +19,6 @@ from gridsplit.solvers.solve import is_remote
 from gridsplit.studies.batch import Batch
 from gridsplit.studies.study import Study
 from gridsplit.views.charges import Charge, charges, describe_charge
-from gridsplit.words import count_of
 from pages.parts.common.display import as_text, show_error, show_warning
 from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor
@@ -38,7 +39,7 @@ def launch(visitor: Visitor, study: Study) -> None:
     """
     tasks = study.stage(0, [])
     asking = any(map(is_remote, tasks))
-    with st.spinner("Asking Leap what this would cost") if asking else nullcontext():
+    with st.spinner(_("Asking Leap what this would cost")) if asking else nullcontext():
         due = charges(tasks, visitor.credentials)
     if due:
         st.session_state[_PENDING] = study, due
@@ -69,14 +70,18 @@ def _withdraw() -> None:
     st.session_state.pop(_PENDING, None)
 
 
-@st.dialog("Send this to D-Wave Leap?", on_dismiss=_withdraw)
+@st.dialog(_("Send this to D-Wave Leap?"), on_dismiss=_withdraw)
 def _consent_dialog(visitor: Visitor, due: list[Charge]) -> None:
     for charge in due:
         st.markdown(as_text(describe_charge(charge)))
-    payer = "your token's account" if visitor.token else "the account configured on this server"
-    st.caption(f"The problem leaves this computer, and the time is charged to {payer}.")
+    payer = (
+        _("your token's account") if visitor.token else _("the account configured on this server")
+    )
+    st.caption(
+        _("The problem leaves this computer, and the time is charged to {payer}.", payer=payer)
+    )
     with st.container(horizontal=True):
-        send, keep = st.button("Send", type="primary"), st.button("Don't send")
+        send, keep = st.button(_("Send"), type="primary"), st.button(_("Don't send"))
     if send or keep:
         # Taken out first, so that a double click cannot send it twice.
         pending = st.session_state.pop(_PENDING, None)
@@ -154,7 +159,7 @@ def _progress(visitor: Visitor, drawn: _Drawn) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(job.progress, as_text(_status(job)))
         if job.owner == visitor.id:
-            st.button("Cancel", on_click=runner().cancel, args=(job_id, visitor.id))
+            st.button(_("Cancel"), on_click=runner().cancel, args=(job_id, visitor.id))
 
 
 def computed(
@@ -187,9 +192,9 @@ def computed(
         if found.message:
             show_error(found.message)
         else:
-            st.caption(as_text(f"{name}: cancelled."))
+            st.caption(as_text(_("{name}: cancelled.", name=_(name))))
         again = f"again_{name}"
-        st.button("Try again", key=again, on_click=start)
+        st.button(_("Try again"), key=again, on_click=start)
     return None
 
 
@@ -201,10 +206,16 @@ def _computing(key: Key, drawn_at: float) -> None:
     found, name = runner().computations.get(key), key[1]
     if _is_poll(name, drawn_at) and not (found and found.state.active):
         st.rerun()
-    waiting = f" · Waiting: number {found.place} in the queue" if found and found.place else ""
+    waiting = (
+        _(" · Waiting: number {place} in the queue", place=found.place)
+        if found and found.place
+        else ""
+    )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.progress(found.progress if found else 0.0, as_text(name + waiting))
-        st.button("Cancel", key=f"stop_{name}", on_click=runner().computations.cancel, args=(key,))
+        st.progress(found.progress if found else 0.0, as_text(_(name) + waiting))
+        st.button(
+            _("Cancel"), key=f"stop_{name}", on_click=runner().computations.cancel, args=(key,)
+        )
 
 
 def warn_if_unsaved(visitor: Visitor) -> None:
@@ -212,11 +223,19 @@ def warn_if_unsaved(visitor: Visitor) -> None:
     store = runner().store
     if fault := store.fault:
         runs = sum(len(job.runs) for job in store.unsaved(visitor.id) if not job.active)
-        cause = fault if visitor.id == HOST else "This server cannot write its store of runs."
-        what = f"Not saved: {count_of(runs, 'run')}." if runs else "Runs are not being saved."
+        cause = fault if visitor.id == HOST else _("This server cannot write its store of runs.")
+        what = (
+            _("Not saved: {runs}.", runs=count_of(runs, "run"))
+            if runs
+            else _("Runs are not being saved.")
+        )
         show_warning(
-            f"{what} Solving works, but results last only until the server stops: download them "
-            f"on the Runs page. {cause}"
+            _(
+                "{what} Solving works, but results last only until the server stops: "
+                "download them on the Runs page. {cause}",
+                what=what,
+                cause=cause,
+            )
         )
 
 
@@ -247,10 +266,15 @@ def _news(job: Job, crowded: bool) -> Hashable:
 
 def _status(job: Job) -> str:
     done = sum(not run.state.active for run in job.runs)
-    count = f"{done} of {len(job.runs)} done · " if len(job.runs) > 1 else ""
+    count = (
+        _("{done} of {count} done · ", done=done, count=len(job.runs)) if len(job.runs) > 1 else ""
+    )
     if job.place:
-        return f"{count}Waiting: number {job.place} in the queue"
+        return _("{count}Waiting: number {place} in the queue", count=count, place=job.place)
     running = next((run for run in job.runs if run.state is State.RUNNING), None)
     if running is None:
-        return f"{count}Finishing"
-    return count + (running.message or f"Running {solver_title(running.task.solver)}")
+        return count + _("Finishing")
+    return count + (
+        said(running.message)
+        or _("Running {solver_title}", solver_title=_(solver_title(running.task.solver)))
+    )

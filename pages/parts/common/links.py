@@ -4,6 +4,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
+from gridsplit.language import N_, _
 from gridsplit.runs.records import Job
 from gridsplit.studies.compare import Comparison
 from gridsplit.studies.seasons import Seasons
@@ -35,13 +36,13 @@ def study_link(job: Job) -> str:
 
 def show_link(link: str) -> None:
     st.code(link, language=None, wrap_lines=True)
-    st.caption("Anyone who can reach this server and has the link can see it.")
+    st.caption(_("Anyone who can reach this server and has the link can see it."))
 
 
 def share_menu(link: str | None, key: str = "share", remark: str = "") -> None:
     """Greyed out while there is no link."""
     menu = st.popover(
-        "Share", icon=":material/link:", key=key, disabled=not link, on_change="rerun"
+        _("Share"), icon=":material/link:", key=key, disabled=not link, on_change="rerun"
     )
     if link and menu.open:
         with menu, st.container(width=380):
@@ -52,7 +53,7 @@ def share_menu(link: str | None, key: str = "share", remark: str = "") -> None:
 
 def open_button(visitor: Visitor, key: str, widget: str, primary: bool = True) -> None:
     if st.button(
-        "Open on the map",
+        _("Open on the map"),
         key=widget,
         type="primary" if primary else "secondary",
         icon=":material/map:",
@@ -62,7 +63,7 @@ def open_button(visitor: Visitor, key: str, widget: str, primary: bool = True) -
 
 
 def open_study_button(job: Job, widget: str) -> None:
-    if st.button("Open the study", key=widget, type="primary", icon=":material/leaderboard:"):
+    if st.button(_("Open the study"), key=widget, type="primary", icon=":material/leaderboard:"):
         _go_to(job)
 
 
@@ -71,11 +72,11 @@ def follow_link(visitor: Visitor, page: str) -> bool:
     key, study = st.query_params.get("run"), st.query_params.get("study")
     is_new, st.session_state["opened"] = st.session_state.get("opened") != key, key
     if key is not None and not (visitor.open_run(key) if is_new else job_with(key)):
-        return _dead_end("run")
+        return _dead_end(N_("run"))
     if study is not None:
         job = runner().job(study)
         if job is None or job.kind not in STUDY_PAGES:
-            return _dead_end("study")
+            return _dead_end(N_("study"))
         if STUDY_PAGES[job.kind] != page:
             _go_to(job)
         visitor.look_at(job.id, job.kind)
@@ -87,8 +88,13 @@ def _go_to(job: Job) -> None:
 
 
 def _dead_end(noun: str) -> bool:
-    show_error(f"There is no {noun} at this link. It may have been deleted, or the link cut short.")
-    st.button("Go on without it", type="primary", on_click=st.query_params.clear)
+    show_error(
+        _(
+            "There is no {noun} at this link. It may have been deleted, or the link cut short.",
+            noun=_(noun),
+        )
+    )
+    st.button(_("Go on without it"), type="primary", on_click=st.query_params.clear)
     return False
 
 

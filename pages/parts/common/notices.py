@@ -8,6 +8,8 @@ import streamlit as st
 
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
+from gridsplit.language import N_, _, said
+from gridsplit.language.words import figure
 from gridsplit.model.compile import form_of
 from gridsplit.model.parameters import LAMBDA_NAMES
 from gridsplit.model.problem import Problem
@@ -16,7 +18,6 @@ from gridsplit.runs.records import Job
 from gridsplit.studies.batch import Batch
 from gridsplit.views.sentences import substation_names
 from gridsplit.views.tuning import lambda_words
-from gridsplit.words import figure
 from gridsplit.workspace.settings import idle_lambdas, idle_pins
 from gridsplit.workspace.staleness import lambda_origin, problem_changes
 from pages.parts.common.display import as_message, as_text, show_warning
@@ -37,7 +38,9 @@ def notice(
     with st.container(horizontal=True, vertical_alignment="center", key=f"notice_{key}"):
         show(as_message(text))
         for label, action in actions.items():
-            st.button(as_text(label), key=f"{key}_{label}", on_click=visitor.guarded(action, key))
+            st.button(
+                as_text(_(label)), key=f"{key}_{label}", on_click=visitor.guarded(action, key)
+            )
 
 
 def checked_problem(visitor: Visitor) -> Problem | None:
@@ -50,11 +53,13 @@ def checked_problem(visitor: Visitor) -> Problem | None:
         is_too_low = limit is not None and limit < visitor.surplus().smallest_threshold
         if is_too_low or (limit is None and settings["sharing"] != "none"):
             limit = visitor.setup.suggested_threshold()
-            actions[f"Set k to {limit:g}"] = partial(visitor.update, threshold=limit)
-        notice(visitor, str(error), actions, "problem", st.error)
+            actions[_("Set k to {limit:g}", limit=limit)] = partial(visitor.update, threshold=limit)
+        notice(visitor, said(error), actions, "problem", st.error)
         return None
     if idle := idle_pins(settings):
-        pins_notice(visitor, idle, f"left free, since P = {problem.zones} has no such zone")
+        pins_notice(
+            visitor, idle, _("left free, since P = {zones} has no such zone", zones=problem.zones)
+        )
     _lambda_notices(visitor, problem)
     return problem
 
@@ -64,8 +69,12 @@ def pins_notice(visitor: Visitor, pinned: Collection[str], fate: str) -> None:
         pins = visitor.settings["pins"]
         visitor.update(pins={vertex: pins[vertex] for vertex in pins if vertex not in pinned})
 
-    text = f"Pinned: {substation_names(visitor.grid, pinned)}; {fate}."
-    notice(visitor, text, {"Unpin": unpin}, "pins")
+    text = _(
+        "Pinned: {substation_names}; {fate}.",
+        substation_names=substation_names(visitor.grid, pinned),
+        fate=fate,
+    )
+    notice(visitor, text, {N_("Unpin"): unpin}, "pins")
 
 
 def grid_warnings(grid: Grid) -> None:
@@ -101,32 +110,41 @@ def study_notice(
     if changes:
         kept = {*ignoring, "solvers", "time_limit"} & settings.keys()
         kept |= {"lambdas_for"} if kept & set(LAMBDA_NAMES) else set()
-        own = {name: settings[name] for name in kept} | {n: v for n, (v, _) in controls.items()}
+        own = {name: settings[name] for name in kept} | {
+            n: v for n, (v, _words) in controls.items()
+        }
         own["jobs"] = settings["jobs"] | {Batch.kind: None}
-        text = f"Out of date: this study is for {'; '.join(dict.fromkeys(changes))}."
-        actions = {"Use its settings": partial(visitor.adopt, [tasks[max(tasks)]], **own)}
+        text = _(
+            "Out of date: this study is for {detail}.", detail="; ".join(dict.fromkeys(changes))
+        )
+        actions = {N_("Use its settings"): partial(visitor.adopt, [tasks[max(tasks)]], **own)}
         notice(visitor, text, actions, f"study_{job.kind}")
     if share:
         share_menu(study_link(job), f"share_{job.kind}")
 
 
 def _lambda_notices(visitor: Visitor, problem: Problem) -> None:
-    automatic = {"Use automatic λ": partial(visitor.update, **dict.fromkeys(LAMBDA_NAMES))}
+    automatic = {N_("Use automatic λ"): partial(visitor.update, **dict.fromkeys(LAMBDA_NAMES))}
     if idle := idle_lambdas(visitor.settings):
-        text = (
-            f"Your {lambda_words(idle)}, set for {lambda_origin(visitor.settings)}, may not fit "
-            "this problem. Automatic λ are used until you go back to that one."
+        text = _(
+            "Your {lambda_words}, set for {lambda_origin}, may not fit this problem. "
+            "Automatic λ are used until you go back to that one.",
+            lambda_words=lambda_words(idle),
+            lambda_origin=lambda_origin(visitor.settings),
         )
         actions = {
-            "Use mine here": partial(visitor.update, **idle),
-            "Forget mine": automatic["Use automatic λ"],
+            N_("Use mine here"): partial(visitor.update, **idle),
+            N_("Forget mine"): automatic["Use automatic λ"],
         }
         notice(visitor, text, actions, "lambdas")
     elif problem.lambda_oh is not None and problem.lambda_oh < (
         least := least_one_hot(form_of(problem))
     ):
-        text = (
-            f"λ_oh = {problem.lambda_oh:g} is below {figure(least)}, so at P = {problem.zones} an "
-            "annealer gains by leaving substations in no zone, and is likely to fail."
+        text = _(
+            "λ_oh = {lambda_oh:g} is below {least}, so at P = {zones} an annealer gains "
+            "by leaving substations in no zone, and is likely to fail.",
+            lambda_oh=problem.lambda_oh,
+            least=figure(least),
+            zones=problem.zones,
         )
         notice(visitor, text, automatic, "lambdas")

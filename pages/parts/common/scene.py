@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import streamlit as st
 
 from gridsplit.errors import InputError
+from gridsplit.language import N_, _
 from gridsplit.runs.records import Job, Run, State
 from gridsplit.solvers.edits import with_moves
 from gridsplit.solvers.result import Result
@@ -95,17 +96,21 @@ def rename_zone(visitor: Visitor, scene: Scene, zone: int, name: str) -> None:
         visitor.update(zone_names=renames)
 
 
-def stale_words(scene: Scene, step: str = "Press Solve to update.") -> str:
+def stale_words(scene: Scene, step: str = N_("Press Solve to update.")) -> str:
     is_solving = scene.entry is None and scene.job and scene.job.active
-    step = "A new split is on its way." if is_solving else step
+    step = _("A new split is on its way.") if is_solving else _(step)
     if not scene.can_solve:
-        step = "The settings cannot be solved as they are."
-    return f"Out of date: these results are for {'; '.join(scene.stale)}. {step}"
+        step = _("The settings cannot be solved as they are.")
+    return _(
+        "Out of date: these results are for {detail}. {step}",
+        detail="; ".join(map(_, scene.stale)),
+        step=step,
+    )
 
 
 def stale_notice(scene: Scene) -> None:
     if scene.stale:
-        show_warning(stale_words(scene, "Solve on the Partition page to update."))
+        show_warning(stale_words(scene, _("Solve on the Partition page to update.")))
 
 
 def _can_solve(visitor: Visitor) -> bool:

@@ -5,15 +5,33 @@ import runpy
 import streamlit as st
 
 from gridsplit.errors import InputError, SolverError
+from gridsplit.language import N_, _, speaking
 from gridsplit.paths import DASHBOARD
 from pages.parts.common.display import show_error
 from pages.parts.common.jobs import ask_consent, warn_if_unsaved
+from pages.parts.common.language import own_language, speak
 from pages.parts.common.links import follow_link
 from pages.parts.common.notices import notice
 from pages.parts.common.screen import watch_screen
 from pages.parts.common.visitor import Visitor, current_visitor
 
 _INSIDE_APP, _TOP = "inside_app", "top_of_page"
+_PAGES = (
+    ("partition", N_("Partition"), "map"),
+    ("zones", N_("Zones"), "bolt"),
+    ("compare", "Compare", "leaderboard"),
+    ("tune", "Tune", "tune"),
+    ("quantum", "Quantum", "memory"),
+    ("data", "Data", "database"),
+    ("runs", "Runs", "history"),
+    ("game", N_("Game"), "trophy"),
+)
+# By their paths, of which the home page's is empty.
+_TRANSLATED = ("", "zones", "game")
+_NO_NAVIGATION = """<style>
+[data-testid="stToolbar"] .rc-overflow, [data-testid="stSidebar"],
+[data-testid="stExpandSidebarButton"] { display: none; }
+</style>"""
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.9rem 1.5rem 2rem; }
 [data-testid="stSidebarHeader"] { margin-bottom: 0; }
@@ -40,22 +58,38 @@ h2, h3 { font-size: 1.2rem !important; padding: .6rem 0 .3rem !important; }
 </style>"""
 
 
-def apply_style() -> None:
-    st.html(_STYLE)
+def run_app() -> None:
+    visitor = current_visitor()
+    if view := st.query_params.pop("view", None):
+        visitor.save(visitor.setup.changed(is_simple=view == "simple"), keep_link=True)
+    with speaking(own_language(visitor)):
+        pages = [
+            st.Page(
+                f"pages/{name}.py", title=_(title), icon=f":material/{icon}:", default=not place
+            )
+            for place, (name, title, icon) in enumerate(_PAGES)
+        ]
+    page = st.navigation(pages, position="top")
+    is_translated = page.url_path in _TRANSLATED
+    st.html(_STYLE + _NO_NAVIGATION * (visitor.is_simple and page.url_path in ("", "game")))
     st.logo(str(DASHBOARD / "pages" / "parts" / "common" / "logo.svg"))
-
-
-def run_page(page: st.Page) -> None:
     try:
+        speak(visitor, is_translated)
         watch_screen()
-        if follow_link(current_visitor(), page.url_path):
+        if follow_link(visitor, page.url_path):
             st.session_state[_INSIDE_APP] = True
             page.run()
     except (InputError, SolverError) as error:
         show_error(error)
+    end_page()
+
+
+def end_page() -> None:
+    """Errors whose control is no longer there go at the top."""
     with st.session_state.pop(_TOP, None) or st.container():
         for message in current_visitor().take_errors():
             show_error(message)
+    st.stop()
 
 
 def open_page() -> Visitor:

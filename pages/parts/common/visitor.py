@@ -11,6 +11,7 @@ import streamlit as st
 from gridsplit.errors import InputError, SolverError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import said
 from gridsplit.model.problem import Problem
 from gridsplit.runs.execution.runner import Runner
 from gridsplit.runs.limits import Limits
@@ -60,6 +61,11 @@ class Visitor:
     @property
     def source_grid(self) -> Grid:
         return self.setup.source
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether the home page is the simple view, as it is for a workshop's visitors at first."""
+        return bool(self.settings.get("is_simple", self.id != HOST))
 
     @property
     def credentials(self) -> Credentials:
@@ -176,7 +182,7 @@ class Visitor:
         try:
             yield
         except (InputError, SolverError) as error:
-            self._errors.setdefault(control, []).append(str(error))
+            self._errors.setdefault(control, []).append(said(error))
 
     @property
     def has_errors(self) -> bool:

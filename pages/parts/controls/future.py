@@ -5,13 +5,14 @@ from functools import partial
 import streamlit as st
 
 from gridsplit.grid.surplus import SCALABLE
+from gridsplit.language import N_, _
 from gridsplit.studies.futures import FUTURES, future_named
 from pages.parts.common.edits import try_future
 from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
 
-_HELP = "The zones on the map are tested against it at once. Solve to draw zones for it."
-_NO_PLANTS = "A what-if needs plants by technology, and this data names none."
+_HELP = N_("The zones on the map are tested against it at once. Solve to draw zones for it.")
+_NO_PLANTS = N_("A what-if needs plants by technology, and this data names none.")
 _HIGHEST_FACTOR = 3.0
 
 
@@ -21,18 +22,24 @@ def future_controls(visitor: Visitor, scene: Scene) -> None:
         future_sliders(visitor, scene)
 
 
-def future_list(visitor: Visitor, scene: Scene) -> bool:
+def future_list(visitor: Visitor, scene: Scene, is_labelled: bool = False) -> bool:
     """Returns whether the data allows any what-if."""
     fleet = visitor.surplus().unscaled.fleet
     if fleet is None or not fleet.names_technologies:
-        st.caption(_NO_PLANTS, width="content")
+        st.caption(_(_NO_PLANTS), width="content")
         return fleet is not None
 
     def choose(name: str | None) -> None:
         try_future(visitor, scene, FUTURES.get(name or "", {}))
 
     visitor.mirror("future", future_named(visitor.settings["scale"]), choose).show(
-        st.pills, "What if", list(FUTURES), help=_HELP, label_visibility="collapsed", wrap=True
+        st.pills,
+        _("What if"),
+        list(FUTURES),
+        format_func=_,
+        help=None if is_labelled else _(_HELP),
+        label_visibility="visible" if is_labelled else "collapsed",
+        wrap=True,
     )
     return True
 
@@ -51,10 +58,10 @@ def future_sliders(visitor: Visitor, scene: Scene) -> None:
         factor = float(scale.get(name, 1))
         visitor.mirror(f"scale_{name}", factor, partial(choose, name)).show(
             st.slider,
-            name.capitalize(),
+            _(name).capitalize(),
             min_value=0.0,
             max_value=max(_HIGHEST_FACTOR, factor),
             step=0.05,
             format="× %g",
         )
-    st.caption(_HELP)
+    st.caption(_(_HELP))

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from gridsplit.language import N_, _, said
 from gridsplit.runs.records import HOST
 from gridsplit.solvers.base import Option, Solver
 from gridsplit.solvers.registry import all_solvers, get_solver, solver_title
@@ -23,17 +24,19 @@ def solver_picker(
 
     def label(name: str) -> str:
         solver = get_solver(name)
-        return solver.title + (" (needs Leap)" if solver.is_remote(solver.settings({})) else "")
+        return _(solver.title) + (
+            _(" (needs Leap)") if solver.is_remote(solver.settings({})) else ""
+        )
 
     chosen: list[str] = visitor.bind(setting, list(default)).show(
         st.multiselect,
-        "Solvers",
+        _("Solvers"),
         [solver.name for solver in all_solvers()],
         format_func=label,
-        placeholder="Pick at least one",
+        placeholder=_("Pick at least one"),
         select_all=False,
         wrap=True,
-        help="Each gets the same problem and the same time.",
+        help=_("Each gets the same problem and the same time."),
     )
     return chosen
 
@@ -42,15 +45,16 @@ def time_limit_input(
     visitor: Visitor,
     setting: str = "time_limit",
     default: float = 1.0,
-    label: str = "Time limit per solver, seconds",
+    label: str = N_("Time limit per solver, seconds"),
 ) -> float:
     cap = visitor.limits.time_limit
     seconds: float = visitor.bind(setting, default).show(
         st.number_input,
-        label,
+        _(label),
         step=1.0,
         format="%g",
-        help="How long each solver may search." + (f" At most {cap:g} s here." if cap else ""),
+        help=_("How long each solver may search.")
+        + (_(" At most {cap:g} s here.", cap=cap) if cap else ""),
     )
     return seconds
 
@@ -58,8 +62,16 @@ def time_limit_input(
 def solver_options(visitor: Visitor, names: Sequence[str]) -> None:
     """Read them back with `gridsplit.workspace.settings.options_of`."""
     for solver in map(get_solver, names):
-        st.markdown(f"**{as_text(solver.title)}**")
-        st.caption(as_text(f"{solver.summary} Runs on {solver.runs_on}."))
+        st.markdown(f"**{as_text(_(solver.title))}**")
+        st.caption(
+            as_text(
+                _(
+                    "{summary} Runs on {runs_on}.",
+                    summary=_(solver.summary),
+                    runs_on=_(solver.runs_on),
+                )
+            )
+        )
         for option in solver.options:
             _option_control(visitor, solver, option)
 
@@ -67,12 +79,20 @@ def solver_options(visitor: Visitor, names: Sequence[str]) -> None:
 def leap_controls(visitor: Visitor) -> None:
     token_input(visitor, "token")
     remote = [solver for solver in all_solvers() if solver.is_remote(solver.settings({}))]
-    names = ", ".join(solver_title(solver.name) for solver in remote)
+    names = ", ".join(_(solver_title(solver.name)) for solver in remote)
     reason = next((s.unavailable(s.settings({}), visitor.credentials) for s in remote), None)
-    st.caption(as_message(f"For {names}. " + (reason or "You are asked before anything is sent.")))
+    st.caption(
+        as_message(
+            _("For {names}. ", names=names)
+            + (said(reason or "") or _("You are asked before anything is sent."))
+        )
+    )
     if visitor.id != HOST and runner().leap_budget.left > 0:
         st.caption(
-            f"Of the host's Leap time, visitors may still use {runner().leap_budget.describe()}."
+            _(
+                "Of the host's Leap time, visitors may still use {describe}.",
+                describe=runner().leap_budget.describe(),
+            )
         )
 
 
@@ -81,9 +101,14 @@ def obstacle_notice(visitor: Visitor, name: str, reason: str, setting: str = "so
     solver = get_solver(name)
     options = solver.settings(options_of(visitor.settings, name))
     others = [other for other in visitor.settings[setting] if other != name]
-    actions = {"Remove it": partial(visitor.update, **{setting: others})}
+    actions = {N_("Remove it"): partial(visitor.update, **{setting: others})}
     if solver.is_remote(options) and solver.unavailable(options, visitor.credentials):
-        notice(visitor, f"{reason} The token goes into the field below.", actions, f"solver_{name}")
+        notice(
+            visitor,
+            _("{reason} The token goes into the field below.", reason=said(reason)),
+            actions,
+            f"solver_{name}",
+        )
         token_input(visitor, f"token_for_{name}")
     else:
         notice(visitor, reason, actions, f"solver_{name}", st.info)
@@ -95,10 +120,10 @@ def token_input(visitor: Visitor, key: str) -> None:
 
     visitor.mirror(key, visitor.token, keep).show(
         st.text_input,
-        "Leap API token",
+        _("Leap API token"),
         type="password",
         autocomplete="off",
-        help="Held in memory for you alone until you close or refresh this page. Never stored.",
+        help=_("Held in memory for you alone until you close or refresh this page. Never stored."),
     )
 
 
@@ -110,17 +135,18 @@ def _option_control(visitor: Visitor, solver: Solver, option: Option) -> None:
 
     value = visitor.settings["options"].get(solver.name, {}).get(option.name)
     value = option.default if value is None else value
-    label = as_text(option.label)
+    label = as_text(_(option.label))
     show = partial(
-        visitor.mirror(f"{solver.name}_{option.name}", value, keep).show, help=as_text(option.help)
+        visitor.mirror(f"{solver.name}_{option.name}", value, keep).show,
+        help=as_text(_(option.help)),
     )
     if option.kind is bool:
         show(st.toggle, label)
     elif option.choices:
         show(st.selectbox, label, option.choices)
     elif option.kind is str:
-        show(st.text_input, label, placeholder="Automatic")
+        show(st.text_input, label, placeholder=_("Automatic"))
     elif option.kind is int:
-        show(st.number_input, label, step=1, placeholder="Automatic")
+        show(st.number_input, label, step=1, placeholder=_("Automatic"))
     else:
-        show(st.number_input, label, step=1.0, format="%g", placeholder="Automatic")
+        show(st.number_input, label, step=1.0, format="%g", placeholder=_("Automatic"))

@@ -6,6 +6,7 @@ import streamlit as st
 
 from gridsplit.grid.bundled import BUNDLED, bundled_grid, bundled_name
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import N_, _, when
 from gridsplit.workspace.settings import SYNTHETIC, hours_setting, rows_of
 from pages.parts.common.display import as_text
 from pages.parts.common.visitor import Visitor
@@ -19,10 +20,10 @@ def grid_control(visitor: Visitor) -> None:
     titles = BUNDLED if in_use else {"": visitor.grid.name, **BUNDLED}
     visitor.mirror("grid", in_use, lambda name: visitor.use_grid(bundled_grid(name))).show(
         st.selectbox,
-        "Grid",
+        _("Grid"),
         list(titles),
-        format_func=titles.__getitem__,
-        help="SciGRID has one day, and SimBench a year. Load your own on the Data page.",
+        format_func=lambda name: _(titles[name]),
+        help=_("SciGRID has one day, and SimBench a year. Load your own on the Data page."),
     )
 
 
@@ -31,8 +32,8 @@ def surplus_controls(visitor: Visitor) -> None:
 
     def label(name: str) -> str:
         if name == SYNTHETIC:
-            return "Synthetic (uniform random)"
-        return scenarios[name].label + (f", {unit}" if (unit := scenarios[name].unit) else "")
+            return _("Synthetic (uniform random)")
+        return _(scenarios[name].label) + (f", {unit}" if (unit := scenarios[name].unit) else "")
 
     def choose(name: str) -> None:
         visitor.save(visitor.setup.with_scenario(name))
@@ -40,17 +41,17 @@ def surplus_controls(visitor: Visitor) -> None:
     chosen = visitor.settings["scenario"]
     visitor.mirror("scenario", chosen if chosen in scenarios else SYNTHETIC, choose).show(
         st.selectbox,
-        "Surplus at each substation",
+        _("Surplus at each substation"),
         [*scenarios, SYNTHETIC],
         format_func=label,
-        help="Generation minus demand.",
+        help=_("Generation minus demand."),
     )
     if chosen not in scenarios:
         st.button(
-            "Redraw",
+            _("Redraw"),
             icon=":material/casino:",
             type="tertiary",
-            help="Draw new random surplus values, with a mean near 0.49 as in the paper.",
+            help=_("Draw new random surplus values, with a mean near 0.49 as in the paper."),
             on_click=visitor.guarded(lambda: visitor.update(draw=visitor.settings["draw"] + 1)),
         )
     elif len(scenarios[chosen].hours) > 1:
@@ -59,8 +60,14 @@ def surplus_controls(visitor: Visitor) -> None:
 
 def _hour_controls(visitor: Visitor, scenario: Surplus) -> None:
     names, rows = scenario.hours, rows_of(visitor.settings, scenario)
-    count, everything = len(names), f"All {len(names):,} hours"
-    mode = everything if visitor.settings["hours"] is None else "One" if len(rows) == 1 else "Some"
+    count, everything = len(names), _("All {count:,} hours", count=len(names))
+    mode = (
+        everything
+        if visitor.settings["hours"] is None
+        else N_("One")
+        if len(rows) == 1
+        else N_("Some")
+    )
 
     def choose(chosen: Sequence[int]) -> None:
         chosen = sorted(chosen) or rows[:1]
@@ -77,8 +84,9 @@ def _hour_controls(visitor: Visitor, scenario: Surplus) -> None:
 
     visitor.mirror("hours_mode", mode, switch).show(
         st.segmented_control,
-        "Hours",
+        _("Hours"),
         [everything, "Some", "One"],
+        format_func=_,
         required=True,
         label_visibility="collapsed",
     )
@@ -90,13 +98,19 @@ def _hour_controls(visitor: Visitor, scenario: Surplus) -> None:
             f"span_{mode}",
             span[0] if mode == "One" else span,
             lambda at: choose([at - 1] if mode == "One" else range(at[0] - 1, at[1])),
-        ).show(st.slider, "Hour number", min_value=1, max_value=count)
-        st.caption(as_text(" to ".join(dict.fromkeys((names[rows[0]], names[rows[-1]])))))
+        ).show(st.slider, _("Hour number"), min_value=1, max_value=count)
+        st.caption(
+            as_text(_(" to ").join(dict.fromkeys((when(names[rows[0]]), when(names[rows[-1]])))))
+        )
     elif mode == "Some":
         visitor.mirror("hours", list(rows), choose).show(
-            st.multiselect, "Chosen hours", range(count), format_func=names.__getitem__, wrap=False
+            st.multiselect,
+            _("Chosen hours"),
+            range(count),
+            format_func=names.__getitem__,
+            wrap=False,
         )
     else:
         visitor.mirror("hour", rows[0], lambda hour: choose([hour])).show(
-            st.select_slider, "Hour", range(count), format_func=lambda hour: as_text(names[hour])
+            st.select_slider, _("Hour"), range(count), format_func=lambda hour: as_text(names[hour])
         )

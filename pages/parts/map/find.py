@@ -1,6 +1,7 @@
 """Find a place, and the card that says which zone it is in and how that zone fares."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -9,6 +10,7 @@ from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import is_on_earth
 from gridsplit.grid.places.search import COVERAGE, Place, find_places, substation_place
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import _
 from gridsplit.solvers.result import Result
 from gridsplit.views.map import words
 from gridsplit.views.map.names import checked_name
@@ -17,15 +19,13 @@ from pages.parts.common.binding import Binding
 from pages.parts.common.display import as_text, show_error, show_text
 from pages.parts.map.state import Flight, Selection, fly, select, selection
 
-__all__ = ["find_place", "place_card", "selection"]
-
 _QUERY, _REFUSAL = "find_place", "zone_name_refused"
 _LONGEST_NAME = 40
 # Beyond this there is nothing on the map to fly to.
 _NEARBY_KM = 200
 
 
-def find_place(grid: Grid, width: int = 200) -> None:
+def find_place(grid: Grid, width: Any = 200, label: str = "") -> None:
     def search() -> None:
         if text := st.session_state[_QUERY].strip():
             matches = tuple(find_places(grid, text))
@@ -37,8 +37,8 @@ def find_place(grid: Grid, width: int = 200) -> None:
         st.session_state[_QUERY] = ""
 
     st.text_input(
-        "Find a place",
-        placeholder="Find a place" if is_on_earth(grid) else "Find a substation",
+        _("Find a place"),
+        placeholder=(label or _("Find a place")) if is_on_earth(grid) else _("Find a substation"),
         icon=":material/search:",
         label_visibility="collapsed",
         key=_QUERY,
@@ -63,10 +63,12 @@ def place_card(
     if result is None or zone not in range(result.problem.zones):
         zone = None
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        show_text(_title(grid, picked, zone, names), size=scale, bold=True)
+        show_text(place_title(grid, picked, zone, names), size=scale, bold=True)
         if rename and zone is not None:
             _renaming(zone, names, rename)
-        st.button("Close", type="tertiary", key="close_place", on_click=select, args=(grid, None))
+        st.button(
+            _("Close"), type="tertiary", key="close_place", on_click=select, args=(grid, None)
+        )
     if refusal := st.session_state.pop(_REFUSAL, None):
         show_error(refusal)
     facts = []
@@ -81,18 +83,20 @@ def place_card(
         facts += tooltips(grid, surplus, labels)[place.nearest].split("\n")[1:]
     if facts:
         show_text(" · ".join(facts), size=0.87 * scale, muted=True)
-    _other_matches(grid, picked)
+    other_matches(grid, picked)
     if picked.not_found and is_on_earth(grid):
-        show_text(COVERAGE, size=0.87 * scale, muted=True)
+        show_text(_(COVERAGE), size=0.87 * scale, muted=True)
 
 
-def _title(grid: Grid, picked: Selection, zone: int | None, names: Sequence[str]) -> str:
+def place_title(grid: Grid, picked: Selection, zone: int | None, names: Sequence[str]) -> str:
     if picked.place:
         return words.place_title(picked.place, zone, names)
     if picked.not_found:
-        kinds = "places and substations" if is_on_earth(grid) else "substations"
-        return f"“{picked.not_found}” is not in the list of {kinds}."
-    return "That zone is no longer on the map." if zone is None else zone_heading(zone, names)
+        kinds = _("places and substations") if is_on_earth(grid) else _("substations")
+        return _(
+            "“{not_found}” is not in the list of {kinds}.", not_found=picked.not_found, kinds=kinds
+        )
+    return _("That zone is no longer on the map.") if zone is None else zone_heading(zone, names)
 
 
 def _go_to(grid: Grid, place: Place, matches: tuple[Place, ...]) -> None:
@@ -101,17 +105,17 @@ def _go_to(grid: Grid, place: Place, matches: tuple[Place, ...]) -> None:
         fly(grid, Flight(at=place.at))
 
 
-def _other_matches(grid: Grid, picked: Selection) -> None:
+def other_matches(grid: Grid, picked: Selection) -> None:
     if not set(picked.matches) - {picked.place}:
         return
     titles = [words.match_title(match) for match in picked.matches]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption("Did you mean:" if picked.not_found else "Also found:", width="content")
+        st.caption(_("Did you mean:") if picked.not_found else _("Also found:"), width="content")
         for number, match in enumerate(picked.matches):
             if match != picked.place:
                 title = titles[number]
                 if match.is_town and titles.count(title) > 1:
-                    title += f", near {substation_place(grid, match.nearest).name}"
+                    title += _(", near {name}", name=substation_place(grid, match.nearest).name)
                 st.button(
                     as_text(f"{title}?" if picked.not_found else title),
                     type="tertiary",
@@ -129,10 +133,10 @@ def _renaming(zone: int, names: Sequence[str], rename: Callable[[int, str], None
         except InputError as error:
             st.session_state[_REFUSAL] = error
 
-    with st.popover("Rename", type="tertiary"):
+    with st.popover(_("Rename"), type="tertiary"):
         Binding(f"zone_name_{zone}", names[zone], keep).show(
             st.text_input,
-            f"Name of zone {zone + 1}",
+            _("Name of zone {zone}", zone=zone + 1),
             max_chars=_LONGEST_NAME,
-            help="Leave it empty to get the default name back.",
+            help=_("Leave it empty to get the default name back."),
         )

@@ -1,6 +1,6 @@
 """A map with its legend, its Reset button, and what a tap on it does."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import streamlit as st
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.search import substation_place
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import N_, _
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.areas import zone_shapes
 from gridsplit.views.map.colours import zone_colours
@@ -22,7 +23,10 @@ from gridsplit.views.map.words import zone_at
 from pages.parts.common.screen import screen
 from pages.parts.map.state import Flight, Selection, fly, last_flight, select, selection
 
-_DESCRIPTION = "Map of the substations by zone. The zone table has the same in figures."
+# By layer, what a tap does, given the row and the item that were tapped.
+Taps = Mapping[str, Callable[[int, Any], None]]
+
+_DESCRIPTION = N_("Map of the substations by zone. The zone table has the same in figures.")
 _ALSO_FOR_LEGEND = ("show_surplus", "plain_lines")
 _FLIGHT_MS = 700
 _STYLE = """<style>
@@ -67,7 +71,7 @@ def zone_map(
     with st.container(key=f"frame_{key}", gap=None):
         _chart(deck, grid, result, size[1], key, taps)
         st.button(
-            "Reset view",
+            _("Reset view"),
             icon=":material/fit_screen:",
             key=f"reset_{key}",
             on_click=fly,
@@ -90,7 +94,7 @@ def _highlights(
         shapes = (shape for shape in zone_shapes(grid, result.labels) if shape.zone == zone)
         under += [zone_outline(grid, shape, colours[shape.zone]) for shape in shapes]
     if picked.town:
-        over.append(pin(picked.town.at, picked.town.name, scale))
+        over.append(pin(picked.town.at, _(picked.town.name), scale))
     return {"under": under, "over": over, "selected": picked.substation}
 
 
@@ -116,8 +120,16 @@ def _chart(
     # A new grid or a jump gets a new map, with a view of its own.
     widget = f"{key}_{hash((grid.size, grid.ids[0], grid.ids[-1], last_flight(grid, key).jumps))}"
     if not taps:
-        st.pydeck_chart(deck, height=height, key=widget, alt=_DESCRIPTION)
+        st.pydeck_chart(deck, height=height, key=widget, alt=_(_DESCRIPTION))
         return
+    actions: Taps = {
+        SUBSTATIONS: lambda row, _item: select(grid, Selection(substation_place(grid, row))),
+        AREAS: lambda _row, area: _select_zone(grid, result, area["zone"], key),
+    }
+    tappable_map(deck, height, widget, actions)
+
+
+def tappable_map(deck: pydeck.Deck, height: int, key: str, actions: Taps) -> None:
     # Streamlit fades the whole map while it holds a selection, and drops the selection when its
     # layer is gone. So each tap is noted here, and the layers then get new names.
     count = st.session_state.get("map_taps", 0)
@@ -126,15 +138,15 @@ def _chart(
             layer.id = f"{layer.id}-{count}"
 
     def note_tap() -> None:
-        tapped = st.session_state[widget].selection
+        tapped = st.session_state[key].selection
         if tapped["indices"]:
             st.session_state["map_taps"] = st.session_state.get("map_taps", 0) + 1
-        for substation in tapped["indices"].get(f"{SUBSTATIONS}-{count}", [])[:1]:
-            select(grid, Selection(substation_place(grid, substation)))
-        for area in tapped["objects"].get(f"{AREAS}-{count}", [])[:1]:
-            _select_zone(grid, result, area["zone"], key)
+        for name, action in actions.items():
+            rows, items = (tapped[part].get(f"{name}-{count}") for part in ("indices", "objects"))
+            if rows:
+                action(rows[0], items[0] if items else None)
 
-    st.pydeck_chart(deck, height=height, on_select=note_tap, key=widget, alt=_DESCRIPTION)
+    st.pydeck_chart(deck, height=height, on_select=note_tap, key=key, alt=_(_DESCRIPTION))
 
 
 def _select_zone(grid: Grid, result: Result | None, zone: int, key: str) -> None:

@@ -1,6 +1,7 @@
 """What the home page's buttons do."""
 
 from gridsplit.errors import InputError
+from gridsplit.language import _
 from gridsplit.solvers.registry import DEFAULT_SOLVER
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.solve import obstacle
@@ -29,7 +30,7 @@ def solve(visitor: Visitor) -> None:
 def run_example(visitor: Visitor, name: str) -> None:
     tasks = EXAMPLES[name].tasks(visitor.credentials)
     solvers = list(dict.fromkeys(task.solver for task in tasks))
-    visitor.adopt(tasks, example=name, layer="Zones", solvers=solvers)
+    visitor.adopt(tasks, example=name, layer=_("Zones"), solvers=solvers)
     if is_first_screen(visitor.settings, visitor.grid):
         # With no job, the page joins the server's opening comparison.
         visitor.update(jobs=visitor.settings["jobs"] | {Batch.kind: None})

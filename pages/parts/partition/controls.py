@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from gridsplit.language import N_, _
 from gridsplit.studies.examples import EXAMPLES
 from gridsplit.workspace.setup import EDIT
 from pages.parts.common.checks import follow_scene
@@ -24,15 +25,15 @@ def controls(visitor: Visitor, scene: Scene) -> None:
     surplus.grid_control(visitor)
     surplus.surplus_controls(visitor)
     problem.main_controls(visitor)
-    fold("Annealers' penalties, λ and K", lambda: _penalties(visitor))
+    fold(N_("Annealers' penalties, λ and K"), lambda: _penalties(visitor))
     chosen = solvers.solver_picker(visitor)
     solvers.time_limit_input(visitor)
     sections: dict[str, Callable[[], None]] = {
-        "What if": lambda: future_controls(visitor, scene),
-        "Sharing and line costs": lambda: problem.planner_controls(visitor),
-        "Solver options": lambda: _solver_options(visitor, chosen),
-        "D-Wave Leap": lambda: solvers.leap_controls(visitor),
-        "Display": lambda: _display(visitor),
+        N_("What if"): lambda: future_controls(visitor, scene),
+        N_("Sharing and line costs"): lambda: problem.planner_controls(visitor),
+        N_("Solver options"): lambda: _solver_options(visitor, chosen),
+        N_("D-Wave Leap"): lambda: solvers.leap_controls(visitor),
+        N_("Display"): lambda: _display(visitor),
     }
     for title, fill in sections.items():
         fold(title, fill)
@@ -40,26 +41,29 @@ def controls(visitor: Visitor, scene: Scene) -> None:
 
 def _penalties(visitor: Visitor) -> None:
     problem.qubo_controls(visitor)
-    if st.button("Search for λ", help="Tries many λ with short runs, on the Tune page."):
+    if st.button(_("Search for λ"), help=_("Tries many λ with short runs, on the Tune page.")):
         visitor.guarded(start_search)(visitor)
         st.switch_page("pages/tune.py")
 
 
 def _solver_options(visitor: Visitor, chosen: list[str]) -> None:
     visitor.bind("seed").show(
-        st.number_input, "Seed", step=1, help="Starts the solvers' random numbers."
+        st.number_input, _("Seed"), step=1, help=_("Starts the solvers' random numbers.")
     )
     solvers.solver_options(visitor, chosen)
 
 
 def _display(visitor: Visitor) -> None:
+    st.button(_("Simple view"), on_click=visitor.guarded(lambda: visitor.update(is_simple=True)))
     visitor.bind("paper_objective", False).show(
         st.toggle,
-        "Chart the paper's objective",
-        help="The same ranking as excess, plus a large constant that hides the differences.",
+        _("Chart the paper's objective"),
+        help=_("The same ranking as excess, plus a large constant that hides the differences."),
     )
     visitor.bind("streets", False).show(
-        st.toggle, "Street map", help="Fetches map tiles from Carto, so it needs the internet."
+        st.toggle,
+        _("Street map"),
+        help=_("Fetches map tiles from Carto, so it needs the internet."),
     )
 
 
@@ -68,7 +72,7 @@ def toolbar(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         with st.container(width="content"):
             solve_button(visitor, scene)
         if not sizes.has_sidebar:
-            drawer = st.popover("Controls", key="controls", on_change="rerun")
+            drawer = st.popover(_("Controls"), key="controls", on_change="rerun")
             if drawer.open:
                 with drawer:
                     controls(visitor, scene)
@@ -77,7 +81,7 @@ def toolbar(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         _examples(visitor)
         _way_back(visitor)
         if not sizes.phone:
-            visitor.bind("presenting", False).show(st.toggle, "Present")
+            visitor.bind("presenting", False).show(st.toggle, _("Present"))
         with st.container(key="progress"):
             keep_current(PROGRESS, visitor, scene, lambda now: follow_scene(visitor, now))
 
@@ -86,17 +90,17 @@ def _take_away(visitor: Visitor, scene: Scene) -> None:
     job, entry = scene.job, scene.entry
     is_ready = job and entry and not job.active
     download_menu(job if is_ready else None, entry.key if entry else "", scene.result, scene.names)
-    remark = "The link opens the solver's result, without your moves." * (scene.shown == EDIT)
+    remark = _("The link opens the solver's result, without your moves.") * (scene.shown == EDIT)
     share_menu(run_link(entry.key) if entry else None, remark=remark)
 
 
 def _examples(visitor: Visitor) -> None:
     start = visitor.guarded(lambda name: run_example(visitor, name))
-    st.button(EXAMPLES["paper"].title, on_click=start, args=("paper",))
+    st.button(_(EXAMPLES["paper"].title), on_click=start, args=("paper",))
     st.menu_button(
-        "Examples",
+        _("Examples"),
         [name for name in EXAMPLES if name != "paper"],
-        format_func=lambda name: EXAMPLES[name].title,
+        format_func=lambda name: _(EXAMPLES[name].title),
         key="example",
         on_click=lambda: start(st.session_state["example"]),
     )
@@ -106,8 +110,13 @@ def _way_back(visitor: Visitor) -> None:
     aside = visitor.set_aside
     if aside and (visitor.setup.borrowed or aside.has_own_grid):
         st.button(
-            as_text(f"Back to {aside.grid.name[:40] if aside.has_own_grid else 'your set-up'}"),
+            as_text(
+                _(
+                    "Back to {detail}",
+                    detail=aside.grid.name[:40] if aside.has_own_grid else _("your set-up"),
+                )
+            ),
             icon=":material/undo:",
-            help="The grid, settings and result that you had before.",
+            help=_("The grid, settings and result that you had before."),
             on_click=visitor.guarded(visitor.go_back),
         )

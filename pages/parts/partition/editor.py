@@ -4,16 +4,18 @@ from functools import partial
 
 import streamlit as st
 
+from gridsplit.language import _
+from gridsplit.language.words import count_of
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_titles
 from gridsplit.views.sentences import edit_effect, pin_words
-from gridsplit.words import count_of
 from gridsplit.workspace.setup import EDIT
 from pages.parts.common.display import show_text
 from pages.parts.common.edits import move_substation, set_moves
 from pages.parts.common.scene import Scene, rename_zone
 from pages.parts.common.visitor import Visitor
-from pages.parts.map.find import place_card, selection
+from pages.parts.map.find import place_card
+from pages.parts.map.state import selection
 from pages.parts.partition.actions import solve
 
 
@@ -45,11 +47,11 @@ def _changes(visitor: Visitor, scene: Scene, scale: float) -> None:
     with st.container(horizontal=True):
         if is_edited and solved:
             undo = visitor.guarded(lambda: set_moves(visitor, scene, settings["moves"][:-1]))
-            st.button("Undo", icon=":material/undo:", on_click=undo)
+            st.button(_("Undo"), icon=":material/undo:", on_click=undo)
         if pins:
-            label = f"Solve around {count_of(len(pins), 'pin')}"
+            label = _("Solve around {pins}", pins=count_of(len(pins), "pin"))
             st.button(label, on_click=visitor.guarded(solve), args=(visitor,))
-            st.button("Unpin all", on_click=visitor.guarded(lambda: visitor.update(pins={})))
+            st.button(_("Unpin all"), on_click=visitor.guarded(lambda: visitor.update(pins={})))
 
 
 def _move_and_pin(visitor: Visitor, scene: Scene, result: Result, vertex: int) -> None:
@@ -60,19 +62,19 @@ def _move_and_pin(visitor: Visitor, scene: Scene, result: Result, vertex: int) -
         visitor.save(visitor.setup.with_pin(vertex, result if wanted else None))
 
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        st.markdown("Move to", width="content")
+        st.markdown(_("Move to"), width="content")
         visitor.mirror(
             "move", zone if zone >= 0 else None, partial(move_substation, visitor, scene, vertex)
         ).show(
             st.selectbox,
-            "Move to",
+            _("Move to"),
             range(result.problem.zones),
             format_func=titles.__getitem__,
             label_visibility="collapsed",
         )
         visitor.mirror("pin", visitor.grid.ids[vertex] in visitor.settings["pins"], pin).show(
             st.toggle,
-            "Pin it there",
+            _("Pin it there"),
             disabled=zone < 0,
-            help="The next solve keeps this substation together with the middle of this zone.",
+            help=_("The next solve keeps this substation together with the middle of this zone."),
         )

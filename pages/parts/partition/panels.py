@@ -4,6 +4,8 @@ import numpy as np
 import streamlit as st
 
 from gridsplit.errors import InputError
+from gridsplit.language import N_, _
+from gridsplit.language.words import listed
 from gridsplit.model.problem import Problem
 from gridsplit.solvers.registry import solver_title
 from gridsplit.studies.compare import named_obstacle
@@ -13,7 +15,6 @@ from gridsplit.views.comparison.solver_chart import Measure
 from gridsplit.views.sentences import advice, sharing_saving, shortfall_warning
 from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
-from gridsplit.words import listed
 from gridsplit.workspace.opening import ROOM
 from gridsplit.workspace.settings import parameters_of, tasks_of
 from gridsplit.workspace.setup import EDIT
@@ -28,10 +29,11 @@ from pages.parts.map.panel import zone_map
 from pages.parts.partition.actions import weigh_sharing
 from pages.parts.partition.layout import Layout
 
-_HOW_TO_READ = (
-    "**Excess** adds up what is unwanted: uneven zones, lines cut and, with γ, power that a zone "
-    "lacks or has to spare. **Feasible** means that the rules that you set are kept, not that "
-    "every zone has enough power. Click a result to see its zones."
+_HOW_TO_READ = N_(
+    "**Excess** adds up what is unwanted: uneven zones, lines cut and, with γ, "
+    "power that a zone lacks or has to spare. **Feasible** means that the rules "
+    "that you set are kept, not that every zone has enough power. Click a result "
+    "to see its zones."
 )
 
 
@@ -48,7 +50,7 @@ def map_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         scene.names,
         size=sizes.map_size,
         scale=sizes.text_scale,
-        ring_means="Pinned" if pinned else "",
+        ring_means=_("Pinned") if pinned else "",
         show_surplus=show_surplus,
         marked=np.array([vertex in pinned for vertex in grid.ids]) if pinned else None,
         streets=visitor.settings.get("streets", False),
@@ -60,8 +62,9 @@ def map_controls(visitor: Visitor) -> None:
         find_place(visitor.grid)
         visitor.bind("layer", "Zones").show(
             st.segmented_control,
-            "Map layer",
+            _("Map layer"),
             ["Zones", "Surplus"],
+            format_func=_,
             required=True,
             label_visibility="collapsed",
         )
@@ -70,7 +73,7 @@ def map_controls(visitor: Visitor) -> None:
 def solver_notices(visitor: Visitor, scene: Scene, problem: Problem | None) -> None:
     """Of each solver that is picked and has no row in the chart, why."""
     if not visitor.settings["solvers"]:
-        show_warning("Pick at least one solver.")
+        show_warning(_("Pick at least one solver."))
     try:
         tasks = tasks_of(visitor.settings, problem) if problem else []
         reasons = {task.solver: named_obstacle(task, visitor.credentials) for task in tasks}
@@ -81,10 +84,14 @@ def solver_notices(visitor: Visitor, scene: Scene, problem: Problem | None) -> N
         if reason:
             obstacle_notice(visitor, solver, reason)
     ran = {row.run.task.solver for row in scene.rows}
-    missing = [solver_title(name) for name, why in reasons.items() if not why and name not in ran]
+    missing = [
+        _(solver_title(name)) for name, why in reasons.items() if not why and name not in ran
+    ]
     if missing and not scene.stale and not (scene.job and scene.job.active):
         show_text(
-            f"Picked, but not in these results: {listed(missing)}.", size=0.9, kind="stale-banner"
+            _("Picked, but not in these results: {missing}.", missing=listed(missing)),
+            size=0.9,
+            kind="stale-banner",
         )
 
 
@@ -102,21 +109,25 @@ def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         if bars:
             places["supply"].html(bars)
     if not scene.rows:
-        st.caption("The solvers' results will be compared here.")
+        st.caption(_("The solvers' results will be compared here."))
         return
-    title = "For the earlier settings" if scene.stale and scene.entry else "Which solver did best?"
+    title = (
+        _("For the earlier settings")
+        if scene.stale and scene.entry
+        else _("Which solver did best?")
+    )
     measure: Measure = "objective" if visitor.settings.get("paper_objective") else "excess"
     with places["solvers"]:
         show_text(title, size=0.93 * sizes.text_scale, bold=True)
         results_chart(scene.rows, "results", scene.shown, measure, visitor.guarded(show))
     if example := EXAMPLES.get(visitor.settings.get("example") or ""):
         with st.container(border=True):
-            show_text(example.look_for, size=0.93 * sizes.text_scale)
+            show_text(_(example.look_for), size=0.93 * sizes.text_scale)
     _remarks(visitor, scene, sizes)
     if not sizes.presenting:
         is_shared = scene.job is not None and scene.job.owner == ROOM
         st.caption(
-            _HOW_TO_READ + " These were solved once for everyone on this server." * is_shared
+            _(_HOW_TO_READ) + _(" These were solved once for everyone on this server.") * is_shared
         )
 
 
@@ -137,8 +148,8 @@ def _remarks(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         show_text(sharing_saving(found[True], found[False]), size=sizes.text_scale, bold=True)
     elif result.problem.sharing != "none":
         st.button(
-            "What does sharing save?",
-            help="Solves the problem with and without sharing, in the same time.",
+            _("What does sharing save?"),
+            help=_("Solves the problem with and without sharing, in the same time."),
             on_click=visitor.guarded(weigh_sharing),
             args=(visitor, result),
         )
@@ -147,13 +158,13 @@ def _remarks(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
 def zone_panel(visitor: Visitor, scene: Scene) -> None:
     if scene.result is None:
         return
-    st.subheader("Zones", anchor=False)
+    st.subheader(_("Zones"), anchor=False)
     check = known_check(visitor, scene.result)
     st.html(zone_table_html(scene.result, scene.colours, scene.names, check))
-    label = "Test these zones against another future, and see what would help"
+    label = _("Test these zones against another future, and see what would help")
     st.page_link("pages/zones.py", label=label, icon=":material/arrow_forward:")
     if entry := scene.entry:
-        fold("The solver's own report", lambda: _report(entry))
+        fold(N_("The solver's own report"), lambda: _report(entry))
 
 
 def _report(entry: Entry) -> None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from gridsplit.language import _
 from gridsplit.studies.batch import Batch
 from gridsplit.workspace.setup import EDIT
 from pages.parts.common.scene import Scene
@@ -31,7 +32,7 @@ def solve_button(visitor: Visitor, scene: Scene) -> None:
         st.rerun([PROGRESS, HEADLINE] if is_waiting and is_plain and not visitor.notices else "app")
 
     # As a fragment's, a click waits for a redraw under way, and so leaves no page half drawn.
-    st.fragment(st.button)("Solve", type="primary", icon=":material/play_arrow:", on_click=press)
+    st.fragment(st.button)(_("Solve"), type="primary", icon=":material/play_arrow:", on_click=press)
 
 
 def keep_current(part: str, visitor: Visitor, scene: Scene, draw: Callable[[Scene], None]) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 
 from gridsplit.exports.formats import FORMATS, Format
 from gridsplit.exports.subject import Subject
+from gridsplit.language import _, current, said
 from gridsplit.runs.records import Job, Run, State
 from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Task
@@ -28,7 +29,11 @@ def download_menu(
     If `shown` has other zones than that entry, they are the user's edit, and are exported instead.
     """
     menu = st.popover(
-        "Download", icon=":material/download:", key="download", on_change="rerun", disabled=not job
+        _("Download"),
+        icon=":material/download:",
+        key="download",
+        on_change="rerun",
+        disabled=not job,
     )
     if not job or not menu.open:
         return
@@ -38,7 +43,11 @@ def download_menu(
         edit = Run(Task(shown.problem, shown.solver), state=State.DONE, result=shown)
         subject = Subject(replace(job, runs=(*job.runs, edit)), edit.id, names=names)
     with menu, st.container(width=380):
-        st.caption(as_text(f"{subject.entry.title}, at P = {subject.problem.zones}"))
+        st.caption(
+            as_text(
+                _("{title}, at P = {zones}", title=subject.entry.title, zones=subject.problem.zones)
+            )
+        )
         download_buttons(subject, "menu")
 
 
@@ -46,22 +55,23 @@ def download_buttons(subject: Subject, key: str) -> None:
     """A format that cannot hold the result is greyed out, with the reason below."""
     if subject.entry.drawable:
         subject = replace(subject, check=known_check(current_visitor(), subject.result))
+    subject = replace(subject, language=current())
     offered = [each for each in FORMATS if each.applies_to(subject.problem)]
     refusals = {each: each.refusal(subject) for each in offered}
     with st.container(horizontal=True, gap="xsmall"):
         for each, refusal in refusals.items():
             st.download_button(
-                each.title,
+                _(each.title),
                 partial(_build, each, subject),
                 file_name=each.file_name(subject),
                 mime=each.mime,
                 key=f"download_{key}_{each.suffix}",
-                help=each.purpose,
+                help=_(each.purpose),
                 on_click="ignore",
                 disabled=refusal is not None,
             )
     for reason in dict.fromkeys(filter(None, refusals.values())):
-        st.caption(as_text(reason))
+        st.caption(as_text(said(reason)))
 
 
 def _build(chosen: Format, subject: Subject) -> bytes:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gridsplit.language import N_, _
 from gridsplit.runs.scoring import SAME_ZONES
 from gridsplit.studies.batch import Batch
 from gridsplit.views.comparison.rankings import problem_words
@@ -16,17 +17,17 @@ from pages.parts.controls.future import future_list, future_sliders
 from pages.parts.partition.actions import solve
 from pages.parts.runs.downloads import download_menu
 
-_BEYOND = (
-    "The paper only caps each zone's surplus. Self-supply, the imbalance cost γ and everything on "
-    "this page are gridsplit's additions."
+_BEYOND = N_(
+    "The paper only caps each zone's surplus. Self-supply, the imbalance cost γ "
+    "and everything on this page are gridsplit's additions."
 )
 
 
 def heading(visitor: Visitor, scene: Scene) -> None:
     result, job = scene.result, scene.job
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.title(QUESTION, anchor=False, width="content")
-        st.badge("Beyond the paper", color="violet", help=_BEYOND)
+        st.title(_(QUESTION), anchor=False, width="content")
+        st.badge(_("Beyond the paper"), color="violet", help=_(_BEYOND))
         # In this row, so that the page does not jump as the progress bar comes and goes.
         with st.container():
             if job and (job.kind == Batch.kind or not job.active):
@@ -56,15 +57,15 @@ def heading(visitor: Visitor, scene: Scene) -> None:
 def _future(visitor: Visitor, scene: Scene) -> None:
     if not future_list(visitor, scene):
         return
-    menu = st.popover("Your own", icon=":material/tune:", key="factors", on_change="rerun")
+    menu = st.popover(_("Your own"), icon=":material/tune:", key="factors", on_change="rerun")
     if menu.open:
         with menu, st.container(width=300, gap="xsmall"):
             future_sliders(visitor, scene)
     if scene.entry and scene.entry.run.task.solver == SAME_ZONES:
         st.button(
-            "Solve for this future",
+            _("Solve for this future"),
             icon=":material/play_arrow:",
-            help="These zones were drawn for another. This draws new ones.",
+            help=_("These zones were drawn for another. This draws new ones."),
             on_click=visitor.guarded(solve),
             args=(visitor,),
         )

@@ -8,6 +8,8 @@ import numpy as np
 import streamlit as st
 
 from gridsplit.grid.places.coordinates import positions
+from gridsplit.language import _, said, when
+from gridsplit.language.words import count_of, energy
 from gridsplit.power.assessment import Assessment
 from gridsplit.power.network import network_of
 from gridsplit.solvers.result import Result
@@ -22,7 +24,6 @@ from gridsplit.views.map.overlays import styled_lines
 from gridsplit.views.zones.cells import as_cells, html_table
 from gridsplit.views.zones.lines import borders_html, busiest_lines
 from gridsplit.views.zones.loading_map import HourFlow, faded
-from gridsplit.words import count_of, energy
 from pages.parts.common.binding import Binding
 from pages.parts.common.checks import known_check
 from pages.parts.common.display import as_text, show_text
@@ -37,7 +38,7 @@ _MAP, _ROW = "lines_map", "flow_row"
 
 def lines_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
     if reason := check_refusal(result):
-        st.info(as_text(reason), icon=":material/info:")
+        st.info(as_text(said(reason)), icon=":material/info:")
         return
     hours, check = result.problem.surplus.hours, known_check(visitor, result)
     left, right = st.columns(2, gap="medium")
@@ -45,11 +46,16 @@ def lines_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
         row = _choose_hour(result)
         hour = HourFlow.of(result, row)
         show_text(
-            f"The schedule{f' at {hours[row]}' * (len(hours) > 1)}: {hour.sentence}", bold=True
+            _(
+                "The schedule{detail}: {sentence}",
+                detail=_(" at {hours}", hours=when(hours[row])) * (len(hours) > 1),
+                sentence=hour.sentence,
+            ),
+            bold=True,
         )
         if check and (redispatch := redispatch_sentence(check)):
             show_text(redispatch)
-        arrows = st.toggle("Show the flows between zones as arrows", value=True)
+        arrows = st.toggle(_("Show the flows between zones as arrows"), value=True)
         if borders := hour.borders[:_MOST_BORDERS]:
             st.html(borders_html(borders, zone_titles(result), scene.colours))
     with left:
@@ -57,7 +63,7 @@ def lines_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
     if check and len(check.lines):
         _busiest(result, check)
     notes = (check or network_of(result.problem.grid)).notes
-    st.caption(as_text(" ".join([tables.FLOW_METHOD, *notes])))
+    st.caption(as_text(" ".join([_(tables.FLOW_METHOD), *map(said, notes)])))
 
 
 def _busiest(result: Result, check: Assessment) -> None:
@@ -69,8 +75,8 @@ def _busiest(result: Result, check: Assessment) -> None:
             st.session_state[_ROW] = surplus.digest, row
             fly(grid, Flight(at=tuple(positions(grid)[grid.pairs[line]].mean(axis=0))), _MAP)
 
-    st.subheader("The most heavily loaded lines, over all hours", anchor=False)
-    st.caption("Tick a line to see it on the map, in its worst hour.")
+    st.subheader(_("The most heavily loaded lines, over all hours"), anchor=False)
+    st.caption(_("Tick a line to see it on the map, in its worst hour."))
     st.dataframe(
         as_cells(lines),
         hide_index=True,
@@ -82,7 +88,7 @@ def _busiest(result: Result, check: Assessment) -> None:
 
 def switching_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
     if reason := check_refusal(result):
-        st.info(as_text(reason), icon=":material/info:")
+        st.info(as_text(said(reason)), icon=":material/info:")
     if (check := known_check(visitor, result)) is None:
         return
     failures = tables.failures(check)
@@ -92,33 +98,46 @@ def switching_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
         if check.is_complete and len(check.zones):
             lost = check.single_points_of_failure.query("unserved_mwh > 0")
             show_text(
-                f"{count_of(len(failures), 'line is', 'lines are')} a single point of failure. "
-                f"At {len(lost):,} of them demand would go unserved"
-                + (f", up to {energy(lost['unserved_mwh'].max())}." if len(lost) else "."),
+                _(
+                    "{lines} a single point of failure. At {count:,} of them demand would go "
+                    "unserved",
+                    lines=count_of(len(failures), "line is", "lines are"),
+                    count=len(lost),
+                )
+                + (
+                    _(", up to {energy}.", energy=energy(lost["unserved_mwh"].max()))
+                    if len(lost)
+                    else "."
+                ),
                 bold=True,
             )
             each = max(1, _MOST_FAILURES // result.problem.zones)
             if len(worst := failures.loc[lost.groupby("zone").head(each).index]):
                 st.html(html_table(tables.compact(worst), "failures"))
             st.caption(
-                f"{tables.FAILURE_METHOD} These are each zone's worst; the workbook has all."
+                _(
+                    "{method} These are each zone's worst; the workbook has all.",
+                    method=_(tables.FAILURE_METHOD),
+                )
             )
             looks = [OVERLOADED] * len(lost), [3] * len(lost)
-            tips = [f"Line {a} – {b}" for a, b in lost[["from", "to"]].to_numpy()]
+            tips = [_("Line {a} – {b}", a=a, b=b) for a, b in lost[["from", "to"]].to_numpy()]
             layer = styled_lines(
                 result.problem.grid, "failures", lost["line"].to_numpy(), *looks, tips
             )
-            marks = {"over": [layer], "keys": [line_key(OVERLOADED, "Single point of failure")]}
+            marks = {"over": [layer], "keys": [line_key(OVERLOADED, _("Single point of failure"))]}
     with left:
         half_page_map(result, faded(scene.colours), "switching_map", **marks)
     circuits, cut = tables.switching_list(check), result.evaluation.cut_edges
-    title = f"To form these zones, open {count_of(len(circuits), 'circuit')}"
-    st.subheader(f"{title} on {count_of(cut, 'line')}", anchor=False)
+    title = _("To form these zones, open {circuits}", circuits=count_of(len(circuits), "circuit"))
+    st.subheader(_("{title} on {lines}", title=title, lines=count_of(cut, "line")), anchor=False)
     if len(circuits):
         shown = tables.compact(circuits.head(_MOST_CIRCUITS))
         st.html(html_table(shown, "switching", words=["Zones", "Circuit"]))
-        more = f" These are the busiest {_MOST_CIRCUITS}." * (len(circuits) > _MOST_CIRCUITS)
-        st.caption(f"Flows are the schedule's, in normal operation.{more}")
+        more = _(" These are the busiest {most_circuits}.", most_circuits=_MOST_CIRCUITS) * (
+            len(circuits) > _MOST_CIRCUITS
+        )
+        st.caption(_("Flows are the schedule's, in normal operation.{more}", more=more))
 
 
 def _choose_hour(result: Result) -> int:
@@ -138,22 +157,22 @@ def _choose_hour(result: Result) -> int:
                 st.select_slider,
                 label,
                 range(len(rows)),
-                format_func=lambda stop: as_text(names[stop]),
-                help="It starts where the zones import the most. Arrow keys move one step.",
+                format_func=lambda stop: as_text(when(names[stop])),
+                help=_("It starts where the zones import the most. Arrow keys move one step."),
             )
 
     if len(hours) <= _MOST_STOPS:
-        slider("Hour", range(len(hours)), hours, row)
+        slider(_("Hour"), range(len(hours)), hours, row)
         return int(row)
     dates = dates_of(hours)
     day_of = np.arange(len(hours)) // 24 if dates is None else dates.normalize().asi8
-    days = [list(rows) for _, rows in groupby(range(len(hours)), day_of.item)]
+    days = [list(rows) for _day, rows in groupby(range(len(hours)), day_of.item)]
     day = next(number for number, rows in enumerate(days) if row in rows)
     place = days[day].index(row)
     names, times = [hours[rows[0]] for rows in days], [hours[each] for each in days[day]]
     if dates is not None:
-        names = dates[[rows[0] for rows in days]].strftime("%d %b %Y").tolist()
+        names = dates[[rows[0] for rows in days]].strftime("%Y-%m-%d").tolist()
         times = dates[days[day]].strftime("%H:%M").tolist()
-    slider("Day", [rows[min(place, len(rows) - 1)] for rows in days], names, day)
-    slider("Hour", days[day], times, place)
+    slider(_("Day"), [rows[min(place, len(rows) - 1)] for rows in days], names, day)
+    slider(_("Hour"), days[day], times, place)
     return int(row)

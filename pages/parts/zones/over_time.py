@@ -3,6 +3,7 @@
 import numpy as np
 import streamlit as st
 
+from gridsplit.language import N_, _
 from gridsplit.solvers.result import Result
 from gridsplit.studies.seasons import dates_of
 from gridsplit.views.map.names import zone_titles
@@ -21,34 +22,41 @@ from pages.parts.common.screen import screen
 from pages.parts.common.visitor import Visitor
 
 _ALL, _MOST_PANELS = -1, 12
-_SPANS = ("All days", "Worst week")
+_SPANS = (N_("All days"), N_("Worst week"))
 
 
 def over_time_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
     surplus, supply = result.problem.surplus, result.evaluation.supply
     if supply is None or len(surplus.hours) == 1:
         st.info(
-            "This needs a partition of every substation over several hours. On the Partition page, "
-            "choose a day or a year, and solve again.",
+            _(
+                "This needs a partition of every substation over several hours. On the "
+                "Partition page, choose a day or a year, and solve again."
+            ),
             icon=":material/info:",
         )
         return
     titles, used = zone_titles(result), np.flatnonzero(result.evaluation.sizes).tolist()
     is_long = len(surplus.hours) > 2 * WEEK
     in_mw = surplus.unit == "MW"
-    what = "Surplus" if supply.demand is None else "Generation against demand"
+    what = _("Surplus") if supply.demand is None else _("Generation against demand")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(what + ", in MW" * in_mw, anchor=False, width="content")
+        st.subheader(what + _(", in MW") * in_mw, anchor=False, width="content")
         zone = remembered("zone_over_time", [_ALL, *used], _ALL).show(
             st.selectbox,
-            "Zone",
+            _("Zone"),
             [_ALL, *used],
-            format_func=lambda each: "All zones" if each == _ALL else titles[each],
+            format_func=lambda each: _("All zones") if each == _ALL else titles[each],
             label_visibility="collapsed",
             width=220,
         )
         span = is_long and st.segmented_control(
-            "Span", _SPANS, default=_SPANS[0], required=True, label_visibility="collapsed"
+            _("Span"),
+            _SPANS,
+            format_func=_,
+            default=_SPANS[0],
+            required=True,
+            label_visibility="collapsed",
         )
     zones = used if zone == _ALL else [zone]
     panels = sorted(sorted(zones, key=lambda each: -supply.imports[each])[:_MOST_PANELS])
@@ -61,23 +69,35 @@ def over_time_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
         rows=worst_week(supply, zones) if span == _SPANS[1] else slice(None),
         columns=1 if screen().phone else 2 if len(panels) == 4 else 3,
     )
-    show_chart(chart, "supply_chart", f"{what} over time, for each zone")
+    show_chart(chart, "supply_chart", _("{what} over time, for each zone", what=what))
     if len(panels) < len(zones):
-        st.caption(f"These are the {len(panels)} zones that lack the most. Choose any other above.")
+        st.caption(
+            _(
+                "These are the {count} zones that lack the most. Choose any other above.",
+                count=len(panels),
+            )
+        )
     if span == _SPANS[0] and dates_of(surplus.hours) is not None:
         st.caption(
-            "Each point is a day's mean. A zone can import in some hours of a day on which it "
-            "generates more than it uses."
+            _(
+                "Each point is a day's mean. A zone can import in some hours of a day on "
+                "which it generates more than it uses."
+            )
         )
     if in_mw and has_calendar(surplus.hours):
-        st.subheader("Calendar of imports", anchor=False)
+        st.subheader(_("Calendar of imports"), anchor=False)
         calendar = shortfall_calendar(supply, surplus.hours, zones)
-        show_chart(calendar, "calendar", "Calendar of each day's mean imports")
-        whose = "all zones together import" if zone == _ALL else "this zone imports"
-        st.caption(f"The stronger a day's colour, the more {whose}, as a mean over its hours.")
+        show_chart(calendar, "calendar", _("Calendar of each day's mean imports"))
+        whose = _("all zones together import") if zone == _ALL else _("this zone imports")
+        st.caption(
+            _(
+                "The stronger a day's colour, the more {whose}, as a mean over its hours.",
+                whose=whose,
+            )
+        )
     if result.problem.threshold is not None:
-        description = "Heat map of each zone's margin in each hour"
+        description = _("Heat map of each zone's margin in each hour")
         fold(
-            "Room below the surplus limit, hour by hour",
+            N_("Room below the surplus limit, hour by hour"),
             lambda: show_chart(margin_chart(result), "margins", description),
         )

@@ -4,6 +4,8 @@ from typing import Any
 
 import streamlit as st
 
+from gridsplit.language import N_, _, said
+from gridsplit.language.words import count_of, energy
 from gridsplit.power.assessment import Assessment
 from gridsplit.power.flow import flow_refusal
 from gridsplit.solvers.result import Result
@@ -15,7 +17,6 @@ from gridsplit.views.map.names import zone_titles
 from gridsplit.views.zones.figures import figures_html, key_figures
 from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
-from gridsplit.words import count_of, energy
 from gridsplit.workspace.setup import EDIT
 from pages.parts.common.binding import remembered
 from pages.parts.common.checks import known_check
@@ -26,7 +27,9 @@ from pages.parts.common.visitor import Visitor
 from pages.parts.zones.maps import half_page_map
 
 _MOST_PILLS = 6
-_TIES = "Where it is a tie who goes short, the shortfall is shared as evenly as the lines allow."
+_TIES = N_(
+    "Where it is a tie who goes short, the shortfall is shared as evenly as the lines allow."
+)
 
 
 def overview_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
@@ -48,8 +51,8 @@ def overview_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
         _remedies(visitor, scene, result, check, zone)
     st.html(figures_html(key_figures(result, check)))
     st.html(zone_table_html(result, scene.colours, check=check))
-    notes = [*check.notes, _TIES * bool(check.short_zones)] if check else []
-    st.caption(as_text(" ".join([result.problem.surplus.note, *notes]).strip()))
+    notes = [*map(said, check.notes), _(_TIES) * bool(check.short_zones)] if check else []
+    st.caption(as_text(" ".join([said(result.problem.surplus.note), *notes]).strip()))
 
 
 def _explained_zone(result: Result, check: Assessment) -> int:
@@ -60,24 +63,31 @@ def _explained_zone(result: Result, check: Assessment) -> int:
     choice = remembered("explained_zone", zones, first)
     if len(zones) <= _MOST_PILLS:
         look: dict[str, Any] = {"format_func": lambda n: as_text(titles[n - 1]), "required": True}
-        zone = choice.show(st.pills, "Zone", zones, label_visibility="collapsed", wrap=True, **look)
+        zone = choice.show(
+            st.pills, _("Zone"), zones, label_visibility="collapsed", wrap=True, **look
+        )
     else:
-        zone = choice.show(st.selectbox, "Zone", zones, format_func=lambda n: titles[n - 1])
+        zone = choice.show(st.selectbox, _("Zone"), zones, format_func=lambda n: titles[n - 1])
     with st.container(gap=None, key="explanation"):
         show_text(zone_verdict(check, zone), bold=True)
         for heading, text in zone_explanation(check, zone).items():
             show_text(f"{heading}: {text}", size=0.92)
-    description = "The zone's supply over time when cut off, by technology, and what is unserved"
+    description = _("The zone's supply over time when cut off, by technology, and what is unserved")
     show_chart(supply_chart(check, zone), "alone_chart", description)
     return int(zone)
 
 
 def _remedies(visitor: Visitor, scene: Scene, result: Result, check: Assessment, zone: int) -> None:
-    st.subheader(as_text(f"What would help {zone_titles(result)[zone - 1]}?"), anchor=False)
+    st.subheader(
+        as_text(_("What would help {zone_titles}?", zone_titles=zone_titles(result)[zone - 1])),
+        anchor=False,
+    )
     rows = [row for row in check.remedies.itertuples() if row.zone == zone]
     if not rows:
         st.caption(
-            "No single change that was tried helps." if check.is_complete else "Not yet known."
+            _("No single change that was tried helps.")
+            if check.is_complete
+            else _("Not yet known.")
         )
         return
     with st.container(gap="xxsmall", key="remedies"):
@@ -89,12 +99,12 @@ def _remedies(visitor: Visitor, scene: Scene, result: Result, check: Assessment,
                 if row.kind == "move" and scene.entry:
                     vertex = result.problem.grid.ids.index(row.v_id)
                     st.button(
-                        "Try it",
+                        _("Try it"),
                         key=f"try_{row.Index}",
                         on_click=visitor.guarded(move_substation),
                         args=(visitor, scene, vertex, int(row.to_zone) - 1),
                     )
-    st.caption(REMEDY_METHOD)
+    st.caption(_(REMEDY_METHOD))
 
 
 def _undo(visitor: Visitor, scene: Scene, check: Assessment | None) -> None:
@@ -102,28 +112,36 @@ def _undo(visitor: Visitor, scene: Scene, check: Assessment | None) -> None:
         visitor.settings["moves"],
         known_check(visitor, scene.entry.result if scene.entry else None),
     )
-    effect = f"After {count_of(len(moves), 'move')}"
+    effect = _("After {moves}", moves=count_of(len(moves), "move"))
     if check and before and len(check.zones):
         now, then = (energy(each.totals["unserved_mwh"]) for each in (check, before))
-        effect += f": {now} unserved alone, where it was {then}"
+        effect += _(": {now} unserved alone, where it was {then}", now=now, then=then)
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         st.markdown(as_text(f"{effect}."))
         undo = visitor.guarded(lambda: set_moves(visitor, scene, moves[:-1]))
-        st.button("Undo", icon=":material/undo:", on_click=undo)
+        st.button(_("Undo"), icon=":material/undo:", on_click=undo)
 
 
 def _what_is_missing(result: Result) -> str:
     grid, surplus = result.problem.grid, result.problem.surplus
     if result.evaluation.supply is None:
-        return "Self-supply needs every substation in exactly one zone. Show another result."
+        return _("Self-supply needs every substation in exactly one zone. Show another result.")
     refusal = flow_refusal(grid, surplus)
     if surplus.demand is not None:
-        return f"The zones alone cannot be checked. {refusal}" if refusal else ""
-    known = "only their difference" if surplus.unit == "MW" else "a surplus that is not in MW"
-    able = [each.label for each in grid.scenarios.values() if each.demand is not None]
+        return (
+            _("The zones alone cannot be checked. {refusal}", refusal=said(refusal))
+            if refusal
+            else ""
+        )
+    known = _("only their difference") if surplus.unit == "MW" else _("a surplus that is not in MW")
+    able = [_(each.label) for each in grid.scenarios.values() if each.demand is not None]
     way_out = (
-        f"Choose “{able[-1]}” on the Partition page, and solve again."
+        _("Choose “{able}” on the Partition page, and solve again.", able=able[-1])
         if able
-        else "Add a file of generation and one of demand on the Data page."
+        else _("Add a file of generation and one of demand on the Data page.")
     )
-    return f"Self-supply needs generation and demand, and this data has {known}. {way_out}"
+    return _(
+        "Self-supply needs generation and demand, and this data has {known}. {way_out}",
+        known=known,
+        way_out=way_out,
+    )

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gridsplit.language import N_, _, said
 from gridsplit.model.identity import same_problem
 from gridsplit.model.problem import Problem
 from gridsplit.runs.records import Job
@@ -28,14 +29,16 @@ from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
 from pages.parts.zones.maps import half_page_map
 
-_ANY = "Any period"
-_PURPOSE = (
-    "Do the zones hold? Wind, sun and demand shift over time. This solves the problem again for "
-    "each period on its own, and marks the substations that would change zone."
+_ANY = N_("Any period")
+_PURPOSE = N_(
+    "Do the zones hold? Wind, sun and demand shift over time. This solves the "
+    "problem again for each period on its own, and marks the substations that "
+    "would change zone."
 )
-_HOW_TO_READ = (
-    "An arrow leads from the zones as they are to zones redrawn for that period. They are redrawn "
-    "only where that lowers the period's cost, which may also be by cutting fewer lines."
+_HOW_TO_READ = N_(
+    "An arrow leads from the zones as they are to zones redrawn for that period. "
+    "They are redrawn only where that lowers the period's cost, which may also "
+    "be by cutting fewer lines."
 )
 
 
@@ -49,7 +52,7 @@ def seasons_panel(visitor: Visitor, scene: Scene) -> None:
                 share_menu(study_link(job))
             follow(visitor, job)
         if job is None:
-            show_text(_PURPOSE)
+            show_text(_(_PURPOSE))
             return
         with st.container():
             study_notice(visitor, job, share=False)
@@ -64,14 +67,18 @@ def seasons_panel(visitor: Visitor, scene: Scene) -> None:
             show_warning(warning)
         st.html(html_table(seasons_table(periods), "seasons"))
         named = {period.name: period for period in periods}
-        choice = remembered("period", [_ANY, *named], _ANY).show(
-            st.pills, "Mark on the map", [_ANY, *named], required=True, format_func=as_text
+        choice = remembered("period", [_(_ANY), *named], _ANY).show(
+            st.pills, _("Mark on the map"), [_(_ANY), *named], required=True, format_func=as_text
         )
         solved = next(run.result for run in job.runs if run.result)
-        origin = f"Each period: {solver_title(solved.solver)}, on {solved.runs_on}."
+        origin = _(
+            "Each period: {solver_title}, on {runs_on}.",
+            solver_title=_(solver_title(solved.solver)),
+            runs_on=said(solved.runs_on),
+        )
         if tested is not scene.result:
-            origin += " The zones tested are the study's own, solved for all the hours."
-        st.caption(as_text(f"{_HOW_TO_READ} {origin}"))
+            origin += _(" The zones tested are the study's own, solved for all the hours.")
+        st.caption(as_text(f"{_(_HOW_TO_READ)} {origin}"))
     with right:
         colours = zone_colours(tested.problem.grid, tested.labels, tested.problem.zones)
         shown, moved = tested, ever_moved(periods)
@@ -83,13 +90,13 @@ def seasons_panel(visitor: Visitor, scene: Scene) -> None:
             "seasons_map",
             names=zone_names(tested),
             marked=moved,
-            ring_means="Changes zone",
+            ring_means=_("Changes zone"),
         )
 
 
 def _buttons(visitor: Visitor, problem: Problem, job: Job | None) -> None:
     if reason := seasons_refusal(problem):
-        st.info(reason, icon=":material/info:")
+        st.info(_(reason), icon=":material/info:")
         return
 
     def start(division: str) -> None:
@@ -97,7 +104,7 @@ def _buttons(visitor: Visitor, problem: Problem, job: Job | None) -> None:
 
     for place, division in enumerate(divisions(problem)):
         st.button(
-            f"Solve each {division}",
+            _("Solve each {division}", division=_(division)),
             type="secondary" if job or place else "primary",
             on_click=visitor.guarded(start),
             args=(division,),

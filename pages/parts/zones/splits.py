@@ -6,7 +6,9 @@ from itertools import count
 import streamlit as st
 
 from gridsplit.arrays import digest
+from gridsplit.grid.places.splits import SPLITS
 from gridsplit.grid.read import ReadOptions, Upload
+from gridsplit.language import _
 from gridsplit.model.identity import judging_key, same_problem
 from gridsplit.model.problem import Problem
 from gridsplit.runs.records import Run
@@ -46,22 +48,22 @@ def splits_panel(visitor: Visitor, scene: Scene) -> None:
         and row.title not in runs
         and same_problem(row.result.problem, problem)
     ]
-    given = [(name, run.result) for name, run in runs.items() if run.result]
+    given = [(_known(name), run.result) for name, run in runs.items() if run.result]
     left, right = st.columns(2, gap="medium")
     with right, st.container(gap="xsmall"):
         table = splits_table([*solved, *given], problem.zones)
         st.html(html_table(table, "splits"))
-        st.caption(HOW_TO_COMPARE)
-        with st.expander("Score your own zones"):
+        st.caption(_(HOW_TO_COMPARE))
+        with st.expander(_("Score your own zones")):
             _upload(visitor, problem)
     with left, st.container(gap="xsmall"):
         chosen = st.session_state.get(_CHOSEN)
         chosen = chosen if chosen in runs else next(iter(runs))
         Binding("split_shown", chosen, _choose).show(
             st.pills,
-            "Split on the map",
+            _("Split on the map"),
             list(runs),
-            format_func=as_text,
+            format_func=lambda name: as_text(_known(name)),
             required=True,
             label_visibility="collapsed",
         )
@@ -70,10 +72,14 @@ def splits_panel(visitor: Visitor, scene: Scene) -> None:
         colours = zone_colours(problem.grid, result.labels, result.problem.zones)
         half_page_map(result, colours, "split_map")
     with right, st.container(gap="xsmall"):
-        show_text(chosen, bold=True)
+        show_text(_known(chosen), bold=True)
         show_text(" ".join(split_words(result)), size=0.95)
         _actions(visitor, runs[chosen], problem)
     st.html(zone_table_html(result, colours))
+
+
+def _known(name: str) -> str:
+    return _(name) if name in {split.title for split in SPLITS.values()} else name
 
 
 def _choose(name: str) -> None:
@@ -88,7 +94,7 @@ def _scored(visitor: Visitor, problem: Problem) -> dict[str, Run] | None:
         splits = [*known_splits(problem.grid, problem.zones), *own]
         flows = None
         if problem.sharing != "none":
-            name = "Finding the flows that each split needs"
+            name = _("Finding the flows that each split needs")
             if (flows := computed(visitor, name, key, sharing_for, problem, splits)) is None:
                 return None
         runs = {
@@ -117,10 +123,10 @@ def _upload(visitor: Visitor, problem: Problem) -> None:
         visitor.update(**{_OWN: [*visitor.settings.get(_OWN, []), job]})
         _choose(given.name)
 
-    label = (
+    label = _(
         "Polygons (GeoJSON, GeoPackage, zipped shapefile), a table of v_id and zone, or a busmap"
     )
-    UploadForm("assignment", label, "Score this file", ("id", "zone"), load).show()
+    UploadForm("assignment", label, _("Score this file"), ("id", "zone"), load).show()
 
 
 def _actions(visitor: Visitor, run: Run, problem: Problem) -> None:
@@ -133,11 +139,13 @@ def _actions(visitor: Visitor, run: Run, problem: Problem) -> None:
     with st.container(horizontal=True):
         if own.zones != problem.zones:
             st.button(
-                f"Solve at P = {own.zones} and compare",
-                help="Sets the number of zones, so that the solvers and this split have the same.",
+                _("Solve at P = {zones} and compare", zones=own.zones),
+                help=_(
+                    "Sets the number of zones, so that the solvers and this split have the same."
+                ),
                 on_click=visitor.guarded(solve),
             )
-        if st.button("Keep as a run and open it", icon=":material/map:"):
+        if st.button(_("Keep as a run and open it"), icon=":material/map:"):
             others = comparable_runs(visitor.job(Batch.kind), own)
             runs = beside(others, run)
             runner().record(runs, Batch.kind, visitor.id)

@@ -3,6 +3,8 @@
 import pandas as pd
 import streamlit as st
 
+from gridsplit.language import N_, _, said
+from gridsplit.messages import Message
 from gridsplit.power.assessment import Assessment
 from gridsplit.runs.records import Job
 from gridsplit.solvers.registry import solver_title
@@ -28,10 +30,12 @@ from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor
 from pages.parts.zones.maps import half_page_map
 
-_PURPOSE = (
-    f"How many zones can this grid bear? This draws {ZONE_COUNTS[0]} to {ZONE_COUNTS[-1]} zones, "
-    "each at three values of γ, and checks how much demand they could serve if cut off, in the "
-    "future that is chosen above."
+_PURPOSE = Message(
+    "sweep-purpose",
+    "How many zones can this grid bear? This draws {fewest} to {most} zones, each at three values "
+    "of γ, and checks how much demand they could serve if cut off, in the future chosen above.",
+    fewest=ZONE_COUNTS[0],
+    most=ZONE_COUNTS[-1],
 )
 
 
@@ -49,7 +53,7 @@ def sweep_panel(visitor: Visitor, scene: Scene) -> None:
     with left, st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
-                "Find out",
+                _("Find out"),
                 type="secondary" if job else "primary",
                 on_click=visitor.guarded(start),
                 disabled=bool(refusal),
@@ -59,9 +63,9 @@ def sweep_panel(visitor: Visitor, scene: Scene) -> None:
                 share_menu(study_link(job))
             table = _checked_table(visitor, job) if job else None
         if refusal:
-            st.info(as_text(refusal), icon=":material/info:")
+            st.info(as_text(said(refusal)), icon=":material/info:")
         if job is None or table is None:
-            show_text(_PURPOSE)
+            show_text(_(_PURPOSE))
         else:
             with st.container():
                 study_notice(visitor, job, ignoring=("zones", "gamma", "pins"), share=False)
@@ -83,7 +87,7 @@ def _checked_table(visitor: Visitor, job: Job) -> pd.DataFrame:
             runner().store.save_assessment(run_id, key_of(result), check)
 
     if waiting and not job.active and not sweep_refusal(job.runs[0].task.problem):
-        name, results = "Checking each split alone", list(waiting.values())
+        name, results = N_("Checking each split alone"), list(waiting.values())
         found = computed(visitor, name, tuple(waiting), assess_each, results, keep=keep)
         checks |= dict(zip(waiting, found or (), strict=False))
     return sweep_table(list(points.values()), list(checks.values())).set_axis(list(points))
@@ -103,7 +107,7 @@ def _results(visitor: Visitor, scene: Scene, job: Job, table: pd.DataFrame) -> N
 
     if table["is_best"].any():
         show_text(recommendation(table), bold=True)
-        description = "Demand served alone against lines cut, with a point for each split"
+        description = _("Demand served alone against lines cut, with a point for each split")
         clicked = visitor.guarded(show_clicked)
         chart = sweep_chart(table, on_map)
         show_chart(chart, "sweep", description, on_select=clicked, selection_mode="points")
@@ -113,12 +117,16 @@ def _results(visitor: Visitor, scene: Scene, job: Job, table: pd.DataFrame) -> N
         if not job.active:
             visitor.mirror("swept", on_map if on_map in rows.index else None, show).show(
                 st.pills,
-                "Put on the map",
+                _("Put on the map"),
                 list(rows.index),
                 format_func=rows["Zones"].get,
                 wrap=True,
             )
-        origin = f"Each point: {solver_title(first.solver)}, on {first.runs_on}."
-        st.caption(as_text(f"{SWEEP_RULE} {origin}"))
+        origin = _(
+            "Each point: {solver_title}, on {runs_on}.",
+            solver_title=_(solver_title(first.solver)),
+            runs_on=said(first.runs_on),
+        )
+        st.caption(as_text(f"{_(SWEEP_RULE)} {origin}"))
     for line in missing_points(job.runs):
         st.caption(as_text(line))

@@ -8,8 +8,11 @@ import jinja2
 import pandas as pd
 
 from gridsplit.exports.facts import problem_facts, run_facts
+from gridsplit.exports.report.brief import brief
 from gridsplit.exports.report.svg_map import svg_map
 from gridsplit.exports.subject import Subject, synthetic_parts, written_by
+from gridsplit.language import N_, _, current, said, when
+from gridsplit.language.words import count_of, figure
 from gridsplit.power.assessment import Assessment
 from gridsplit.solvers.result import Result
 from gridsplit.views.comparison.rankings import (
@@ -38,10 +41,17 @@ from gridsplit.views.zones.figures import figures_html, key_figures
 from gridsplit.views.zones.lines import busiest_lines_html
 from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
-from gridsplit.words import count_of, figure
 
 _MOST_FAILURES = 3
-_RESULT_COLUMNS = ("Result", "Best", "Excess", "Self-supply (%)", "Outcome", "Ran on", "Seconds")
+_RESULT_COLUMNS = (
+    N_("Result"),
+    N_("Best"),
+    N_("Excess"),
+    N_("Self-supply (%)"),
+    N_("Outcome"),
+    N_("Ran on"),
+    N_("Seconds"),
+)
 
 
 def report(subject: Subject) -> bytes:
@@ -53,17 +63,27 @@ def report(subject: Subject) -> bytes:
     environment.filters["figure"] = figure
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     page = environment.from_string(template).render(
-        title=f"{grid_words(problem)} in {count_of(problem.zones, 'zone')}",
-        surplus=" · ".join(filter(None, [surplus_words(problem), problem.surplus.note])),
+        _=_,
+        language=current(),
+        title=_(
+            "{grid_words} in {zones}",
+            grid_words=grid_words(problem),
+            zones=count_of(problem.zones, "zone"),
+        ),
+        surplus=surplus_words(problem),
         synthetic=synthetic_parts(problem),
         summary=summary(entry.result, names) if entry.result else f"{entry.title}: {entry.verdict}",
         partition=_partition(subject) if entry.drawable else None,
         chart=solver_chart(charted, shown=entry.key),
         all_results=[(problem_words(each.problem), _results(each)) for each in subject.rankings],
         has_more=len(charted) < sum(len(each.rows) for each in subject.rankings),
-        facts={"The problem": problem_facts(problem), "The run": run_facts(entry)},
-        credits=dict.fromkeys(filter(None, (c.problem.grid.credit for c in subject.rankings))),
-        written=f"{written_by()} on {date.today().isoformat()}",
+        facts={_("The problem"): problem_facts(problem), _("The run"): run_facts(entry)},
+        credits=dict.fromkeys(filter(None, (_(c.problem.grid.credit) for c in subject.rankings))),
+        written=_(
+            "{written_by} on {day}",
+            written_by=written_by(),
+            day=when(date.today()),
+        ),
     )
     return page.encode()
 
@@ -84,6 +104,7 @@ def _partition(subject: Subject) -> dict[str, Any]:
         "figures": figures_html(key_figures(result, check)),
         "bars": supply_bars(result, colours, check=check, text_scale=1.1),
         "zones": zone_table_html(result, colours, check=check),
+        "brief": brief(result, check, colours),
         "check": check and _check(result, check),
         "flows": zone_flows(result),
         "unit": problem.surplus.unit,
@@ -116,11 +137,11 @@ def _check(result: Result, check: Assessment) -> dict[str, Any]:
             )
             for zone in check.short_zones
         ],
-        "remedy_method": tables.REMEDY_METHOD,
+        "remedy_method": _(tables.REMEDY_METHOD),
         "failures": listing(failures),
-        "failure_method": tables.FAILURE_METHOD,
+        "failure_method": _(tables.FAILURE_METHOD),
         "switching": listing(tables.switching_list(check)),
         "lines": busiest_lines_html(check),
         "redispatch": redispatch_sentence(check),
-        "notes": " ".join([tables.FLOW_METHOD, *check.notes]),
+        "notes": " ".join([_(tables.FLOW_METHOD), *map(said, check.notes)]),
     }

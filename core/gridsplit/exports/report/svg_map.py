@@ -11,6 +11,7 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import positions
 from gridsplit.grid.places.land import countries_around, state_borders
+from gridsplit.language import _
 from gridsplit.solvers.result import Result
 from gridsplit.views.map import basemap, layers, overlays
 from gridsplit.views.map.areas import FEW_ZONES, zone_shapes
@@ -21,7 +22,7 @@ from gridsplit.views.map.view import mercator
 
 WIDTH = 560
 _HEIGHTS = (340, 660)
-_INK = "#181c24"
+INK = "#181c24"
 _TOWN_PIXELS = 11
 _MOST_TOOLTIPS = 12_000
 
@@ -59,7 +60,7 @@ def svg_map(result: Result, labels: Ints, colours: Sequence[str]) -> str:
     grid = result.problem.grid
     sheet = _Sheet(grid)
     shapes = zone_shapes(grid, labels)
-    land = "".join(sheet.outline(shape) for _, shape in countries_around(grid))
+    land = "".join(sheet.outline(shape) for _name, shape in countries_around(grid))
     states = sheet.outline(state_borders()) if basemap.shows_states(grid) else ""
     parts = [
         f'<svg viewBox="0 0 {WIDTH} {sheet.height}" role="img" stroke-linejoin="round" '
@@ -68,7 +69,7 @@ def svg_map(result: Result, labels: Ints, colours: Sequence[str]) -> str:
         *(
             f'<path d="{sheet.outline(area)}" fill="{colours[zone]}" fill-opacity=".19" '
             f'fill-rule="evenodd" stroke="{colours[zone]}" stroke-opacity=".45"/>'
-            for zone, area, _ in shapes
+            for zone, area, _spots in shapes
         ),
         _stroke(states, basemap.STATE_COLOUR, 0.9),
         *_lines(sheet, result),
@@ -77,12 +78,16 @@ def svg_map(result: Result, labels: Ints, colours: Sequence[str]) -> str:
         *_arrows(sheet, result),
         *(
             _tag(at, str(zone + 1), 15 if len(shapes) <= FEW_ZONES else 10, colours[zone])
-            for zone, _, spots in shapes
+            for zone, _area, spots in shapes
             for at in sheet.place(spots)
         ),
         "</svg>",
     ]
     return "\n".join(parts)
+
+
+def map_height(grid: Grid) -> int:
+    return _Sheet(grid).height
 
 
 def _path(points: Floats) -> str:
@@ -97,14 +102,14 @@ def _lines(sheet: _Sheet, result: Result) -> Iterator[str]:
     grid, cut = result.problem.grid, result.evaluation.cut
     kilovolts = grid.edges["voltage_kv"].fillna(0).to_numpy()
     left = ~cut
-    for _, lowest, width, _ in layers.VOLTAGE_CLASSES:
+    for _name, lowest, width, _opacity in layers.VOLTAGE_CLASSES:
         drawn = left & (kilovolts >= lowest)
         left &= ~drawn
         thinning = 0.35 if grid.size > 3000 else 0.85
         yield _stroke(sheet.segments(grid.pairs[drawn]), MUTED, width * thinning)
     path, width = sheet.segments(grid.pairs[cut]), 0.9 if cut.sum() > 120 else 2.1
     yield _stroke(path, "#fff", width * 1.9)
-    yield _stroke(path, _INK, width)
+    yield _stroke(path, INK, width)
 
 
 def _substations(
@@ -134,23 +139,23 @@ def _towns(sheet: _Sheet, grid: Grid) -> Iterator[str]:
     margins = _TOWN_PIXELS * np.column_stack([labels.half_widths, np.ones(len(places))])
     fits = ((places > margins) & (places < sheet.size - margins)).all(axis=1)
     yield (
-        f'<g font-size="{_TOWN_PIXELS}" font-weight="600" text-anchor="middle" fill="{_INK}" '
+        f'<g font-size="{_TOWN_PIXELS}" font-weight="600" text-anchor="middle" fill="{INK}" '
         'stroke="#fff" stroke-width="2.5" paint-order="stroke">'
     )
     for town in np.flatnonzero(fits & (labels.least_scale <= sheet.scale / _TOWN_PIXELS)):
         x, y = places[town]
-        yield f'<text x="{x:.1f}" y="{y:.1f}" dy=".35em">{escape(labels.names[town])}</text>'
+        yield f'<text x="{x:.1f}" y="{y:.1f}" dy=".35em">{escape(_(labels.names[town]))}</text>'
     yield "</g>"
 
 
 def _arrows(sheet: _Sheet, result: Result) -> Iterator[str]:
     shared = overlays.placed_flows(result, layers.zone_flows(result), result.problem.surplus.unit)
     flows = [(sheet.place(ends), share, text) for ends, share, text in shared]
-    for ends, share, _ in flows:
+    for ends, share, _text in flows:
         outline = _path(overlays.arrow(ends, 2 + 4 * share))
-        yield f'<path class="flow" d="{outline}Z" fill="#fff" stroke="{_INK}" stroke-width="1.5"/>'
-    for ends, _, text in flows:
-        yield _tag(overlays.TAG_ALONG @ ends, text, 10, _INK)
+        yield f'<path class="flow" d="{outline}Z" fill="#fff" stroke="{INK}" stroke-width="1.5"/>'
+    for ends, _share, text in flows:
+        yield _tag(overlays.TAG_ALONG @ ends, text, 10, INK)
 
 
 def _tag(at: Floats, text: str, size: int, border: str) -> str:
@@ -159,5 +164,5 @@ def _tag(at: Floats, text: str, size: int, border: str) -> str:
         f'<g transform="translate({at[0]:.1f} {at[1]:.1f})"><rect x="{-width / 2:.1f}" '
         f'y="{-height / 2:.1f}" width="{width:.1f}" height="{height:.1f}" rx="4" fill="#fff" '
         f'stroke="{border}" stroke-width="{size / 8:.1f}"/><text font-size="{size}" dy=".35em" '
-        f'font-weight="700" text-anchor="middle" fill="{_INK}">{escape(text)}</text></g>'
+        f'font-weight="700" text-anchor="middle" fill="{INK}">{escape(text)}</text></g>'
     )

@@ -89,10 +89,11 @@ def check_alone(network: Network, sample: Sample, keep: Bools, plant: PlantCheck
     return Alone(keep, plant, worst_day, rows, whole, system, operation, *causes)
 
 
-def unserved_uncut(network: Network, sample: Sample) -> tuple[float, float]:
-    """MWh with no line open: for lack of plant, and for lack of lines."""
-    (plant,) = check_plants(network, sample, np.zeros(network.size, dtype=np.int64), 1)
-    system, _ = sample.system(network, sample.worst_day(plant.unserved, plant.margin))
+def unserved_alone(network: Network, sample: Sample, keep: Bools) -> tuple[float, float]:
+    """The kept substations' MWh for lack of plant and for lack of lines, and nothing else."""
+    (plant,) = check_plants(network, sample, np.where(keep, 0, 1), 1)
+    whole, _ = sample.system(network, sample.worst_day(plant.unserved, plant.margin))
+    system = whole.part(keep)
     return _by_cause(sample, system, plant, least_unserved(system))
 
 

@@ -20,6 +20,7 @@ from gridsplit.grid.fleet import COLUMNS, Fleet
 from gridsplit.grid.grid import EDGE_MEASURES, FLOW_MEASURES, TEXT_COLUMNS, Grid
 from gridsplit.grid.profiles import Profiles
 from gridsplit.grid.surplus import Surplus, from_profiles
+from gridsplit.messages import Digits, Message
 from gridsplit.model.parameters import DEFAULTS, Parameters
 from gridsplit.model.problem import Problem
 from gridsplit.power.assessment import Assessment
@@ -330,13 +331,33 @@ def encode_assessment(check: Assessment) -> Json:
         name: {"types": table.dtypes.astype(str).to_dict(), "columns": encode_columns(table)}
         for name, table in check.tables.items()
     }
-    about = {"totals": check.totals, "notes": list(check.notes), "is_complete": check.is_complete}
+    notes = [_encode_note(note) for note in check.notes]
+    about = {"totals": check.totals, "notes": notes, "is_complete": check.is_complete}
     return about | {"tables": tables}
 
 
 def decode_assessment(data: Json) -> Assessment:
     tables = {name: kinds.frame_of(**table) for name, table in data["tables"].items()}
-    return Assessment(data["totals"], tuple(data["notes"]), data["is_complete"], **tables)
+    return Assessment(
+        data["totals"], tuple(map(_decode_note, data["notes"])), data["is_complete"], **tables
+    )
+
+
+def _encode_note(note: Any) -> Any:
+    """With its wording and values, so that it can still be translated."""
+    if isinstance(note, Message):
+        values = {name: _encode_note(value) for name, value in note.values.items()}
+        return {"code": note.code, "wording": note.wording, "values": values}
+    return {"digits": str(note)} if isinstance(note, Digits) else note
+
+
+def _decode_note(data: Any) -> Any:
+    if not isinstance(data, dict):
+        return data
+    if "digits" in data:
+        return Digits(data["digits"])
+    values = {name: _decode_note(value) for name, value in data["values"].items()}
+    return Message(data["code"], data["wording"], **values)
 
 
 def _is_exact_difference(surplus: Surplus) -> bool:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from gridsplit.language import _
 from gridsplit.runs.records import Job, Run
 from gridsplit.solvers.registry import get_solver, solver_title
 from gridsplit.solvers.result import Result
@@ -49,7 +50,11 @@ class Entry:
     def place(self) -> str:
         """Where it ran and for how long."""
         if self.result is None:
-            return f"on {get_solver(self.run.task.solver).runs_on}" if self.run.state.active else ""
+            return (
+                _("on {runs_on}", runs_on=_(get_solver(self.run.task.solver).runs_on))
+                if self.run.state.active
+                else ""
+            )
         return where_and_time(self.result)
 
 
@@ -63,14 +68,16 @@ def entries_of(runs: Sequence[Run]) -> list[Entry]:
     modes = {run.task.problem.sharing for run in runs}
     rows: list[Entry] = []
     for mode in sorted(modes, reverse=True):
-        suffix = "" if len(modes) == 1 else ", no sharing" if mode == "none" else ", with sharing"
+        suffix = (
+            "" if len(modes) == 1 else _(", no sharing") if mode == "none" else _(", with sharing")
+        )
         others = [run for run in runs if run.task.problem.sharing == mode]
         rows += _ranked([entry for run in others for entry in _of_run(run, suffix)])
     return rows
 
 
 def _of_run(run: Run, suffix: str) -> list[Entry]:
-    rows = [Entry(run.id, (run.name or solver_title(run.task.solver)) + suffix, run, run.result)]
+    rows = [Entry(run.id, (run.name or _(solver_title(run.task.solver))) + suffix, run, run.result)]
     if polished := run.result and run.result.polished:
         rows.append(Entry(run.id + POLISHED, result_title(polished) + suffix, run, polished))
     return rows

@@ -8,13 +8,15 @@ import pandas as pd
 
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import _, number, when
+from gridsplit.language.words import count_of, figure
 from gridsplit.model.parameters import DEFAULTS, PARAMETERS, applying
 from gridsplit.model.problem import Problem
 from gridsplit.runs.records import Run, by_problem
 from gridsplit.solvers.result import Result
+from gridsplit.studies.futures import future_words
 from gridsplit.views.comparison.entries import Entry, entries_of
 from gridsplit.views.tables import LAMBDAS, result_table
-from gridsplit.words import count_of, figure
 
 _MOST_BARS = 8
 
@@ -30,9 +32,9 @@ class Ranking:
 
 def rankings(runs: Sequence[Run]) -> list[Ranking]:
     found = []
-    for number, group in enumerate(by_problem(runs), start=1):
+    for place, group in enumerate(by_problem(runs), start=1):
         rows = sorted(_told_apart(entries_of(group)), key=lambda row: row.rank)
-        found.append(Ranking(number, group[0].task.problem, rows))
+        found.append(Ranking(place, group[0].task.problem, rows))
     return found
 
 
@@ -46,9 +48,11 @@ def cost_regardless(result: Result) -> str:
     judged = result.evaluation
     if judged.feasible:
         return ""
-    return (
-        f"They cut {count_of(judged.cut_edges, 'line')} and have an excess of "
-        f"{figure(judged.excess)}, but are not ranked, since they break a rule."
+    return _(
+        "They cut {lines} and have an excess of {excess}, but are not ranked, since "
+        "they break a rule.",
+        lines=count_of(judged.cut_edges, "line"),
+        excess=figure(judged.excess),
     )
 
 
@@ -58,10 +62,12 @@ def problem_words(problem: Problem) -> str:
         f"P = {problem.zones}",
         grid_words(problem),
         surplus_words(problem),
-        "no surplus limit" if limit is None else f"k = {limit:.10g} {problem.surplus.unit}".strip(),
-        f"α = {problem.alpha:g}",
-        f"β = {problem.beta:g}",
-        f"γ = {problem.gamma:g}" if problem.gamma else "",
+        _("no surplus limit")
+        if limit is None
+        else f"{number(f'k = {limit:.10g}')} {problem.surplus.unit}".strip(),
+        number(f"α = {problem.alpha:g}"),
+        number(f"β = {problem.beta:g}"),
+        number(f"γ = {problem.gamma:g}") if problem.gamma else "",
         *option_words(problem),
     ]
     return " · ".join(filter(None, parts))
@@ -69,18 +75,32 @@ def problem_words(problem: Problem) -> str:
 
 def grid_words(of: Problem | Grid) -> str:
     grid = of.grid if isinstance(of, Problem) else of
-    drawn = " (a drawn layout, not real places)" if grid.drawn_layout else ""
-    return _labelled(grid.name, grid.synthetic) + drawn
+    drawn = _(" (a drawn layout, not real places)") if grid.drawn_layout else ""
+    return _labelled(_(grid.name), grid.synthetic) + drawn
 
 
 def surplus_words(of: Problem | Surplus) -> str:
     surplus = of.surplus if isinstance(of, Problem) else of
-    (first, *others), when = surplus.hours, ""
+    (first, *others), span = surplus.hours, ""
     if others:
-        when = f", {len(surplus.hours):,} hours"
+        span = _(", {count:,} hours", count=len(surplus.hours))
     elif first != "0":
-        when = f", hour {first}" if first.isdigit() else f" at {first}"
-    return _labelled(surplus.label, surplus.synthetic) + when
+        span = (
+            _(", hour {first}", first=first)
+            if first.isdigit()
+            else _(" at {first}", first=when(first))
+        )
+    return _labelled(scenario_name(surplus), surplus.synthetic) + span
+
+
+def scenario_name(surplus: Surplus) -> str:
+    """Its label, in the current language."""
+    name = _(surplus.unscaled.label)
+    return (
+        _("{name}, with {factors}", name=name, factors=future_words(surplus.scale))
+        if surplus.scale
+        else name
+    )
 
 
 def option_words(problem: Problem) -> list[str]:
@@ -96,19 +116,23 @@ def option_words(problem: Problem) -> list[str]:
 def comparison_table(found: Sequence[Ranking]) -> pd.DataFrame:
     """The table of results, each under the number of its problem."""
     table = result_table(row for ranking in found for row in ranking.rows)
-    table.insert(0, "Problem", [ranking.number for ranking in found for _ in ranking.rows])
+    table.insert(0, "Problem", [ranking.number for ranking in found for _row in ranking.rows])
     return table
 
 
 def _labelled(name: str, synthetic: bool) -> str:
-    return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
+    return (
+        _("{name} (synthetic)", name=name)
+        if synthetic and "synthetic" not in name.lower()
+        else name
+    )
 
 
 def _settings(row: Entry) -> list[str]:
     task = row.run.task
     lambdas = ((title, getattr(task.problem, name)) for name, title in LAMBDAS.items())
     return [
-        f"seed {task.seed}",
+        _("seed {seed}", seed=task.seed),
         f"{task.time_limit:g} s",
         *("" if value is None else f"{title} {value:g}" for title, value in lambdas),
         row.options,

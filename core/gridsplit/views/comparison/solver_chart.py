@@ -9,15 +9,16 @@ from collections.abc import Sequence
 from html import escape
 from typing import Literal
 
+from gridsplit.language import N_, _
+from gridsplit.language.words import figure
 from gridsplit.views.comparison.entries import POLISHED, Entry
 from gridsplit.views.map.colours import ACCENT, MUTED
 from gridsplit.views.sentences import supply_words
-from gridsplit.words import figure
 
 Measure = Literal["excess", "objective"]
 MEASURE_TITLES = {
-    "excess": "Excess: cost above an even split (lower is better)",
-    "objective": "The paper's objective (lower is better)",
+    "excess": N_("Excess: cost above an even split (lower is better)"),
+    "objective": N_("The paper's objective (lower is better)"),
 }
 _STYLE = f"""<style>
 .solver-chart {{ line-height: 1.25; }}
@@ -62,18 +63,18 @@ def solver_chart(
 
     parts = []
     for row in (row for row in rows if row not in raw.values()):
-        here = " ◂ on the map" if clickable and row.drawable and row.key == shown else ""
-        title = f"<b>{escape(row.title)}</b>{' ★ best' * row.best}{here}"
+        here = _(" ◂ on the map") if clickable and row.drawable and row.key == shown else ""
+        title = f"<b>{escape(row.title)}</b>" + _(" ★ best") * row.best + here
         words = escape(" · ".join(filter(None, (row.verdict, row.place))))
         parts.append(element(row, f"{title}{_bar(row, measure, longest)}<small>{words}</small>"))
         if first := raw.get(row.key):
-            name = "<u>Its raw result</u>" if clickable else "Its raw result"
-            here = " ◂ on the map" if clickable and first.key == shown else ""
+            name = ("<u>{}</u>" if clickable else "{}").format(_("Its raw result"))
+            here = _(" ◂ on the map") if clickable and first.key == shown else ""
             words = f"<small>{name}{here}: {escape(first.verdict)}</small>"
             parts.append(element(first, words, "row raw"))
     return (
         f'{_STYLE}<div class="solver-chart" role="group" aria-label="The solvers\' results">'
-        f"<small>{MEASURE_TITLES[measure]}</small>{''.join(parts)}</div>"
+        f"<small>{_(MEASURE_TITLES[measure])}</small>{''.join(parts)}</div>"
     )
 
 

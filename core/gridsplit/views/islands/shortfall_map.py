@@ -6,13 +6,14 @@ import numpy as np
 
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import positions
+from gridsplit.language import _
+from gridsplit.language.words import energy, hours_words
 from gridsplit.power.assessment import Assessment
 from gridsplit.views.map import shapes as draw
 from gridsplit.views.map.colours import OVERLOADED, rgb
-from gridsplit.views.map.legend import line_key
+from gridsplit.views.map.legend import dot_key, line_key
 from gridsplit.views.map.overlays import styled_lines
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import energy, hours_words
 
 _LARGEST_RADIUS, _SMALLEST_RADIUS, _LINE_WIDTH = 15, 2.5, 5
 
@@ -29,8 +30,12 @@ def shortfall_layers(grid: Grid, check: Assessment | None) -> dict[str, Any]:
             "at": at,
             "r": round(max(radius, _SMALLEST_RADIUS), 1),
             "tip": draw.literal(
-                f"{row.name}\nUnserved alone: {energy(row.unserved_mwh)}, "
-                f"{percent(row.unserved_share)} of its demand"
+                _(
+                    "{name}\nUnserved alone: {energy}, {share} of its demand",
+                    name=row.name,
+                    energy=energy(row.unserved_mwh),
+                    share=percent(row.unserved_share),
+                )
             ),
         }
         for at, radius, row in zip(places, radii, short.itertuples(), strict=True)
@@ -39,14 +44,19 @@ def shortfall_layers(grid: Grid, check: Assessment | None) -> dict[str, Any]:
     layers = [
         draw.circles("unserved", discs, get_radius="r", pickable=True, get_line_width=0.8, **look)
     ]
-    keys = [f'<span style="color:{OVERLOADED}">⬤</span> Unserved alone: larger is more']
+    keys = [dot_key(OVERLOADED, _("Unserved alone: larger is more"))]
     full = check.lines.query("hours_limiting_alone > 0")
     if len(full):
         tips = [
-            f"Line {start} – {end}\nFull for {hours_words(hours)} when its zone is cut off"
+            _(
+                "Line {start} – {end}\nFull for {hours} when its zone is cut off",
+                start=start,
+                end=end,
+                hours=hours_words(hours),
+            )
             for start, end, hours in full[["from", "to", "hours_limiting_alone"]].to_numpy()
         ]
         looks = [OVERLOADED] * len(full), [_LINE_WIDTH] * len(full)
         layers.append(styled_lines(grid, "full", full.index.to_numpy(), *looks, tips))
-        keys.append(line_key(OVERLOADED, "Full line", _LINE_WIDTH))
+        keys.append(line_key(OVERLOADED, _("Full line"), _LINE_WIDTH))
     return {"over": layers, "keys": keys}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from gridsplit.language import _, when
 from gridsplit.power.assessment import Assessment
 from gridsplit.views.map.colours import MUTED, WARNING
 from gridsplit.words import power_unit
@@ -32,7 +33,7 @@ def supply_chart(check: Assessment, zone: int, height: int = 250) -> go.Figure:
             steps["day"] == steps["day"][steps["time"].str.startswith(row.worst_day)].min()
         ]
     unit, factor = power_unit(steps["demand"].max())
-    times = [escape(time) for time in steps["time"]]
+    times = [escape(when(time)) for time in steps["time"]]
     common = {"x": np.arange(len(steps)), "hovertemplate": f"%{{y:,.1f}} {unit}"}
     common |= {"width": 1, "marker_line_width": 0}
 
@@ -40,18 +41,18 @@ def supply_chart(check: Assessment, zone: int, height: int = 250) -> go.Figure:
         is_visible = megawatts.abs().max() > 1e-4 * steps["demand"].max()
         return [go.Bar(name=name, y=megawatts * factor, **common, **look)] * int(is_visible)
 
-    other = "Generation as given" if check.totals["generation_as_given"] else "Other"
+    other = _("Generation as given") if check.totals["generation_as_given"] else _("Other")
     traces = [
         bar
         for name, colour in _COLOURS.items()
         for bar in bars(
-            other if name == "other" else name.capitalize(), steps[name], marker_color=colour
+            other if name == "other" else _(name).capitalize(), steps[name], marker_color=colour
         )
     ]
     hatched = {"shape": "/", "size": 5, "solidity": 0.65}
-    traces += bars("Unserved", steps["unserved"], marker_color=WARNING, marker_pattern=hatched)
+    traces += bars(_("Unserved"), steps["unserved"], marker_color=WARNING, marker_pattern=hatched)
     line = {"color": MUTED, "width": 2.5, "shape": "hvh"}
-    demand = {"name": "Demand", "y": steps["demand"] * factor, "mode": "lines", "line": line}
+    demand = {"name": _("Demand"), "y": steps["demand"] * factor, "mode": "lines", "line": line}
     traces.append(go.Scatter(x=common["x"], hovertemplate=common["hovertemplate"], **demand))
     for trace in traces:
         trace.x = times if len(set(times)) == len(times) else trace.x

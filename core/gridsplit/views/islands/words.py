@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from gridsplit.language import N_, _, when
+from gridsplit.language.words import count_of, energy, hours_words, listed, power
 from gridsplit.power.assessment import Assessment
 from gridsplit.power.islands.remedies import BATTERY_HOURS
+from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_phrase
+from gridsplit.views.map.words import zone_fare
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import count_of, energy, hours_words, listed, power
 
-QUESTION = "Cut off, would each zone keep the lights on?"
+QUESTION = N_("Cut off, would each zone keep the lights on?")
 _MOST_NAMED = 3
 
 
@@ -18,53 +23,89 @@ def alone_sentence(check: Assessment | None, names: Sequence[str] = ()) -> str:
     if check is None or check.totals["self_supply_alone"] is None:
         return ""
     count, short = len(set(check.substations["zone"])), check.short_zones
-    opening = (
-        "Cut off, with generation as given," if check.totals["generation_as_given"] else "Cut off,"
-    )
     if not short:
-        who = {1: "it", 2: "both zones"}.get(count, f"all {count} zones")
-        return f"{opening} {who} could keep the lights on."
-    share = percent(check.zones["alone"][short[0] - 1], 0)
+        answer = {
+            1: _("it could keep the lights on."),
+            2: _("both zones could keep the lights on."),
+        }.get(count, _("all {count} zones could keep the lights on.", count=count))
+        return _cut_off(check, answer)
+    weakest = {
+        "zone": zone_phrase(short[0] - 1, names),
+        "share": percent(check.zones["alone"][short[0] - 1], 0),
+    }
     if count == 1:
-        return f"{opening} it would fall short: it could serve {share} of its demand."
-    weakest = zone_phrase(short[0] - 1, names)
-    if len(short) == 1:
-        others = "The other" if count == 2 else "The others"
-        return f"{opening} {weakest} could serve only {share}. {others} would keep the lights on."
-    who = f"{len(short)} of the {count}" if len(short) < count else "both" if count == 2 else "all"
-    return f"{opening} {who} zones would fall short: {weakest} could serve only {share}."
+        answer = _("it would fall short: it could serve {share} of its demand.", **weakest)
+    elif len(short) == 1:
+        answer = _("{zone} could serve only {share}. The rest would keep the lights on.", **weakest)
+    else:
+        who = _("{short} of the {count} zones", short=len(short), count=count)
+        if len(short) == count:
+            who = _("both zones") if count == 2 else _("all zones")
+        answer = _("{who} would fall short: {zone} could serve only {share}.", who=who, **weakest)
+    return _cut_off(check, answer)
+
+
+def _cut_off(check: Assessment, answer: str) -> str:
+    if check.totals["generation_as_given"]:
+        return _("Cut off, with generation as given, {answer}", answer=answer)
+    return _("Cut off, {answer}", answer=answer)
 
 
 def zone_verdict(check: Assessment, zone: int) -> str:
     row = _row(check, zone)
     if not row.demand_mwh:
-        return "It has no demand to serve."
-    given = ", with generation as given" * check.totals["generation_as_given"]
-    if row.unserved_mwh:
-        return (
-            f"Cut off{given}, it could serve {percent(row.alone)} of its demand: "
-            f"{energy(row.unserved_mwh)} would go unserved."
-        )
-    return f"Cut off{given}, it could keep the lights on."
+        return _("It has no demand to serve.")
+    if not row.unserved_mwh:
+        return _cut_off(check, _("it could keep the lights on."))
+    lack = {"share": percent(row.alone), "energy": energy(row.unserved_mwh)}
+    return _cut_off(
+        check, _("it could serve {share} of its demand: {energy} would go unserved.", **lack)
+    )
+
+
+def my_zone_sentences(result: Result, check: Assessment | None, zone: int) -> str:
+    """Both answers for one zone, counted from 0, in two sentences."""
+    shares = result.evaluation.zone_self_supply
+    if shares is None or np.isnan(shares[zone]):
+        return zone_fare(result, zone)
+    normal = _(
+        "In normal operation it meets {share} of its own demand.", share=percent(shares[zone], 0)
+    )
+    return f"{normal} {zone_verdict(check, zone + 1)}" if check and len(check.zones) else normal
 
 
 def zone_explanation(check: Assessment, zone: int) -> dict[str, str]:
     """Why, when and where a zone falls short, or its margin if it copes; each under its heading."""
     row = _row(check, zone)
     if not row.unserved_mwh:
-        return {"Margin": _margin(check, row)} if row.demand_mwh else {}
-    return {"Why": _why(check, row), "When": _when(check, row), "Where": _where(check, zone)}
+        return {_("Margin"): _margin(check, row)} if row.demand_mwh else {}
+    return {
+        _("Why"): _why(check, row),
+        _("When"): _when(check, row),
+        _("Where"): _where(check, zone),
+    }
 
 
 def remedy_words(remedy: Any, names: Sequence[str] = ()) -> str:
     """For a row of `Assessment.remedies`."""
     if remedy.kind == "move":
-        return f"Move {remedy.place} to {zone_phrase(remedy.to_zone - 1, names)}"
+        return _(
+            "Move {place} to {zone_phrase}",
+            place=remedy.place,
+            zone_phrase=zone_phrase(remedy.to_zone - 1, names),
+        )
     size = power(remedy.mw)
     return {
-        "line": f"Double the rating of the line {remedy.place}, now {size}",
-        "plant": f"Add a firm plant of {size} at {remedy.place}",
-        "battery": f"Add a battery of {size} for {BATTERY_HOURS} hours at {remedy.place}",
+        "line": _(
+            "Double the rating of the line {place}, now {size}", place=remedy.place, size=size
+        ),
+        "plant": _("Add a firm plant of {size} at {place}", size=size, place=remedy.place),
+        "battery": _(
+            "Add a battery of {size} for {battery_hours} hours at {place}",
+            size=size,
+            battery_hours=BATTERY_HOURS,
+            place=remedy.place,
+        ),
     }[remedy.kind]
 
 
@@ -75,11 +116,14 @@ def redispatch_sentence(check: Assessment) -> str:
         return ""
     highest = percent(check.lines["peak_loading"].max(), 0)
     unserved = check.totals["unserved_after_redispatch_mwh"]
-    return (
-        f"The schedule ignores the lines, and overloads {overloaded:,} of them, one to {highest}. "
-        f"The cheapest redispatch that keeps to the ratings moves {energy(moved)}"
-        + (f", and leaves {energy(unserved)} unserved." if unserved else ".")
-    )
+    return _(
+        "The schedule ignores the lines, and overloads {overloaded:,} of them, one "
+        "to {highest}. The cheapest redispatch that keeps to the ratings moves "
+        "{energy}",
+        overloaded=overloaded,
+        highest=highest,
+        energy=energy(moved),
+    ) + (_(", and leaves {energy} unserved.", energy=energy(unserved)) if unserved else ".")
 
 
 def _row(check: Assessment, zone: int) -> Any:
@@ -87,26 +131,38 @@ def _row(check: Assessment, zone: int) -> Any:
 
 
 def _at(check: Assessment, time: str) -> str:
-    return f" ({time})" if check.supply["step"].nunique() > 1 else ""
+    return f" ({when(time)})" if check.supply["step"].nunique() > 1 else ""
 
 
 def _margin(check: Assessment, row: Any) -> str:
-    tightest = f"At its tightest{_at(check, row.margin_time)}"
+    tightest = _("At its tightest{at}", at=_at(check, row.margin_time))
     if row.margin_mw >= 0:
-        return f"{tightest}, its plants have {power(row.margin_mw)} to spare."
-    return f"{tightest}, its plants are {power(-row.margin_mw)} short, and storage makes that up."
+        return _(
+            "{tightest}, its plants have {power} to spare.",
+            tightest=tightest,
+            power=power(row.margin_mw),
+        )
+    return _(
+        "{tightest}, its plants are {power} short, and storage makes that up.",
+        tightest=tightest,
+        power=power(-row.margin_mw),
+    )
 
 
 def _why(check: Assessment, row: Any) -> str:
     causes = []
     if for_plant := row.unserved_for_lack_of_plant_mwh:
-        causes.append(f"{energy(for_plant)} for lack of plant")
+        causes.append(_("{energy} for lack of plant", energy=energy(for_plant)))
     if for_lines := row.unserved_for_lack_of_lines_mwh:
-        causes.append(f"{energy(for_lines)} for lack of lines")
+        causes.append(_("{energy} for lack of lines", energy=energy(for_lines)))
     full = full_lines(check, row.zone)
     named = (full["from"] + " – " + full["to"]).tolist()
-    more = [f"{len(named) - _MOST_NAMED:,} more"] * (len(named) > _MOST_NAMED)
-    lines = f" Full: {'; '.join([*named[:_MOST_NAMED], *more])}." if named and for_lines else ""
+    more = [_("{count:,} more", count=len(named) - _MOST_NAMED)] * (len(named) > _MOST_NAMED)
+    lines = (
+        _(" Full: {detail}.", detail="; ".join([*named[:_MOST_NAMED], *more]))
+        if named and for_lines
+        else ""
+    )
     return f"{listed(causes)}.{lines}"
 
 
@@ -119,14 +175,23 @@ def full_lines(check: Assessment, zone: int) -> Any:
 def _when(check: Assessment, row: Any) -> str:
     peak = power(row.peak_shortfall_mw)
     if check.supply["step"].nunique() == 1:
-        return f"It lacks {peak} in the one time step that was checked."
-    least = "at least " * ("worst_day" in row)
-    sentence = (
-        f"Short for {least}{hours_words(row.hours_short)}, by up to {peak}. The longest shortfall "
-        f"lasts {hours_words(row.longest_shortfall_hours)}, from {row.longest_shortfall_from}."
+        return _("It lacks {peak} in the one time step that was checked.", peak=peak)
+    least = _("at least ") * ("worst_day" in row)
+    sentence = _(
+        "Short for {least}{hours_short}, by up to {peak}. The longest shortfall "
+        "lasts {longest_shortfall_hours}, from {longest_shortfall_from}.",
+        least=least,
+        hours_short=hours_words(row.hours_short),
+        peak=peak,
+        longest_shortfall_hours=hours_words(row.longest_shortfall_hours),
+        longest_shortfall_from=when(row.longest_shortfall_from),
     )
     if "worst_day" in row:
-        sentence += f" Its worst day, {row.worst_day}, lacks {energy(row.worst_day_unserved_mwh)}."
+        sentence += _(
+            " Its worst day, {worst_day}, lacks {energy}.",
+            worst_day=when(row.worst_day),
+            energy=energy(row.worst_day_unserved_mwh),
+        )
     return sentence
 
 
@@ -134,5 +199,9 @@ def _where(check: Assessment, zone: int) -> str:
     short = check.substations.query("zone == @zone and unserved_mwh > 0")
     most = short.nlargest(_MOST_NAMED, "unserved_mwh")["name"].tolist()
     if len(short) <= _MOST_NAMED:
-        return f"At {listed(most)}."
-    return f"At {count_of(len(short), 'substation')}, most of all {listed(most)}."
+        return _("At {most}.", most=listed(most))
+    return _(
+        "At {substations}, most of all {most}.",
+        substations=count_of(len(short), "substation"),
+        most=listed(most),
+    )

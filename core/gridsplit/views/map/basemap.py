@@ -17,6 +17,7 @@ from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import beside_grid, is_on_earth, positions
 from gridsplit.grid.places.land import countries_around, home_countries, state_borders, window
 from gridsplit.grid.places.towns import served_towns, world_towns
+from gridsplit.language import _
 from gridsplit.views.map import shapes as draw
 from gridsplit.views.map.colours import rgb
 from gridsplit.views.map.shapes import GREY, INK, PAPER
@@ -86,14 +87,14 @@ def clear_of_labels(grid: Grid, spots: Floats) -> Bools:
 
 
 @lru_cache(maxsize=16)
-def towns(grid: Grid, text_scale: float, dark: bool) -> list[pydeck.Layer]:
+def towns(grid: Grid, text_scale: float, dark: bool, language: str) -> list[pydeck.Layer]:
     """deck.gl hides a label whose content box, which is sized in metres, is too few pixels high."""
     labels, size = town_labels(grid), LABEL_PIXELS * text_scale
     if not labels.names:
         return []
     metres = _METRES_PER_DEGREE * np.cos(np.radians(labels.degrees[:, 1]))
     half_heights = np.ceil(metres / labels.least_scale.clip(min=0.01)).astype(int).tolist()
-    rows = zip(labels.degrees.round(3).tolist(), labels.names, half_heights, strict=True)
+    rows = zip(labels.degrees.round(3).tolist(), map(_, labels.names), half_heights, strict=True)
     return [
         haloed_text(
             "towns",

@@ -4,19 +4,22 @@ from collections.abc import Sequence
 from functools import lru_cache
 from urllib.parse import quote
 
+import numpy as np
 import pydeck
+import shapely
 from pydeck.bindings.json_tools import default_serialize
 
-from gridsplit.arrays import Bools
+from gridsplit.arrays import Bools, Ints
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import crosses_date_line, is_on_earth, positions
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import _, current
 from gridsplit.solvers.result import Result
 from gridsplit.views.map import basemap, layers, overlays
 from gridsplit.views.map.areas import zone_shapes
 from gridsplit.views.map.colours import ACCENT, zone_colours
 from gridsplit.views.map.names import zone_names
-from gridsplit.views.map.shapes import compact_json
+from gridsplit.views.map.shapes import PAPER, compact_json, literal, segments, sides_of
 from gridsplit.views.map.tooltips import tooltips, zone_tips
 from gridsplit.views.map.view import fitted_view
 
@@ -83,7 +86,7 @@ def grid_map(
     land, states, towns = [], [], []
     if not streets:
         land, states = basemap.land(grid), basemap.states(grid)
-        towns = basemap.towns(grid, text_scale, dark)
+        towns = basemap.towns(grid, text_scale, dark, current())
     shading, cut, above = [], [], []
     if marked is not None and marked.any():
         above += [overlays.rings("marked", positions(grid)[marked], radius + 3, layers.MARK_COLOUR)]
@@ -99,10 +102,45 @@ def grid_map(
         above += [overlays.rings("selected", positions(grid)[[selected]], radius + 9, ACCENT)]
     tips = tooltips(grid, surplus, labels, names)
     dots = layers.substations(grid, surplus, labels, colours or (), tips, radius, show_surplus)
-    gestures = {"dragPan": not phone, "dragRotate": False, "touchRotate": False}
     lines = [*layers.lines(grid), *cut] if plain_lines else []
+    stack = [*land, *shading, *states, *lines, *under, dots, *towns, *above, *over]
+    return _deck(grid, stack, size, phone, streets)
+
+
+def region_map(
+    grid: Grid,
+    region: Ints,
+    names: Sequence[str],
+    zone_of: Sequence[int],
+    colours: Sequence[str],
+    size: tuple[int, int],
+    phone: bool = False,
+) -> pydeck.Deck:
+    """Each region in its zone's colour and with its number. A tap gives the region as `zone`."""
+    shapes, fills = zone_shapes(grid, region), [colours[zone] for zone in zone_of]
+    tips = [
+        literal(f"{_(name)}\nZone {zone + 1}") for name, zone in zip(names, zone_of, strict=True)
+    ]
+    shading = layers.zone_shading(grid, shapes, fills, tips, opacity=150)
+    borders = _region_borders(grid, region.tobytes())
+    numbers = layers.zone_numbers(shapes, fills, 1.0, zone_of)
+    return _deck(grid, [*basemap.land(grid), shading, borders, *numbers], size, phone)
+
+
+@lru_cache(maxsize=4)
+def _region_borders(grid: Grid, region: bytes) -> pydeck.Layer:
+    areas = [shape.area for shape in zone_shapes(grid, np.frombuffer(region, np.int64))]
+    tolerance, decimals = basemap.detail(grid)
+    outlines = shapely.get_parts(shapely.simplify(shapely.boundary(areas), tolerance))
+    return segments("region-borders", sides_of(outlines, decimals), PAPER, 1.5)
+
+
+def _deck(
+    grid: Grid, stack: list[pydeck.Layer], size: tuple[int, int], phone: bool, streets: bool = False
+) -> pydeck.Deck:
+    gestures = {"dragPan": not phone, "dragRotate": False, "touchRotate": False}
     return _CompactDeck(
-        layers=[*land, *shading, *states, *lines, *under, dots, *towns, *above, *over],
+        layers=stack,
         views=[pydeck.View("MapView", gestures, repeat=crosses_date_line(grid))],
         initial_view_state=fitted_view(grid, size),
         map_provider="carto",

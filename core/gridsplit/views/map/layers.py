@@ -13,6 +13,7 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import positions
 from gridsplit.grid.surplus import Surplus
+from gridsplit.language import N_
 from gridsplit.solvers.result import Result
 from gridsplit.views.map import shapes as draw
 from gridsplit.views.map.areas import FEW_ZONES, ZoneShape
@@ -23,7 +24,7 @@ from gridsplit.views.map.tooltips import mean_surplus
 
 SUBSTATIONS, AREAS = "substations", "areas"
 # (name, lowest kV, width in pixels, opacity)
-VOLTAGE_CLASSES = (("300 kV and up", 300, 1.7, 190), ("below 300 kV", 0, 0.7, 170))
+VOLTAGE_CLASSES = ((N_("300 kV and up"), 300, 1.7, 190), (N_("below 300 kV"), 0, 0.7, 170))
 SURPLUS_COLOUR, DEFICIT_COLOUR, MARK_COLOUR = "#E69F00", "#0072B2", "#E21860"
 
 
@@ -61,12 +62,16 @@ def cut_lines(result: Result) -> list[pydeck.Layer]:
 
 
 def zone_shading(
-    grid: Grid, shapes: Sequence[ZoneShape], colours: Sequence[str], tips: Sequence[str]
+    grid: Grid,
+    shapes: Sequence[ZoneShape],
+    colours: Sequence[str],
+    tips: Sequence[str],
+    opacity: int = 72,
 ) -> pydeck.Layer:
     """Each item has its `zone`, which a tap hands back."""
     data = [
-        {"rings": rings, "c": [*rgb(colours[zone]), 72], "zone": zone, "tip": tips[zone]}
-        for zone, area, _ in shapes
+        {"rings": rings, "c": [*rgb(colours[zone]), opacity], "zone": zone, "tip": tips[zone]}
+        for zone, area, _spots in shapes
         for rings in _polygons(grid, area)
     ]
     return draw.areas(AREAS, data, pickable=True)
@@ -83,11 +88,15 @@ def _polygons(grid: Grid, area: Any) -> list[draw.Rings]:
 
 
 def zone_numbers(
-    shapes: Sequence[ZoneShape], colours: Sequence[str], text_scale: float
+    shapes: Sequence[ZoneShape],
+    colours: Sequence[str],
+    text_scale: float,
+    zone_of: Sequence[int] = (),
 ) -> list[pydeck.Layer]:
+    """With `zone_of`, the shapes are regions, and each shows the zone that it is in."""
     labels = [
-        {"at": at, "text": str(zone + 1), "c": rgb(colours[zone])}
-        for zone, _, spots in shapes
+        {"at": at, "text": str((zone_of[zone] if zone_of else zone) + 1), "c": rgb(colours[zone])}
+        for zone, _area, spots in shapes
         for at in spots.round(4).tolist()
     ]
     size = (16 if len(shapes) <= FEW_ZONES else 11) * text_scale

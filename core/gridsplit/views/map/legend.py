@@ -7,6 +7,7 @@ from gridsplit.grid.bundled import OUTLINES_CREDIT
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import is_on_earth
 from gridsplit.grid.places.towns import TOWNS_CREDIT
+from gridsplit.language import N_, _
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.areas import FEW_ZONES
 from gridsplit.views.map.basemap import STATE_COLOUR, shows_states
@@ -20,7 +21,7 @@ from gridsplit.views.map.layers import (
 )
 from gridsplit.views.map.names import zone_titles
 
-DRAWN_LAYOUT = "Drawn layout: the data gives no coordinates, so these are not places."
+DRAWN_LAYOUT = N_("Drawn layout: the data gives no coordinates, so these are not places.")
 
 
 def map_legend(
@@ -40,29 +41,31 @@ def map_legend(
     labels = None if result is None else result.labels
     if show_surplus:
         items += [
-            dot_key(SURPLUS_COLOUR, "Surplus"),
-            ring_key(DEFICIT_COLOUR, "Deficit (larger is more)"),
+            dot_key(SURPLUS_COLOUR, _("Surplus")),
+            ring_key(DEFICIT_COLOUR, _("Deficit (larger is more)")),
         ]
     elif result is None or labels is None:
-        items.append(dot_key(MUTED, "Substation"))
+        items.append(dot_key(MUTED, _("Substation")))
     else:
         if len(colours) > FEW_ZONES:
-            items.append("Zones are numbered on the map")
+            items.append(_("Zones are numbered on the map"))
         else:
             items += map(dot_key, colours, zone_titles(result, names))
         if labels.min() < 0:
-            items.append(dot_key(MUTED, "In no zone, or several"))
+            items.append(dot_key(MUTED, _("In no zone, or several")))
     if plain_lines and grid.edges["voltage_kv"].notna().any():
-        items += [line_key(MUTED, name, width * 1.4) for name, _, width, _ in VOLTAGE_CLASSES]
+        items += [
+            line_key(MUTED, _(name), width * 1.4) for name, _kv, width, _opacity in VOLTAGE_CLASSES
+        ]
     if plain_lines and result is not None and labels is not None:
         items.append(
-            _key("width:1.3em;border-top:3px solid #181c24;outline:1px solid #fff", "Cut line")
+            _key("width:1.3em;border-top:3px solid #181c24;outline:1px solid #fff", _("Cut line"))
         )
         if zone_flows(result):
-            mean = " (mean over the hours)" if len(result.problem.surplus.hours) > 1 else ""
-            items.append(f"⇨ Shared surplus{mean}")
+            mean = _(" (mean over the hours)") if len(result.problem.surplus.hours) > 1 else ""
+            items.append(_("⇨ Shared surplus{mean}", mean=mean))
     if shows_states(grid):
-        items.append(line_key(STATE_COLOUR, "State border", 2))
+        items.append(line_key(STATE_COLOUR, _("State border"), 2))
     if ring_means:
         items.append(ring_key(MARK_COLOUR, ring_means))
     spans = "".join(f'<span style="white-space:nowrap">{item}</span>' for item in [*items, *keys])
@@ -78,9 +81,9 @@ def map_legend(
 
 def map_credit(grid: Grid) -> str:
     if grid.synthetic:
-        return "Synthetic grid: a drawing, not a place."
-    sources = [DRAWN_LAYOUT] if grid.drawn_layout else [OUTLINES_CREDIT, TOWNS_CREDIT]
-    return " · ".join(filter(None, [grid.credit, *sources]))
+        return _("Synthetic grid: a drawing, not a place.")
+    sources = [_(DRAWN_LAYOUT)] if grid.drawn_layout else [_(OUTLINES_CREDIT), TOWNS_CREDIT]
+    return " · ".join(filter(None, [_(grid.credit), *sources]))
 
 
 def _key(style: str, text: str) -> str:

@@ -10,6 +10,7 @@ from gridsplit.arrays import Ints
 from gridsplit.errors import InputError
 from gridsplit.grid.places.coordinates import on_globe, positions
 from gridsplit.grid.places.towns import served_towns, world_towns
+from gridsplit.language import N_, _
 from gridsplit.solvers.result import Result
 
 # "Frankfurt am Main", "Halle (Saale)", "Newcastle upon Tyne"
@@ -17,6 +18,8 @@ _QUALIFIER = re.compile(r" (\(|(am|an der|im|in|bei|ob der|upon|on|sur|aan den?)
 # A second town is named if it lies this share of the grid away, and has this share of the people.
 _FAR, _LARGE = 0.15, 0.25
 _LONGEST = 22
+# Those of the known splits. Any other given name is a user's, and stays as it is.
+KNOWN_NAMES = (N_("North"), N_("South"))
 
 
 def zone_names(result: Result) -> list[str]:
@@ -25,7 +28,7 @@ def zone_names(result: Result) -> list[str]:
     given = list(result.details.get("zone_names") or [])
     if given == [str(zone + 1) for zone in range(len(given))]:
         given = []
-    names: list[str] = [*given, *[""] * zones][:zones]
+    names: list[str] = [*map(_known_name, given), *[""] * zones][:zones]
     for zone in range(zones):
         if not names[zone]:
             unused = (name for name in _town_names(result, zone) if name not in names)
@@ -33,12 +36,16 @@ def zone_names(result: Result) -> list[str]:
     return names
 
 
+def _known_name(name: str) -> str:
+    return _(name) if name in KNOWN_NAMES else name
+
+
 def _town_names(result: Result, zone: int) -> Iterator[str]:
     """The largest town, with a large one far from it if there is one; then other choices."""
     if not len(found := _towns_in(result, zone)[:20]):
         return
     towns = world_towns()
-    short = [_QUALIFIER.split(towns.names[town])[0].strip() for town in found]
+    short = [_QUALIFIER.split(_(towns.names[town]))[0].strip() for town in found]
     places = on_globe(towns.degrees[found])
     span = np.linalg.norm(np.ptp(on_globe(positions(result.problem.grid)), axis=0))
     is_far = np.linalg.norm(places - places[0], axis=1) > _FAR * span
@@ -47,7 +54,7 @@ def _town_names(result: Result, zone: int) -> Iterator[str]:
         if len(pair := f"{short[0]}–{short[second]}") <= _LONGEST:
             yield pair
     for town, name in zip(found, short, strict=True):
-        yield from (name, towns.names[town])
+        yield from (name, _(towns.names[town]))
 
 
 def zone_titles(result: Result, names: Sequence[str] = ()) -> list[str]:
@@ -63,7 +70,9 @@ def zone_titles(result: Result, names: Sequence[str] = ()) -> list[str]:
 def zone_phrase(zone: int, names: Sequence[str] = ()) -> str:
     """Within a sentence: "zone 3 (Munich)"."""
     name = names[zone] if names else ""
-    return f"zone {zone + 1}" + (f" ({name})" if name and name != f"Zone {zone + 1}" else "")
+    return _("zone {zone}", zone=zone + 1) + (
+        f" ({name})" if name and name != f"Zone {zone + 1}" else ""
+    )
 
 
 def with_names(result: Result, names: Sequence[str]) -> Result:
@@ -76,7 +85,7 @@ def with_names(result: Result, names: Sequence[str]) -> Result:
 
 def zone_towns(result: Result, zone: int, most: int) -> list[str]:
     """The zone's largest towns."""
-    return [world_towns().names[town] for town in _towns_in(result, zone)[:most]]
+    return [_(world_towns().names[town]) for town in _towns_in(result, zone)[:most]]
 
 
 def _towns_in(result: Result, zone: int) -> Ints:
@@ -89,5 +98,11 @@ def checked_name(text: str, zone: int, names: Sequence[str]) -> str:
     name = " ".join(text.split())
     for other, taken in enumerate(names):
         if other != zone and taken.casefold() == name.casefold():
-            raise InputError(f"Zone {other + 1} is already called “{taken}”. Choose another name.")
+            raise InputError(
+                _(
+                    "Zone {other} is already called “{taken}”. Choose another name.",
+                    other=other + 1,
+                    taken=taken,
+                )
+            )
     return name

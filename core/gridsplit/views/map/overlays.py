@@ -10,12 +10,12 @@ import shapely
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import positions
+from gridsplit.language.words import figure
 from gridsplit.solvers.result import Result
 from gridsplit.views.map import shapes as draw
 from gridsplit.views.map.areas import zone_shapes
 from gridsplit.views.map.colours import ACCENT, rgb
 from gridsplit.views.map.shapes import INK, PAPER
-from gridsplit.words import figure
 
 # Where along an arrow its amount stands, as weights of the two ends.
 TAG_ALONG = np.array([0.56, 0.44])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gridsplit.arrays import Floats
+from gridsplit.language import _, number, when
 from gridsplit.words import fitting_prefix
 
 # On a phone each row of a wide table becomes a card, so that no column is out of sight.
@@ -34,7 +35,7 @@ def percent(share: float, decimals: int = 1) -> str:
     if np.isnan(share):
         return "–"
     shown = min(share, 1 - 0.01 / 10**decimals) if share < 1 - 1e-6 else share
-    return f"{shown:.{decimals}%}"
+    return number(f"{shown:.{decimals}%}")
 
 
 def as_cells(table: pd.DataFrame) -> pd.DataFrame:
@@ -53,10 +54,18 @@ def _columns(table: pd.DataFrame) -> dict[str, list[str]]:
         elif column.dtype.kind in "fi":
             values = column.to_numpy(dtype=float, na_value=np.nan)
             decimals = _decimals(name, values[~np.isnan(values)])
-            cells[name] = ["–" if np.isnan(each) else f"{each:z,.{decimals}f}" for each in values]
+            cells[name] = [
+                "–" if np.isnan(each) else number(f"{each:z,.{decimals}f}") for each in values
+            ]
         else:
-            cells[name] = [each or "–" for each in column.tolist()]
-    return cells
+            cells[name] = [when(each) if each else "–" for each in column.tolist()]
+    return {_heading(name): texts for name, texts in cells.items()}
+
+
+def _heading(name: str) -> str:
+    """Translated, whatever its unit."""
+    title, bracket, unit = name.partition(" (")
+    return _(title) + bracket + unit
 
 
 def _in_fitting_units(table: pd.DataFrame) -> dict[str, Any]:
@@ -92,7 +101,7 @@ def html_table(
     """The first column heads each row, after a dot in its colour. It and `words` are flush left."""
     cells = _columns(table)
     first, *others = cells
-    flush = {column: ' class="words"' * (column in (first, *words)) for column in cells}
+    flush = {column: ' class="words"' * (column in (first, *map(_, words))) for column in cells}
     head = "".join(f'<th scope="col"{flush[each]}>{escape(each)}</th>' for each in cells)
     cards = " cards" * (len(others) > 2)
     dots = [f'<span style="color:{colour}">●</span>&nbsp;' for colour in colours]

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gridsplit.language import _
+from gridsplit.language.words import count_of, energy, figure, power
 from gridsplit.power.assessment import Assessment
 from gridsplit.power.self_supply import ceiling
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_names
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import count_of, energy, figure, power
 
 
 class KeyFigure(NamedTuple):
@@ -28,15 +29,23 @@ def supply_sentence(result: Result) -> str:
     if shares is None or judged.self_supply is None:
         if imports is None:
             return ""
-        sentence = f"The zones lack {power(imports.sum())} that they would have to import."
+        sentence = _(
+            "The zones lack {power} that they would have to import.", power=power(imports.sum())
+        )
         if is_split and imports.any():
-            sentence += f" {names[int(imports.argmax())]} lacks most: {power(imports.max())}."
+            sentence += _(
+                " {names} lacks most: {power}.",
+                names=names[int(imports.argmax())],
+                power=power(imports.max()),
+            )
         return sentence
     share = percent(judged.self_supply, 0)
-    sentence = f"In normal operation the zones meet {share} of their own demand"
+    sentence = _("In normal operation the zones meet {share} of their own demand", share=share)
     if is_split and np.nanmin(shares) < 0.995:
         zone = int(np.nanargmin(shares))
-        sentence += f", and {names[zone]} only {percent(shares[zone], 0)}"
+        sentence += _(
+            ", and {names} only {share}", names=names[zone], share=percent(shares[zone], 0)
+        )
     return f"{sentence}."
 
 
@@ -46,25 +55,33 @@ def key_figures(result: Result, check: Assessment | None = None) -> list[KeyFigu
     is_hourly, lines = len(problem.surplus.hours) > 1, count_of(len(problem.grid.pairs), "line")
     found = _alone_figures(totals)
     if judged.self_supply is not None:
-        most = f"in normal operation; uncut: {percent(ceiling(problem.surplus) or 0)}"
-        found.append(KeyFigure("Self-supply", percent(judged.self_supply), most))
-    if judged.imports_mw is not None and judged.supply:
-        worst = f"mean; {power(judged.supply.shortfall.sum(axis=1).max())} at worst"
-        context = worst if is_hourly else "all zones together"
-        found.append(KeyFigure("Imports", power(judged.imports_mw), context))
-    if judged.imbalance is not None and (not found or (problem.gamma and not check)):
-        context = f"about {problem.size:,} for zones drawn at random"
-        found.append(KeyFigure("Imbalance", figure(judged.imbalance), context))
-    context = f"of {lines}"
-    if check:
-        context = (
-            f"{count_of(len(check.switching), 'circuit')}, carrying {power(totals['border_mw'])}"
+        most = _(
+            "in normal operation; uncut: {share}", share=percent(ceiling(problem.surplus) or 0)
         )
-    found.append(KeyFigure("Lines cut", f"{judged.cut_edges:,}", context))
+        found.append(KeyFigure(_("Self-supply"), percent(judged.self_supply), most))
+    if judged.imports_mw is not None and judged.supply:
+        worst = _("mean; {power} at worst", power=power(judged.supply.shortfall.sum(axis=1).max()))
+        context = worst if is_hourly else _("all zones together")
+        found.append(KeyFigure(_("Imports"), power(judged.imports_mw), context))
+    if judged.imbalance is not None and (not found or (problem.gamma and not check)):
+        context = _("about {size:,} for zones drawn at random", size=problem.size)
+        found.append(KeyFigure(_("Imbalance"), figure(judged.imbalance), context))
+    context = _("of {lines}", lines=lines)
+    if check:
+        context = _(
+            "{circuits}, carrying {power}",
+            circuits=count_of(len(check.switching), "circuit"),
+            power=power(totals["border_mw"]),
+        )
+    found.append(KeyFigure(_("Lines cut"), figure(judged.cut_edges), context))
     if (overloaded := totals.get("overloaded_lines")) is not None:
         moved = totals["redispatch_mwh"]
-        context = f"a redispatch moves {energy(moved)}" if moved else f"of {lines}, uncut"
-        found.append(KeyFigure("Overloaded by the schedule", f"{overloaded:,}", context))
+        context = (
+            _("a redispatch moves {energy}", energy=energy(moved))
+            if moved
+            else _("of {lines}, uncut", lines=lines)
+        )
+        found.append(KeyFigure(_("Overloaded by the schedule"), figure(overloaded), context))
     return found
 
 
@@ -72,12 +89,18 @@ def _alone_figures(totals: Mapping[str, Any]) -> list[KeyFigure]:
     if totals.get("self_supply_alone") is None:
         return []
     uncut, unserved = totals["self_supply_uncut"], totals["unserved_mwh"]
-    context = "of demand, when cut off" if uncut is None else f"uncut grid: {percent(uncut)}"
-    title = "Alone" + ", with generation as given" * totals["generation_as_given"]
+    context = (
+        _("of demand, when cut off")
+        if uncut is None
+        else _("uncut grid: {share}", share=percent(uncut))
+    )
+    title = _("Alone") + _(", with generation as given") * totals["generation_as_given"]
     found = [KeyFigure(title, percent(totals["self_supply_alone"]), context)]
     if unserved:
-        cause = f"{energy(totals['unserved_for_lack_of_plant_mwh'])} for lack of plant"
-        found.append(KeyFigure("Unserved alone", energy(unserved), cause))
+        cause = _(
+            "{energy} for lack of plant", energy=energy(totals["unserved_for_lack_of_plant_mwh"])
+        )
+        found.append(KeyFigure(_("Unserved alone"), energy(unserved), cause))
     return found
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from gridsplit.language import N_
 from gridsplit.power.assessment import Assessment
 from gridsplit.views.islands.tables import compact, line_loadings
 from gridsplit.views.zones.cells import html_table
@@ -25,5 +26,5 @@ def borders_html(
 ) -> str:
     """`borders` are (from zone, to zone, MW)."""
     rows = [(f"{titles[source]} → {titles[target]}", amount) for source, target, amount in borders]
-    table = pd.DataFrame(rows, columns=["Border", "Net flow (MW)"])
+    table = pd.DataFrame(rows, columns=[N_("Border"), N_("Net flow (MW)")])
     return html_table(table, "borders", [colours[source] for source, _, _ in borders])

@@ -8,6 +8,8 @@ import numpy as np
 import pydeck
 
 from gridsplit.arrays import Bools, Floats
+from gridsplit.language import N_, _
+from gridsplit.language.words import count_of, power
 from gridsplit.power.flow import FULL, line_flows
 from gridsplit.power.network import network_of
 from gridsplit.solvers.result import Result
@@ -16,13 +18,13 @@ from gridsplit.views.map.layers import zone_flows
 from gridsplit.views.map.legend import line_key
 from gridsplit.views.map.overlays import styled_lines, zone_arrows
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import count_of, power, power_unit
+from gridsplit.words import power_unit
 
 # (name, colour, width in pixels). The width says it too, so nothing rests on colour.
 _CLASSES = (
-    ("Under 70% of its rating", "#8A94A0", 1.0),
-    ("70 to 100%", "#F2A100", 2.5),
-    ("Overloaded", OVERLOADED, 4.5),
+    (N_("Under 70% of its rating"), "#8A94A0", 1.0),
+    (N_("70 to 100%"), "#F2A100", 2.5),
+    (N_("Overloaded"), OVERLOADED, 4.5),
 )
 _STEPS = (0.7, FULL)
 _MOST_ARROWS = 6
@@ -49,34 +51,47 @@ class HourFlow:
     @property
     def sentence(self) -> str:
         cut = self.result.evaluation.cut
-        sentence = (
-            f"{power(np.abs(self.flows[cut]).sum())} cross the borders, "
-            f"on {count_of(int(cut.sum()), 'line')}."
+        sentence = _(
+            "{power} cross the borders, on {lines}.",
+            power=power(np.abs(self.flows[cut]).sum()),
+            lines=count_of(int(cut.sum()), "line"),
         )
         if np.isnan(self.shares).all():
-            return f"{sentence} No line has a rating, so their loading is unknown."
+            return _(
+                "{sentence} No line has a rating, so their loading is unknown.", sentence=sentence
+            )
         over, most = int((self.shares > _STEPS[-1]).sum()), percent(np.nanmax(self.shares), 0)
-        state = f"{count_of(over, 'line is', 'lines are')}" if over else "No line is"
-        return f"{sentence} {state} overloaded; the highest loading is {most}."
+        state = count_of(over, "line is", "lines are") if over else _("No line is")
+        return _(
+            "{sentence} {state} overloaded; the highest loading is {most}.",
+            sentence=sentence,
+            state=state,
+            most=most,
+        )
 
     def map_options(self, arrows: bool) -> dict[str, Any]:
         """For `zone_map`. Lines near or over their rating lie above the substations."""
         classes = np.searchsorted(_STEPS, np.nan_to_num(self.shares))
         calm, *busy = (self._layer(classes == rank, *look) for rank, look in enumerate(_CLASSES))
-        keys = [line_key(colour, name, width) for name, colour, width in _CLASSES]
+        keys = [line_key(colour, _(name), width) for name, colour, width in _CLASSES]
         if arrows:
             largest = self.borders[:_MOST_ARROWS]
             unit, factor = power_unit(largest[0][2] if largest else 0)
             busy += zone_arrows(self.result, [(a, b, mw * factor) for a, b, mw in largest], unit)
-            keys.append("➜ Largest net flows between zones")
+            keys.append(_("➜ Largest net flows between zones"))
         return {"plain_lines": False, "under": [calm], "over": busy, "keys": keys}
 
     def _layer(self, chosen: Bools, name: str, colour: str, width: float) -> pydeck.Layer:
         grid = self.result.problem.grid
         starts, ends = grid.names[grid.pairs.T]
         tips = [
-            f"Line {starts[line]} – {ends[line]}\n{power(abs(self.flows[line]))}\n"
-            f"Loading: {percent(self.shares[line], 0)}"
+            _(
+                "Line {starts} – {ends}\n{power}\nLoading: {share}",
+                starts=starts[line],
+                ends=ends[line],
+                power=power(abs(self.flows[line])),
+                share=percent(self.shares[line], 0),
+            )
             for line in np.flatnonzero(chosen).tolist()
         ]
         return styled_lines(grid, name, chosen, [colour] * len(tips), [width] * len(tips), tips)

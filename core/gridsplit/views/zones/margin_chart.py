@@ -5,6 +5,7 @@ from html import escape
 import numpy as np
 import plotly.graph_objects as go
 
+from gridsplit.language import _, when
 from gridsplit.solvers.result import Result
 
 _MOST_FIGURES = 48
@@ -23,15 +24,15 @@ def margin_chart(result: Result) -> go.Figure:
     unit = escape(problem.surplus.unit)
     heat = go.Heatmap(
         z=margin,
-        x=[escape(hour) for hour in problem.surplus.hours],
-        y=[f"Zone {zone + 1}" for zone in range(problem.zones)],
+        x=[escape(when(hour)) for hour in problem.surplus.hours],
+        y=[_("Zone {zone}", zone=zone + 1) for zone in range(problem.zones)],
         text=text,
         texttemplate=text and "%{text}",
         colorscale=[[0, "#D55E00"], [0.5, "#F4F4F4"], [1, "#0072B2"]],
         zmid=0,
         xgap=1 if text else 0,
         ygap=1,
-        colorbar={"title": {"text": f"Margin {unit}".strip()}, "thickness": 12},
+        colorbar={"title": {"text": _("Margin {unit}", unit=unit).strip()}, "thickness": 12},
         hovertemplate=f"%{{y}}, %{{x}}: %{{z:.4g}} {unit} below k<extra></extra>",
     )
     return go.Figure(
@@ -39,7 +40,7 @@ def margin_chart(result: Result) -> go.Figure:
         layout={
             "height": min(700, 130 + 28 * problem.zones),
             "margin": {"l": 0, "r": 0, "t": 10, "b": 0},
-            "xaxis": {"type": "category", "title": {"text": "Hour"}, "nticks": 0 if text else 4},
+            "xaxis": {"type": "category", "title": {"text": _("Hour")}, "nticks": 0 if text else 4},
             "yaxis": {"autorange": "reversed"},
         },
     )

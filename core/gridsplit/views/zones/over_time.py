@@ -1,6 +1,5 @@
 """Each zone's generation against its demand over time, and a calendar of its shortfalls."""
 
-import calendar
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -8,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from babel.dates import get_month_names
 
 from gridsplit.arrays import Floats
+from gridsplit.language import N_, _, current
 from gridsplit.power.self_supply import Supply
 from gridsplit.studies.seasons import dates_of
 from gridsplit.views.map.colours import MUTED, WARNING, rgb
@@ -56,18 +57,27 @@ def supply_chart(
         hover = {"hovertemplate": f"%{{y:,.{0 if unit else 2}f}} {escape(unit)}"}
         for name, look in _looks(colours[zone]).items():
             if name in table:
-                values = {"name": name, "y": table[name].to_numpy(np.float32), "showlegend": False}
+                values = {
+                    "name": _(name),
+                    "y": table[name].to_numpy(np.float32),
+                    "showlegend": False,
+                }
                 traces.append(place | hover | look | values)
         layout[f"xaxis{suffix}"] = _time_axis(table.index, dates is not None)
         layout[f"yaxis{suffix}"] = {"fixedrange": True, "tickformat": ",", "nticks": 4}
         layout[f"yaxis{suffix}"] |= {"matches": "y"} if suffix else {}
-        corner = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0, "y": 1}
+        corner = {
+            "xref": f"x{suffix} domain",
+            "yref": f"y{suffix} domain",
+            "x": 0,
+            "y": 1,
+        }
         heading = {"text": f"<b>{escape(title)}</b>", "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(corner | heading | {"showarrow": False, "font": {"size": 14}})
     # The legend is in grey, since each panel has a colour of its own.
     keys = {name: look for name, look in _looks(MUTED).items() if name in table}
     traces += [
-        {"name": name, "x": [None], "y": [None], "mode": "lines"} | keys[name] for name in keys
+        {"name": _(name), "x": [None], "y": [None], "mode": "lines"} | keys[name] for name in keys
     ]
     layout |= {
         "grid": {"rows": lines, "columns": columns, "pattern": "independent", "ygap": 0.36},
@@ -92,7 +102,10 @@ def shortfall_calendar(supply: Supply, hours: tuple[str, ...], zones: Sequence[i
     days = lacking.groupby([when.year, when.month, when.day]).agg(["mean", "max"])
     mean, peak = (days[name].unstack().reindex(columns=range(1, 32)) for name in days)
     has_years = when.year.nunique() > 1
-    months = [calendar.month_abbr[month] + f" {year}" * has_years for year, month in mean.index]
+    months = [
+        get_month_names("abbreviated", locale=current())[month] + f" {year}" * has_years
+        for year, month in mean.index
+    ]
     heat = go.Heatmap(
         z=mean.to_numpy(),
         x=list(mean),
@@ -106,8 +119,9 @@ def shortfall_calendar(supply: Supply, hours: tuple[str, ...], zones: Sequence[i
         ygap=2,
         colorbar={"title": {"text": "MW"}, "thickness": 10, "tickformat": ",", "outlinewidth": 0},
         hoverongaps=False,
-        hovertemplate="%{x} %{y}: %{z:,.0f} MW short on average, "
-        "%{customdata:,.0f} MW at worst<extra></extra>",
+        hovertemplate="%{x} %{y}: "
+        + _("{mean} MW on average, {peak} MW at worst", mean="%{z:,.0f}", peak="%{customdata:,.0f}")
+        + "<extra></extra>",
     )
     plain = {"fixedrange": True, "showgrid": False, "zeroline": False}
     return go.Figure(
@@ -116,7 +130,7 @@ def shortfall_calendar(supply: Supply, hours: tuple[str, ...], zones: Sequence[i
             "height": 50 + 23 * len(months),
             "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
             "xaxis": plain
-            | {"title": {"text": "Day of the month"}, "tickvals": [1, 5, 10, 15, 20, 25, 30]},
+            | {"title": {"text": _("Day of the month")}, "tickvals": [1, 5, 10, 15, 20, 25, 30]},
             "yaxis": plain | {"autorange": "reversed", "type": "category", "dtick": 1},
         },
     )
@@ -125,25 +139,25 @@ def shortfall_calendar(supply: Supply, hours: tuple[str, ...], zones: Sequence[i
 def _series(supply: Supply, zone: int, rows: slice) -> dict[str, Floats]:
     short = supply.shortfall[rows, zone]
     if supply.demand is None or supply.generation is None:
-        return {"Surplus": supply.surplus[rows, zone] + short, "Deficit": -short}
+        return {N_("Surplus"): supply.surplus[rows, zone] + short, N_("Deficit"): -short}
     demand = supply.demand[rows, zone]
     return {
-        "Demand met in the zone": demand - short,
-        "Imports": short,
-        "Demand": demand,
-        "Generation": supply.generation[rows, zone],
+        N_("Demand met in the zone"): demand - short,
+        N_("Imports"): short,
+        N_("Demand"): demand,
+        N_("Generation"): supply.generation[rows, zone],
     }
 
 
 def _looks(colour: str) -> dict[str, dict[str, Any]]:
     area = {"line": {"width": 0}, "fillcolor": "rgba({},{},{},0.3)".format(*rgb(colour))}
     return {
-        "Demand met in the zone": area | {"stackgroup": "demand"},
-        "Imports": area | _SHORT | {"stackgroup": "demand"},
-        "Demand": {"line": {"color": MUTED, "width": 1.5, "dash": "dot"}},
-        "Generation": {"line": {"color": colour, "width": 1.6}},
-        "Surplus": area | {"fill": "tozeroy", "line": {"color": colour, "width": 1.5}},
-        "Deficit": area | _SHORT | {"fill": "tozeroy"},
+        N_("Demand met in the zone"): area | {"stackgroup": "demand"},
+        N_("Imports"): area | _SHORT | {"stackgroup": "demand"},
+        N_("Demand"): {"line": {"color": MUTED, "width": 1.5, "dash": "dot"}},
+        N_("Generation"): {"line": {"color": colour, "width": 1.6}},
+        N_("Surplus"): area | {"fill": "tozeroy", "line": {"color": colour, "width": 1.5}},
+        N_("Deficit"): area | _SHORT | {"fill": "tozeroy"},
     }
 
 
@@ -153,6 +167,14 @@ def _time_axis(when: Any, has_dates: bool) -> dict[str, Any]:
         every = -(-len(when) // (4 if len(when[0]) < 8 else 2))
         return axis | {"type": "category", "dtick": every}
     days = (when.max() - when.min()).days
-    ticks = "%H:%M" if days < 2 else "%-d %b" if days < 120 else "%b" if days < 400 else "%b %Y"
-    hover = "%-d %b" + (", %H:%M" if when.hour.any() else "")
+    ticks = (
+        "%H:%M"
+        if days < 2
+        else _("%-d %b")
+        if days < 120
+        else _("%b")
+        if days < 400
+        else _("%b %Y")
+    )
+    hover = _("%-d %b") + (", %H:%M" if when.hour.any() else "")
     return axis | {"type": "date", "tickformat": ticks, "hoverformat": hover}

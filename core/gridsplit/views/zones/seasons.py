@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gridsplit.arrays import Bools
+from gridsplit.language import N_, _
+from gridsplit.language.words import count_of, figure
 from gridsplit.runs.records import Run
 from gridsplit.solvers.result import Result
 from gridsplit.studies.seasons import divisions
@@ -14,7 +16,6 @@ from gridsplit.views.comparison.difference import difference
 from gridsplit.views.comparison.rankings import surplus_words
 from gridsplit.views.outcome import full_outcome
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import count_of, figure
 
 # Runs of one solver differ by about this much in excess.
 _AS_GOOD = 0.95
@@ -52,9 +53,9 @@ def periods_of(runs: Sequence[Run], tested: Result) -> list[Period]:
         kept = replace(tested, problem=problem, flows=flows, lower_bound=None)
         if result.evaluation.rank < kept.evaluation.rank:
             change = difference(kept, result)
-            found.append(Period(name, kept, change.results[1], change.differing))
+            found.append(Period(_(name), kept, change.results[1], change.differing))
         else:
-            found.append(Period(name, kept, kept, np.zeros(problem.size, dtype=bool)))
+            found.append(Period(_(name), kept, kept, np.zeros(problem.size, dtype=bool)))
     return found
 
 
@@ -62,7 +63,11 @@ def unsolved_words(runs: Sequence[Run]) -> str:
     """Empty unless a period has ended with nothing feasible."""
     ended = [run for run in runs[1:] if not run.state.active]
     lost = [full_outcome(r, r.result) for r in ended if not (r.result and r.result.feasible)]
-    return f"Left out: {count_of(len(lost), 'period')}. {lost[0]}" if lost else ""
+    return (
+        _("Left out: {periods}. {lost}", periods=count_of(len(lost), "period"), lost=lost[0])
+        if lost
+        else ""
+    )
 
 
 def ever_moved(periods: Sequence[Period]) -> Bools:
@@ -72,9 +77,13 @@ def ever_moved(periods: Sequence[Period]) -> Bools:
 def seasons_sentence(periods: Sequence[Period]) -> str:
     moved = ever_moved(periods)
     if not moved.any():
-        return "The zones hold: the solver found no better ones for any period."
+        return _("The zones hold: the solver found no better ones for any period.")
     count, everything = int(moved.sum()), count_of(len(moved), "substation")
-    sentence = f"With zones redrawn for each period, {count:,} of {everything} would change zone."
+    sentence = _(
+        "With zones redrawn for each period, {count:,} of {everything} would change zone.",
+        count=count,
+        everything=everything,
+    )
     gains = {
         period.name: after - before
         for period in periods
@@ -85,9 +94,14 @@ def seasons_sentence(periods: Sequence[Period]) -> str:
         return sentence
     best = max(gains, key=lambda name: gains[name])
     if gains[best] < 0.0005:
-        return f"{sentence} That would not raise self-supply in any period."
-    points = f"{100 * gains[best]:.1f} percentage points"
-    return f"{sentence} {best} would gain most: {points} of self-supply."
+        return _("{sentence} That would not raise self-supply in any period.", sentence=sentence)
+    points = _("{gains:.1f} percentage points", gains=100 * gains[best])
+    return _(
+        "{sentence} {best} would gain most: {points} of self-supply.",
+        sentence=sentence,
+        best=best,
+        points=points,
+    )
 
 
 def control_warning(tested: Result, whole: Result | None) -> str:
@@ -97,16 +111,17 @@ def control_warning(tested: Result, whole: Result | None) -> str:
     if tested.feasible and whole.evaluation.excess >= _AS_GOOD * tested.evaluation.excess:
         return ""
     moved = count_of(int(difference(tested, whole).differing.sum()), "substation")
-    return (
-        "Not all of this is due to the time of year or day: solving all the hours again also finds "
-        f"better zones than these, and moves {moved}."
+    return _(
+        "Not all of this is due to the time of year or day: solving all the hours "
+        "again also finds better zones than these, and moves {moved}.",
+        moved=moved,
     )
 
 
 def seasons_table(periods: Sequence[Period]) -> pd.DataFrame:
     """Each figure with the zones kept, and then redrawn."""
     return pd.DataFrame(
-        {"Period": period.name, "Substations moved": f"{int(period.moved.sum()):,}"}
+        {N_("Period"): period.name, N_("Substations moved"): f"{int(period.moved.sum()):,}"}
         | {
             name: before if period.redrawn is period.kept else f"{before} → {after}"
             for (name, before), after in zip(
@@ -121,10 +136,10 @@ def _figures(result: Result) -> dict[str, str]:
     judged = result.evaluation
     if judged.supply and judged.supply.demand is not None:
         supply = {
-            "Self-supply": percent(np.nan if judged.self_supply is None else judged.self_supply)
+            N_("Self-supply"): percent(np.nan if judged.self_supply is None else judged.self_supply)
         }
     elif judged.imports_mw is not None:
-        supply = {"Imports (MW)": f"{judged.imports_mw:,.0f}"}
+        supply = {N_("Imports (MW)"): f"{judged.imports_mw:,.0f}"}
     else:
-        supply = {"Imbalance": figure(judged.imbalance or 0.0)}
-    return supply | {"Cut lines": f"{judged.cut_edges:,}"}
+        supply = {N_("Imbalance"): figure(judged.imbalance or 0.0)}
+    return supply | {N_("Cut lines"): f"{judged.cut_edges:,}"}

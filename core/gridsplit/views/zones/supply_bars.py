@@ -5,11 +5,12 @@ from html import escape
 
 import numpy as np
 
+from gridsplit.language import _
+from gridsplit.language.words import power
 from gridsplit.power.assessment import Assessment
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_titles
 from gridsplit.views.zones.cells import percent
-from gridsplit.words import power
 
 _MOST_BARS = 8
 _BAR = "minmax(2.5em,1fr) max-content "
@@ -26,10 +27,10 @@ def supply_bars(
     evaluation = result.evaluation
     shares, imports = evaluation.zone_self_supply, evaluation.zone_imports_mw
     if shares is not None and evaluation.self_supply is not None:
-        title, need = "Demand met", np.nan_to_num(1 - shares)
-        series = {"Normal operation": (shares, [percent(share, 0) for share in shares])}
+        title, need = _("Demand met"), np.nan_to_num(1 - shares)
+        series = {_("Normal operation"): (shares, [percent(share, 0) for share in shares])}
     elif imports is not None:
-        title, need = f"Imports: {power(imports.sum())}", imports
+        title, need = _("Imports: {power}", power=power(imports.sum())), imports
         series = {"": (imports / (imports.max() or 1), [power(each) for each in imports])}
     else:
         return ""
@@ -37,10 +38,10 @@ def supply_bars(
         alone = check.zones["alone"].to_numpy()
         marks = np.where(check.zones["unserved_mwh"] > 0, "✕", "✓")
         figures = [f"{percent(share, 0)} {mark}" for share, mark in zip(alone, marks, strict=True)]
-        series["Cut off, alone"], need = (alone, figures), need + 1e6 * np.nan_to_num(1 - alone)
+        series[_("Cut off, alone")], need = (alone, figures), need + 1e6 * np.nan_to_num(1 - alone)
     zones = np.flatnonzero(evaluation.sizes)
     if len(zones) > _MOST_BARS:
-        title += f", weakest {_MOST_BARS} of {len(zones)}"
+        title += _(", weakest {most_bars} of {count}", most_bars=_MOST_BARS, count=len(zones))
         zones = zones[np.argsort(-need[zones], kind="stable")[:_MOST_BARS]]
     titles = zone_titles(result, names)
     rows = [f"<b>{title}</b>", *(f'<b style="grid-column:span 2">{each}</b>' for each in series)]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gridsplit.arrays import Floats, Ints
+from gridsplit.language import N_, _, number
 from gridsplit.model.evaluate import zone_pieces
 from gridsplit.power.assessment import Assessment
 from gridsplit.solvers.result import Result
@@ -72,27 +73,29 @@ class ZoneFigure:
 
 
 ZONE_FIGURES = (
-    ZoneFigure("substations", "Substations", "", lambda z: z.judged.sizes),
-    ZoneFigure("demand_mw", "Demand", "MW", lambda z: z.mean("demand")),
-    ZoneFigure("generation_mw", "Generation", "MW", lambda z: z.mean("generation")),
+    ZoneFigure("substations", N_("Substations"), "", lambda z: z.judged.sizes),
+    ZoneFigure("demand_mw", N_("Demand"), "MW", lambda z: z.mean("demand")),
+    ZoneFigure("generation_mw", N_("Generation"), "MW", lambda z: z.mean("generation")),
     ZoneFigure(
         "net_surplus_mw",
-        "Net surplus",
+        N_("Net surplus"),
         "MW",
         lambda z: z.mean("surplus") if z.mean("demand") is None else None,
     ),
-    ZoneFigure("self_supply", "Self-supply", "%", lambda z: z.judged.zone_self_supply),
-    ZoneFigure("imports_mw", "Imports", "MW", lambda z: z.judged.zone_imports_mw),
-    ZoneFigure("hours_short", "Hours importing", "", lambda z: z.supply and z.supply.hours_short),
+    ZoneFigure("self_supply", N_("Self-supply"), "%", lambda z: z.judged.zone_self_supply),
+    ZoneFigure("imports_mw", N_("Imports"), "MW", lambda z: z.judged.zone_imports_mw),
+    ZoneFigure(
+        "hours_short", N_("Hours importing"), "", lambda z: z.supply and z.supply.hours_short
+    ),
     ZoneFigure(
         "peak_imports_mw",
-        "Peak imports",
+        N_("Peak imports"),
         "MW",
         lambda z: z.over_time and z.over_time.shortfall.max(axis=0),
     ),
     ZoneFigure(
         "peak_imports_time",
-        "Peak at",
+        N_("Peak at"),
         "",
         lambda z: (
             z.over_time
@@ -100,49 +103,49 @@ ZONE_FIGURES = (
         ),
     ),
     ZoneFigure("imbalance", "", "", lambda z: z.judged.zone_imbalance),
-    ZoneFigure("self_supply_alone", "Alone", "%", lambda z: z.of_check("alone")),
-    ZoneFigure("unserved_mwh", "Unserved alone", "MWh", lambda z: z.of_check("unserved_mwh")),
+    ZoneFigure("self_supply_alone", N_("Alone"), "%", lambda z: z.of_check("alone")),
+    ZoneFigure("unserved_mwh", N_("Unserved alone"), "MWh", lambda z: z.of_check("unserved_mwh")),
     ZoneFigure(
         "unserved_for_lack_of_plant_mwh",
-        "For lack of plant",
+        N_("For lack of plant"),
         "MWh",
         lambda z: z.of_check("unserved_for_lack_of_plant_mwh", if_short=True),
     ),
     ZoneFigure(
         "hours_short_alone",
-        "Hours short alone",
+        N_("Hours short alone"),
         "",
         lambda z: z.of_check("hours_short", if_short=True),
     ),
-    ZoneFigure("margin_mw", "Margin alone", "MW", lambda z: z.of_check("margin_mw")),
+    ZoneFigure("margin_mw", N_("Margin alone"), "MW", lambda z: z.of_check("margin_mw")),
     ZoneFigure(
         "limit_time",
-        "Hour nearest the limit",
+        N_("Hour nearest the limit"),
         "",
         lambda z: z.times[z.tightest] if z.is_limited and len(z.times) > 1 else None,
     ),
-    ZoneFigure("mean_surplus", "Mean surplus", "surplus", _Zones.mean_surplus),
+    ZoneFigure("mean_surplus", N_("Mean surplus"), "surplus", _Zones.mean_surplus),
     ZoneFigure(
         "after_sharing",
-        "Mean surplus after sharing",
+        N_("Mean surplus after sharing"),
         "surplus",
         lambda z: None if z.problem.sharing == "none" else z.mean_surplus(after_sharing=True),
     ),
     ZoneFigure(
         "within_limit",
-        "Surplus limit",
+        N_("Surplus limit"),
         "",
         lambda z: ~z.judged.overshoot.any(axis=0) if z.is_limited else None,
     ),
     ZoneFigure(
         "cut_lines",
-        "Cut lines",
+        N_("Cut lines"),
         "",
         lambda z: np.bincount(
             z.labels[z.problem.grid.pairs[z.judged.cut]].ravel(), minlength=z.problem.zones
         ),
     ),
-    ZoneFigure("pieces", "Connected pieces", "", lambda z: zone_pieces(z.problem, z.labels)),
+    ZoneFigure("pieces", N_("Connected pieces"), "", lambda z: zone_pieces(z.problem, z.labels)),
 )
 
 
@@ -162,7 +165,7 @@ def zone_table(
     # These say nothing here that another column does not.
     hidden = ["hours_short"] * (len(surplus.hours) == 1)
     hidden += ["mean_surplus"] * (surplus.unit == "MW" and "within_limit" not in figures)
-    columns, names = {"Zone": figures["zone"]}, list(names or figures["zone_name"])
+    columns, names = {N_("Zone"): figures["zone"]}, list(names or figures["zone_name"])
     if names != zone_titles(result, names):
         columns["Name"] = names
     for figure in ZONE_FIGURES:
@@ -172,7 +175,7 @@ def zone_table(
                 figures[figure.key],
             )
             if values.dtype == bool:
-                values = values.map({True: "not exceeded", False: "✕ exceeded"})
+                values = values.map({True: _("not exceeded"), False: _("✕ exceeded")})
             columns[figure.title + f" ({unit})" * bool(unit)] = (
                 values * 100 if unit == "%" else values
             )
@@ -214,21 +217,34 @@ def column_key(result: Result, check: Assessment | None = None) -> str:
     is_hourly = len(problem.surplus.hours) > 1
     if result.evaluation.zone_self_supply is not None:
         sentences.append(
-            "Self-supply is the share of a zone's demand that its own generation covers at the "
-            "same time, in normal operation."
+            _(
+                "Self-supply is the share of a zone's demand that its own generation covers "
+                "at the same time, in normal operation."
+            )
         )
     if result.evaluation.imports_mw is not None:
-        sentences.append(f"Imports are what it then lacks{', as a mean over time' * is_hourly}.")
+        sentences.append(
+            _(
+                "Imports are what it then lacks{is_hourly}.",
+                is_hourly=_(", as a mean over time") * is_hourly,
+            )
+        )
     if check and len(check.zones):
         sentences.append(
-            "Alone is the share that it could serve if cut off, with its own plants, storage and "
-            "lines. Its margin is the least, over time, of what its plants could make beyond its "
-            "demand."
+            _(
+                "Alone is the share that it could serve if cut off, with its own plants, "
+                "storage and lines. Its margin is the least, over time, of what its plants "
+                "could make beyond its demand."
+            )
         )
     if problem.threshold is not None:
-        limit = f"{problem.threshold:,.6g} {problem.surplus.unit}".strip()
+        limit = f"{number(f'{problem.threshold:,.6g}')} {problem.surplus.unit}".strip()
         sentences.append(
-            f"The surplus limit, k = {limit}, caps a zone's mean surplus per substation"
-            f"{' in every hour' if is_hourly else ''}. It says nothing of a shortfall."
+            _(
+                "The surplus limit, k = {limit}, caps a zone's mean surplus per "
+                "substation{detail}. It says nothing of a shortfall.",
+                limit=limit,
+                detail=_(" in every hour") if is_hourly else "",
+            )
         )
     return " ".join(sentences)
