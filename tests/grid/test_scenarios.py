@@ -30,7 +30,9 @@ def test_simbench_has_its_whole_year():
 
 
 def test_the_bundled_grids_take_under_5_mb():
-    files = [path for name in ("scigrid", "simbench") for path in (DATA / name).iterdir()]
+    files = [
+        path for name in ("scigrid", "simbench", "villages") for path in (DATA / name).iterdir()
+    ]
     assert sum(path.stat().st_size for path in files) < 5_000_000
 
 

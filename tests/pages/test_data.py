@@ -30,6 +30,16 @@ def test_the_bundled_grids_show_their_totals(tab):
     assert "Back to the bundled grid" not in tab.buttons
 
 
+def test_unusable_power_stops_and_leaves_the_grid_in_use(tab):
+    before = tab.visitor.grid
+    files = upload("v.csv", VERTICES), upload("l.csv", LINKS), column("demand", 3)
+    send(tab, "Your own files", *files).press("Load grid")
+    assert "No scenario could be made of demand.csv" in tab.app.error[0].value.replace("\\", "")
+    assert tab.visitor.grid is before
+    tab.press("Load it with synthetic surplus")
+    assert tab.visitor.grid.size == 5 and tab.visitor.surplus().synthetic
+
+
 def test_own_files_with_a_loss_ticks_after_loading_and_power_apart(tab):
     links = with_column(with_column(LINKS, "in_service", "1110"), "rating_mw", "1248")
     send(tab, "Your own files", upload("v.csv", VERTICES), upload("l.csv", links)).press(

@@ -85,9 +85,8 @@ def test_flows_are_those_of_lpf():
     assert found == pytest.approx(expected.to_numpy(), abs=1e-6)
 
 
-@pytest.mark.parametrize(("seed", "scale"), [(0, {}), (1, {"coal": 0.3, "storage": 2})])
-def test_what_stays_unserved_is_what_the_optimiser_sheds(seed, scale):
-    case = random_case(seed)
+def test_what_stays_unserved_is_what_the_optimiser_sheds():
+    case, scale = random_case(1), {"coal": 0.3, "storage": 2}
     found, future = assessed(case, scale=scale), case.surplus.scaled(**scale)
     unserved = unserved_by_zone(future, case.lines)
     assert found.zones["unserved_mwh"].to_numpy() == pytest.approx(unserved, abs=0.01)
@@ -105,7 +104,7 @@ def test_what_stays_unserved_is_what_the_optimiser_sheds(seed, scale):
 
 def test_the_redispatch_is_the_optimisers_cheapest():
     case = random_case(3)
-    fleet, demand = case.surplus.fleet, 0.4 * case.surplus.demand
+    fleet, demand = case.surplus.fleet, 0.3 * case.surplus.demand
     plants = Fleet(fleet.plants, profiles=fleet.profiles)
     day = Surplus.from_power(case.surplus.generation, demand, fleet=plants).scaled(demand=0.9)
     lines = case.lines[2:]

@@ -65,7 +65,7 @@ def test_a_dc_link_carries_its_set_point_and_alone_up_to_its_rating_the_ways_it_
     assert check(grid)["self_supply_alone"] == pytest.approx(80 / 90)
     wrong_way = check(triangle(**links, dc_forward_share=0))
     assert wrong_way["self_supply_alone"] == pytest.approx(50 / 90)
-    assert "idle in normal operation" in wrong_way["notes"][0]
+    assert line_flows(triangle(**links), NINETY, [0])[0] == pytest.approx([90, 0, 90])
 
 
 def test_what_is_assumed_is_reported():

@@ -12,7 +12,7 @@ from gridsplit.checks import check_choice
 from gridsplit.errors import InputError
 from gridsplit.grid.files.columns import ROLES
 from gridsplit.grid.files.options import MissingSurplusError, ReadOptions, settings_for
-from gridsplit.messages import Message, codes_in
+from gridsplit.messages import Message
 from gridsplit.words import count_of
 
 if TYPE_CHECKING:
@@ -25,14 +25,14 @@ _GIVEN = "given on the command line"
 
 def add_grid_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("grid (default: Germany)").add_argument
-    add("--bundled", metavar="NAME", help="scigrid (the default; a day) or simbench (a year)")
+    add("--bundled", metavar="NAME", help="scigrid (the default), simbench or villages")
     add("--vertices", metavar="FILE", help="table of substations")
     add("--links", metavar="FILE", help="table of lines")
     add(
         "--grid",
         metavar="PATH",
         action="append",
-        help="folder, zip, workbook, map layer, or PyPSA, MATPOWER or pandapower file; repeatable",
+        help="folder, zip, workbook, map layer or network file; repeatable",
     )
     add("--keep-inactive", action="store_true", help="keep lines out of service or not yet built")
     add("--min-voltage", metavar="KV", type=float, default=0, help="keep this voltage and above")
@@ -48,7 +48,7 @@ def add_grid_arguments(parser: argparse.ArgumentParser) -> None:
     one_of("--surplus-seed", metavar="N", type=int, help="draw random surplus with this seed")
     add = group.add_argument
     add("--demand", metavar="FILE", help="such a table of demand, with --generation")
-    add("--hours", metavar="LIST", help="hours counted from 0, such as 12 or 0,6-9 (default: all)")
+    add("--hours", metavar="LIST", help="time steps from 0, such as 12 or 0,6-9 (default: all)")
     add(
         "--scale",
         metavar="NAME=FACTOR",
@@ -147,19 +147,19 @@ def _read_given(args: argparse.Namespace, options: ReadOptions, grid: "Grid") ->
 
 
 def _load_surplus(args: argparse.Namespace, options: ReadOptions, grid: "Grid") -> "Surplus":
+    from gridsplit.grid.read import unusable_power
     from gridsplit.grid.surplus import random_surplus
 
     if args.surplus or args.generation:
         return grid.scenarios.get(_GIVEN) or _read_given(args, options, grid)
     if "surplus" in options.columns and not grid.scenarios:
         raise InputError(f"There is no column '{options.columns['surplus'][0]}' to use as surplus.")
-    unread = [text for text in grid.warnings if "power-unread" in codes_in(text)]
-    if unread and not grid.scenarios and args.scenario is args.surplus_seed is None:
+    if (cause := unusable_power(grid)) and args.scenario is args.surplus_seed is None:
         wording = "{cause} For synthetic surplus instead, give --scenario random."
-        raise InputError(Message("no-scenario", wording, cause=unread[0]))
+        raise InputError(Message("no-scenario", wording, cause=cause))
     scenario = args.scenario
     if scenario is None:
-        own = args.vertices or args.links or args.grid or args.bundled == "simbench"
+        own = args.vertices or args.links or args.grid or args.bundled not in (None, "scigrid")
         own = own and args.surplus_seed is None
         scenario = next(iter(grid.scenarios), RANDOM) if own else RANDOM
         if (args.scale or "wants_power" in args) and not own and args.surplus_seed is None:
@@ -191,7 +191,7 @@ def _parse_hours(text: str, count: int) -> list[int]:
         span = re.fullmatch(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*", part)
         if not span or not int(span[1]) <= int(span[2] or span[1]) < count:
             raise InputError(
-                f"--hours cannot take '{part}'. This surplus has {count_of(count, 'hour')}: "
+                f"--hours cannot take '{part}'. This surplus has {count_of(count, 'time step')}: "
                 f"use numbers from 0 to {count - 1}, singly or as ranges such as 6-9."
             )
         hours.update(range(int(span[1]), int(span[2] or span[1]) + 1))

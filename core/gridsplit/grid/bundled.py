@@ -22,7 +22,11 @@ from gridsplit.paths import DATA
 if TYPE_CHECKING:
     import shapely
 
-BUNDLED = {"scigrid": "Germany (SciGRID)", "simbench": "Germany (SimBench)"}
+BUNDLED = {
+    "scigrid": "Germany (SciGRID)",
+    "simbench": "Germany (SimBench)",
+    "villages": "Villages (SimBench)",
+}
 GRID_CREDIT = "Grid: SciGRID, PyPSA edition (CC BY 4.0), © OpenStreetMap contributors (ODbL)"
 SIMBENCH_CREDIT = (
     "Grid: SimBench (ODbL), © University of Kassel, TU Dortmund, RWTH Aachen, Fraunhofer IEE"
@@ -43,14 +47,15 @@ SCENARIO_LABELS = {
 
 
 def bundled_grid(name: str = "scigrid") -> Grid:
-    """One of the two German transmission grids that come with gridsplit.
+    """One of the three German grids that come with gridsplit.
 
     Parameters
     ----------
-    name : "scigrid" or "simbench"
+    name : "scigrid", "simbench" or "villages"
         SciGRID is mapped from OpenStreetMap. Its `scenarios` "renewables", "available" and
         "dispatch" illustrate one day. SimBench is a benchmark, whose scenario "year" has the 8,784
-        hours of 2016. All are in MW, with demand, plants and storage; none is planning data.
+        hours of 2016. The villages are its rural 20 kV grid, with that year in quarter-hours. All
+        are in MW, with demand and plants; none is planning data.
 
     Returns
     -------
@@ -71,7 +76,7 @@ def bundled_grid(name: str = "scigrid") -> Grid:
     check_choice("The bundled grid", name, list(BUNDLED))
     with _LOADING:
         if name not in _LOADED:
-            _LOADED[name] = _scigrid() if name == "scigrid" else _simbench()
+            _LOADED[name] = _scigrid() if name == "scigrid" else _simbench(name)
         return _LOADED[name]
 
 
@@ -102,24 +107,26 @@ def _scigrid() -> Grid:
     return replace(grid, name=BUNDLED["scigrid"], credit=GRID_CREDIT, scenarios=scenarios)
 
 
-def _simbench() -> Grid:
-    folder = DATA / "simbench"
+def _simbench(name: str) -> Grid:
+    folder = DATA / name
     grid = read_grid(folder / "vertices.csv", folder / "links.csv")
     with np.load(folder / "year.npz") as stored:
         profiles = Profiles(stored["shapes"].T, stored["generation"], stored["demand"])
-    times = np.arange("2016-01-01T00:00", "2017-01-01T00:00", 60, dtype="datetime64[m]")
+    minutes = 366 * 24 * 60 // len(profiles.shapes)
+    times = np.arange("2016-01-01T00:00", "2017-01-01T00:00", minutes, dtype="datetime64[m]")
     hours = [time.replace("T", " ") for time in np.datetime_as_string(times).tolist()]
-    plants, imports = (_units(folder / f"{name}.csv", grid) for name in ("plants", "imports"))
+    plants, imports = (_units(folder / f"{stem}.csv", grid) for stem in ("plants", "imports"))
+    storage = _units(folder / "storage.csv", grid) if name == "villages" else pd.DataFrame()
     # The fleet needs only the profiles that it names.
     used = np.union1d(plants["profile"], imports["profile"])
     plants, imports = (
         units.assign(profile=np.searchsorted(used, units["profile"]) - 1)
         for units in (plants, imports)
     )
-    fleet = Fleet(plants, imports=imports, profiles=profiles.shapes[:, used[1:]] / _PROFILE_STEPS)
+    fleet = Fleet(plants, storage, imports, profiles.shapes[:, used[1:]] / _PROFILE_STEPS)
     label = "A year's generation minus demand"
     year = from_profiles(profiles, label, hours, note=YEAR_NOTE, fleet=fleet)
-    return replace(grid, name=BUNDLED["simbench"], credit=SIMBENCH_CREDIT, scenarios={"year": year})
+    return replace(grid, name=BUNDLED[name], credit=SIMBENCH_CREDIT, scenarios={"year": year})
 
 
 def _units(path: Path, grid: Grid) -> pd.DataFrame:

@@ -77,7 +77,8 @@ def _with_power_moved_up(grid: Grid, stays: Bools) -> Grid:
 
     if stays.all() or not stays.any():
         return grid
-    lines = coo_array((np.ones(len(grid.pairs)), tuple(grid.pairs.T)), shape=(grid.size,) * 2)
+    closed = grid.pairs[~grid.is_open]
+    lines = coo_array((np.ones(len(closed)), tuple(closed.T)), shape=(grid.size,) * 2)
     sources = np.flatnonzero(stays)
     feeder = dijkstra(lines.tocsr(), False, sources, return_predecessors=True, min_only=True)[2]
     feeder = np.where(feeder < 0, np.arange(grid.size), feeder)
@@ -89,11 +90,7 @@ def _moved(scenario: Surplus, feeder: Ints) -> Surplus:
     def summed(power: Floats | None) -> Any:
         return None if power is None else sum_by(power, feeder, len(feeder))
 
-    fleet, profiles = scenario.fleet, scenario.profiles
-    if fleet:
-        tables = fleet.tables.items()
-        units = {name: t.assign(substation=feeder[t["substation"]]) for name, t in tables}
-        fleet = replace(fleet, **units)
+    fleet, profiles = scenario.fleet and scenario.fleet.moved(feeder), scenario.profiles
     if profiles:
         profiles = Profiles(profiles.shapes, summed(profiles.generation), summed(profiles.demand))
     generation, demand = summed(scenario.generation), summed(scenario.demand)

@@ -28,7 +28,7 @@ COLUMNS: dict[str, dict[str, Any]] = {
         "inflow_mw": 0.0,
         "profile": CONSTANT,
     },
-    "imports": {"substation": -1, "mw": 0.0, "is_slack": False, "profile": CONSTANT},
+    "imports": {"substation": -1, "mw": 0.0, "is_slack": False, "profile": CONSTANT, "link_to": -1},
 }
 
 
@@ -50,7 +50,8 @@ class Fleet:
     imports : pandas.DataFrame, optional
         Connections to other grids, and load shedding. `mw` times the profile is what is scheduled
         to come in, and one that `is_slack` takes the power flow's mismatch as well. They count
-        for neither self-supply nor a zone that is cut off.
+        for neither self-supply nor a zone that is cut off. With `link_to`, a row is instead the
+        schedule of the DC link to that substation: what it gives to this end.
     profiles : array, optional
         Shape (time steps, profiles).
 
@@ -116,10 +117,13 @@ class Fleet:
 
     def of_substations(self, keep: Bools) -> "Fleet":
         """The units at the substations that the mask keeps."""
-        position = np.cumsum(keep) - 1
-        kept = {name: table[keep[table["substation"]]] for name, table in self.tables.items()}
-        moved = {name: t.assign(substation=position[t["substation"]]) for name, t in kept.items()}
-        return replace(self, **moved)
+        return self.moved(np.where(keep, np.cumsum(keep) - 1, -1))
+
+    def moved(self, target: Ints) -> "Fleet":
+        """Each substation's units at its `target`, or left out if that is −1."""
+        tables = {n: t.assign(substation=target[t["substation"]]) for n, t in self.tables.items()}
+        tables["imports"]["link_to"] = np.append(target, -1)[self.imports["link_to"]]
+        return replace(self, **{name: t[t["substation"] >= 0] for name, t in tables.items()})
 
     def scaled(self, factors: Mapping[str, float]) -> "Fleet":
         """With technologies and `storage` multiplied, and no import scheduled."""
@@ -142,7 +146,7 @@ class Fleet:
             raise InputError(
                 f"The fleet's profiles have {len(self.profiles)} rows, and the scenario {steps}."
             )
-        if not all(
+        if not self.imports["link_to"].between(-1, size - 1).all() or not all(
             table["substation"].between(0, size - 1).all() for table in self.tables.values()
         ):
             raise InputError(f"Each unit needs a `substation`: a position from 0 to {size - 1}.")

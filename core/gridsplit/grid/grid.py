@@ -21,7 +21,7 @@ TEXT_COLUMNS = ("name", "operator", "voltage", "typ")
 EDGE_MEASURES = ("voltage_kv", "circuits", "length_km", "rating_mw")
 # What power flow needs. A grid made without them has them unknown.
 FLOW_MEASURES = (
-    *("reactance_pu", "shift_degrees", "usable_share"),
+    *("reactance_pu", "shift_degrees", "usable_share", "normally_open", "rating_varies"),
     *("dc_rating_mw", "dc_flow_mw", "dc_forward_share", "dc_backward_share", "dc_efficiency"),
 )
 CIRCUIT_COLUMNS = ("u", "v", "name", "voltage_kv", "circuits", "flow_share")
@@ -50,6 +50,8 @@ class Grid:
         dc_flow_mw what they are set to take in at u for v. They can carry dc_forward_share of
         their rating that way and dc_backward_share the other, and deliver dc_efficiency of it.
         Shares are 1 where NaN. An edge with a DC link and no reactance has no AC circuit.
+        normally_open is 1 behind an open switch: the line carries nothing, but a zone may close it.
+        rating_varies is 1 where the rating is the lowest of several over time.
     credit : str
         Whom maps and exports name as the source.
     synthetic : bool
@@ -65,6 +67,8 @@ class Grid:
     circuits : pandas.DataFrame, optional
         The rows behind each edge: u, v, name, voltage_kv, how many circuits the row stands for,
         and its flow_share of the AC flow (NaN for a DC link). An edge with no row is its own.
+    flows_withheld : str
+        Why no power flow is run, if the files hold something that it would get wrong.
 
     Examples
     --------
@@ -86,6 +90,7 @@ class Grid:
     warnings: tuple[str, ...] = ()
     drawn_layout: bool = False
     circuits: pd.DataFrame | None = field(default=None, repr=False)
+    flows_withheld: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         if missing := [name for name in FLOW_MEASURES if name not in self.edges]:
@@ -115,6 +120,11 @@ class Grid:
     def pairs(self) -> Ints:
         """The lines' ends as row positions in `vertices`, shape (E, 2)."""
         return np.ascontiguousarray(self.edges[["u", "v"]].to_numpy(dtype=np.int64))
+
+    @cached_property
+    def is_open(self) -> Bools:
+        """Which lines are normally open."""
+        return np.asarray(self.edges["normally_open"] == 1)
 
     @cached_property
     def adjacency(self) -> tuple[Ints, Ints, Ints]:
@@ -246,13 +256,18 @@ def build_grid(name: str, vertices: pd.DataFrame, links: pd.DataFrame) -> Grid:
 
     `vertices` needs v_id, lon and lat; `links` needs u and v, as row positions in `vertices`.
     The other columns that `Grid` describes are optional, and a line is one circuit by default.
-    A link's `name`, and its directions, are those of the row as given.
+    A link's `name`, and its directions, are those of the row as given. A normally open line
+    beside a closed one is dropped.
     """
     vertices = vertices.reindex(columns=["v_id", "lon", "lat", *TEXT_COLUMNS])
     for column in ("v_id", *TEXT_COLUMNS):
         vertices[column] = vertices[column].astype("str").fillna("")
     vertices = vertices.astype({"lon": float, "lat": float}).reset_index(drop=True)
-    lines = _from_lower_end(links[links["u"] != links["v"]].reset_index(drop=True))
+    is_open = links.reindex(columns=["normally_open"])["normally_open"].to_numpy() == 1
+    pair = list(np.sort(links[["u", "v"]].to_numpy(), axis=1).T)
+    is_spare = is_open & ~pd.Series(is_open).groupby(pair).transform("all").to_numpy(np.bool_)
+    links = links.assign(normally_open=np.where(is_open, 1.0, np.nan))
+    lines = _from_lower_end(links[(links["u"] != links["v"]) & ~is_spare].reset_index(drop=True))
     return Grid(name, vertices, _merged(lines), circuits=lines[list(CIRCUIT_COLUMNS)])
 
 
@@ -305,6 +320,8 @@ def _merged(lines: pd.DataFrame) -> pd.DataFrame:
             "reactance_pu": 1 / susceptance.where(susceptance != 0),
             "shift_degrees": mean("shift_degrees", lines["flow_share"], 0),
             "usable_share": usable.where(np.isfinite(usable)),
+            "normally_open": parallel["normally_open"].max(),
+            "rating_varies": parallel["rating_varies"].max(),
             "dc_rating_mw": parallel["dc_rating_mw"].sum(min_count=1),
             "dc_flow_mw": parallel["dc_flow_mw"].sum(min_count=1),
         }

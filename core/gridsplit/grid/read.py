@@ -8,10 +8,12 @@ from gridsplit.errors import InputError
 from gridsplit.grid.files.columns import ROLES
 from gridsplit.grid.files.formats.detect import first_foreign, open_tables
 from gridsplit.grid.files.formats.matpower_case import MATPOWER
+from gridsplit.grid.files.formats.powsybl import POWSYBL
 from gridsplit.grid.files.kinds import LINES, SUBSTATIONS, check_chosen_columns, sort_tables
 from gridsplit.grid.files.network import Network
 from gridsplit.grid.files.networks.matpower import read_matpower
 from gridsplit.grid.files.networks.pandapower.read import is_pandapower_bus, read_pandapower
+from gridsplit.grid.files.networks.powsybl import BUSES, read_powsybl_network
 from gridsplit.grid.files.networks.pypsa.components import is_optional, is_wanted
 from gridsplit.grid.files.networks.pypsa.read import read_pypsa
 from gridsplit.grid.files.networks.simbench import is_simbench_node, read_simbench
@@ -38,6 +40,7 @@ __all__ = [
     "read_grid_with_report",
     "read_power",
     "read_surplus",
+    "unusable_power",
 ]
 
 DETECT = ReadOptions()
@@ -58,7 +61,7 @@ class TableReport:
 
 
 def read_grid(*sources: Source, options: ReadOptions = DETECT) -> Grid:
-    """Read a grid from tables, map layers, or a PyPSA, MATPOWER or pandapower network.
+    """Read a grid from tables, map layers, or a network file such as PyPSA's or PSS/E's.
 
     Parameters
     ----------
@@ -129,7 +132,8 @@ def read_grid_with_report(
         names = some_of([table.name for table in unknown])
         notes.append(f"Not used, because the columns were not recognised: {names}.")
     # PyPSA's own tables come last, so that a long list still shows what the user added.
-    unused = [table.name for table in rest if table not in unknown and not table.fault] + skipped
+    unused = [t.name for t in rest if t not in unknown and not t.fault and t.tool != POWSYBL]
+    unused += skipped
     if unused:
         notes.append(f"Not used: {some_of(unused, most=30)}.")
     warnings = [*(text for table in tables for text in table.warnings), *network.warnings]
@@ -140,9 +144,20 @@ def read_grid_with_report(
         and re.fullmatch(f"({LINES.pattern})e?s?", table.stem.lower())
         and table.size
     ]
-    grid = replace(grid, notes=tuple(dict.fromkeys(notes)), warnings=tuple(dict.fromkeys(warnings)))
+    grid = replace(
+        grid,
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=tuple(dict.fromkeys(warnings)),
+        flows_withheld=next((text for text in warnings if "flows-withheld" in codes_in(text)), ""),
+    )
     reports = read | dict.fromkeys(unknown, "not recognised")
     return grid, [_report(table, holds) for table, holds in reports.items()]
+
+
+def unusable_power(grid: Grid) -> str:
+    """Why a grid that was just read has no scenario, although its files hold power; else ""."""
+    causes = (text for text in grid.warnings if "power-unread" in codes_in(text))
+    return "" if grid.scenarios else next(causes, "")
 
 
 def read_surplus(source: Source, grid: Grid, options: ReadOptions = DETECT) -> Surplus:
@@ -226,7 +241,8 @@ def _read_network(tables: Sequence[Table]) -> tuple[Network, list[Table]]:
     buses = [
         table
         for table in tables
-        if (table.stem, table.tool) == ("bus", MATPOWER) or is_pandapower_bus(table)
+        if (table.stem, table.tool) in (("bus", MATPOWER), (BUSES, POWSYBL))
+        or is_pandapower_bus(table)
     ]
     pypsa = [table for table in tables if table.stem.lower() == "buses"]
     if len(buses + pypsa) > 1:
@@ -243,7 +259,8 @@ def _read_network(tables: Sequence[Table]) -> tuple[Network, list[Table]]:
         found = sort_tables(tables)
         return read_network(found), found.others
     own = {table.stem: table for table in tables if table.tool == buses[0].tool}
-    network = read_matpower(own) if buses[0].tool == MATPOWER else read_pandapower(own)
+    readers = {MATPOWER: read_matpower, POWSYBL: read_powsybl_network}
+    network = readers.get(buses[0].tool, read_pandapower)(own)
     return network, [table for table in tables if not table.tool and not table.used]
 
 

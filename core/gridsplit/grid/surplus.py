@@ -20,8 +20,8 @@ from gridsplit.words import listed
 PAPER_MEAN = 0.49
 SCALABLE = (*TECHNOLOGIES, "storage", "demand")
 _LARGEST_FACTOR = 1000
-# Tables that round each figure to 0.01 MW still agree to within this.
-_ROUNDING_MW = 0.02
+# Rounded tables agree to within this share of their largest figure, and never worse than 0.02 MW.
+_ROUNDING, _MOST_ROUNDING_MW = 1e-3, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -290,9 +290,11 @@ def _hourly(name: str, given: ArrayLike) -> Floats:
 def _is_difference(values: Floats, generation: Floats, demand: Floats) -> bool:
     if not values.shape == generation.shape == demand.shape:
         return False
+    largest = max(generation.max(), -generation.min(), demand.max())
+    rounding = min(_ROUNDING * largest, _MOST_ROUNDING_MW)
     # In blocks, so that a year needs no fourth table.
     blocks = (slice(start, start + 256) for start in range(0, len(values), 256))
-    return all(np.abs(generation[b] - demand[b] - values[b]).max() <= _ROUNDING_MW for b in blocks)
+    return all(np.abs(generation[b] - demand[b] - values[b]).max() <= rounding for b in blocks)
 
 
 def random_surplus(size: int, seed: int = 0) -> Surplus:

@@ -28,7 +28,7 @@ class Assessment:
     substations, lines : pandas.DataFrame
         In the grid's order: where demand goes unserved; each line's flow, and when it is full.
     switching : pandas.DataFrame
-        The circuits to open, with their flow in normal operation.
+        The circuits to open, with their flow in normal operation, and the open ones to close.
     single_points_of_failure, remedies : pandas.DataFrame
         By zone: the worst first, and the best first.
 

@@ -28,12 +28,14 @@ from gridsplit.power.islands.sampling import Sample
 from gridsplit.power.network import network_of
 
 # Part of every stored check's key. Raise it when the same input gets other figures.
-_METHOD = 1
+_METHOD = 2
 _NO_DEMAND = N_("Alone needs generation and demand apart, and only the surplus is known.")
 _AS_GIVEN = N_(
     "Alone is with generation as given: the data names no plants, so none can be started or turned "
     "up, and there is no storage."
 )
+_NO_OVERLOADS = N_("Overloads are not counted, since they depend on ratings that vary in time.")
+_NO_ALONE = N_("Alone is not worked out, since it depends on ratings that vary in time.")
 _UNKNOWN = (
     *("self_supply_alone", "self_supply_uncut", "unserved_mwh", "unserved_for_lack_of_plant_mwh"),
     *("unserved_uncut_mwh", "unserved_uncut_for_lack_of_plant_mwh"),
@@ -71,7 +73,12 @@ def check_zones(
         raise InputError("The check needs a partition with every substation in exactly one zone.")
     loading, network = line_loading(grid, surplus), network_of(grid)
     cut = labels[grid.pairs[:, 0]] != labels[grid.pairs[:, 1]]
-    has_ratings = np.isfinite(loading.peak_share).any()
+    # While a rating that varies is ample even at its lowest, no figure depends on it.
+    in_doubt = (network.limit_varies & (loading.ac_peak_mw > network.ac_limit_mw)).any()
+    has_ratings = (
+        not in_doubt
+        and np.isfinite([*loading.peak_share, *network.ac_limit_mw[network.limit_varies]]).any()
+    )
     totals: dict[str, Any] = dict.fromkeys(_UNKNOWN) | {
         "border_mw": float(loading.mean_mw[cut].sum()),
         "overloaded_lines": int(loading.overloaded.sum()) if has_ratings else None,
@@ -82,8 +89,8 @@ def check_zones(
 
     def normal_operation(alone: tables.Zones, *notes: str) -> Assessment:
         lines = tables.line_table(grid, surplus, labels, loading, alone)
-        switching = tables.switching_table(grid, lines, loading)
-        notes = (*loading.notes, *filter(None, notes))
+        switching = tables.switching_table(grid, network, lines, loading)
+        notes = (*loading.notes, *filter(None, (*notes, _NO_OVERLOADS if in_doubt else "")))
         return Assessment(totals, notes, True, lines=lines, switching=switching)
 
     if surplus.demand is None:
@@ -95,6 +102,8 @@ def check_zones(
         alone = run(
             {z: partial(check_alone, network, sample, labels == z, plants[z]) for z in used}
         )
+        if network.limit_varies[tables.hours_limiting(grid, alone) > 0].any():
+            return normal_operation({}, _NO_ALONE)
         by_zone = tables.zone_table(sample, alone, zones)
         demand, unserved = (float(by_zone[name].sum()) for name in ("demand_mwh", "unserved_mwh"))
         solved = alone[used[0]].rows if sample.is_whole else np.isin(sample.day, sample.days)
@@ -122,8 +131,8 @@ def check_zones(
         work: dict[Any, Callable[[], Any]] = {
             "uncut": partial(unserved_alone, network, sample, labels >= 0)
         }
-        if loading.overloaded.any():
-            work["redispatch"] = partial(redispatch, network, sample)
+        if loading.overloaded.any() and has_ratings:
+            work["redispatch"] = partial(redispatch, network, sample, loading.excess_mw)
         short = [zone for zone in used if alone[zone].unserved_mwh]
         work |= {("help", z): partial(remedies_for, alone[z], labels, is_allowed) for z in short}
         work |= {z: partial(list, single_points_of_failure(alone[z], is_single)) for z in used}
@@ -133,6 +142,8 @@ def check_zones(
         "unserved_uncut_mwh": sum(done["uncut"]),
         "unserved_uncut_for_lack_of_plant_mwh": done["uncut"][0],
     }
+    if done["uncut"][1] and network.limit_varies.any():
+        totals |= dict.fromkeys(("self_supply_uncut", "unserved_uncut_mwh"))
     lines = found.lines
     if moved := done.get("redispatch"):
         totals |= {"redispatch_mwh": moved.moved_mwh}

@@ -34,16 +34,20 @@ _KNOWN: "WeakKeyDictionary[Surplus, WeakKeyDictionary[Grid, Loading]]" = WeakKey
 class Loading:
     """Each line over all time steps, whatever the zones: the mean and the peak size of its flow.
 
-    The AC circuits' part is given apart. `peak_share` is its peak over its limit, NaN where that
-    is unknown, and `peak_row` is when.
+    The AC circuits' and the DC links' parts are given apart. `peak_share` is the AC peak over its
+    limit, NaN where that is unknown, and `peak_row` is when. `excess_mw` is by time step: the flow
+    over the limits, and the demand that is not covered.
     """
 
     mean_mw: Floats
     peak_mw: Floats
     ac_mean_mw: Floats
     ac_peak_mw: Floats
+    dc_mean_mw: Floats
+    dc_peak_mw: Floats
     peak_share: Floats
     peak_row: Ints
+    excess_mw: Floats
     uncovered_mwh: float
     notes: tuple[str, ...]
 
@@ -68,9 +72,14 @@ def flow_refusal(grid: Grid, surplus: Surplus) -> str | None:
 
 def line_flows(grid: Grid, surplus: Surplus, rows: Sequence[int]) -> Floats:
     """MW from each line's end u to its end v in the chosen time steps, shape (steps, E)."""
+    return np.add(*ac_and_dc_flows(grid, surplus, rows))
+
+
+def ac_and_dc_flows(grid: Grid, surplus: Surplus, rows: Sequence[int]) -> tuple[Floats, Floats]:
+    """The two parts of `line_flows`."""
     network = _checked_network(grid, surplus)
-    injected = schedule_of(network, surplus, np.asarray(rows)).injected
-    return flow_solver(network, slacks_of(surplus))(injected) + network.dc_flow_mw
+    schedule = schedule_of(network, surplus, np.asarray(rows))
+    return flow_solver(network, slacks_of(surplus))(schedule.injected), schedule.link_flows
 
 
 def line_loading(grid: Grid, surplus: Surplus) -> Loading:
@@ -118,20 +127,20 @@ def _checked_network(grid: Grid, surplus: Surplus) -> Network:
 
 def _loading(network: Network, surplus: Surplus) -> Loading:
     solve = flow_solver(network, slacks_of(surplus))
-    total, peak, ac_total, ac_peak = np.zeros((4, len(network.pairs)))
+    # Each in all, on AC circuits and on DC links.
+    totals, peaks = np.zeros((2, 3, len(network.pairs)))
     peak_row = np.zeros(len(network.pairs), dtype=np.int64)
+    excess = np.zeros(len(surplus.hours))
     made = mismatch = uncovered = 0.0
     for rows in blocks_of(surplus):
         schedule, hours = schedule_of(network, surplus, rows), surplus.durations[rows]
-        flows = solve(schedule.injected)
-        ac_sizes, sizes = np.abs(flows), np.abs(flows + network.dc_flow_mw)
-        peak_row = np.where(ac_sizes.max(axis=0) > ac_peak, rows[ac_sizes.argmax(axis=0)], peak_row)
-        ac_peak, peak = (
-            np.maximum(ac_peak, ac_sizes.max(axis=0)),
-            np.maximum(peak, sizes.max(axis=0)),
-        )
-        ac_total += hours @ ac_sizes
-        total += hours @ sizes
+        ac, dc = solve(schedule.injected), schedule.link_flows
+        sizes = np.abs([ac + dc, ac, dc])
+        highest = sizes.max(axis=1)
+        peak_row = np.where(highest[1] > peaks[1], rows[sizes[1].argmax(axis=0)], peak_row)
+        totals, peaks = totals + hours @ sizes, np.maximum(peaks, highest)
+        over = (sizes[1] - FULL * network.ac_limit_mw).clip(min=0)
+        excess[rows] = over.sum(axis=1) + schedule.uncovered.sum(axis=1)
         made += float(hours @ np.abs(schedule.generation).sum(axis=1))
         mismatch += float(hours @ schedule.adjusted)
         uncovered += float(hours @ schedule.uncovered.sum(axis=1))
@@ -148,6 +157,6 @@ def _loading(network: Network, surplus: Surplus) -> Loading:
             "leave out evenly."
         )
         notes += (Message("uncovered", wording, energy=Digits(energy(uncovered))),)
-    hours_in_all = surplus.durations.sum()
-    sizes_by_line = total / hours_in_all, peak, ac_total / hours_in_all, ac_peak
-    return Loading(*sizes_by_line, network.loading(ac_peak), peak_row, uncovered, notes)
+    (mean, ac_mean, dc_mean), (peak, ac_peak, dc_peak) = totals / surplus.durations.sum(), peaks
+    by_line = mean, peak, ac_mean, ac_peak, dc_mean, dc_peak
+    return Loading(*by_line, network.loading(ac_peak), peak_row, excess, uncovered, notes)

@@ -17,6 +17,7 @@ from gridsplit.power.islands.alone import Alone
 from gridsplit.power.islands.failures import Failure
 from gridsplit.power.islands.remedies import LEAST_VALUE, Remedy
 from gridsplit.power.islands.sampling import Sample
+from gridsplit.power.network import Network
 
 # By zone, counted from 0. An empty zone has no entry.
 Zones = Mapping[int, Alone]
@@ -30,13 +31,18 @@ def line_ends(grid: Grid) -> pd.DataFrame:
     return pd.DataFrame(ends, dtype=text)
 
 
-def line_table(
-    grid: Grid, surplus: Surplus, labels: Ints, loading: Loading, zones: Zones
-) -> pd.DataFrame:
+def hours_limiting(grid: Grid, zones: Zones) -> Floats:
+    """For how long each line's rating holds back the demand served."""
     full = np.zeros(len(grid.pairs))
     for alone in zones.values():
         inside = alone.keep[grid.pairs].all(axis=1)
         full[inside] = alone.system.weights @ (alone.operation.line_value > LEAST_VALUE)
+    return full
+
+
+def line_table(
+    grid: Grid, surplus: Surplus, labels: Ints, loading: Loading, zones: Zones
+) -> pd.DataFrame:
     return line_ends(grid).assign(
         from_zone=labels[grid.pairs[:, 0]] + 1,
         to_zone=labels[grid.pairs[:, 1]] + 1,
@@ -46,14 +52,22 @@ def line_table(
         peak_flow_mw=loading.peak_mw,
         peak_loading=loading.peak_share,
         peak_time=[surplus.hours[row] for row in loading.peak_row.tolist()],
-        hours_limiting_alone=full,
+        hours_limiting_alone=hours_limiting(grid, zones),
     )
 
 
-def switching_table(grid: Grid, lines: pd.DataFrame, loading: Loading) -> pd.DataFrame:
-    """A row for each circuit on a cut line. Those that the data gives as one row share evenly."""
+def switching_table(
+    grid: Grid, network: Network, lines: pd.DataFrame, loading: Loading
+) -> pd.DataFrame:
+    """A row for each circuit to open, then for each normally open one to close.
+
+    Circuits that the data gives as one row share evenly.
+    """
     edges = grid.edges.reset_index(drop=True).assign(line=lambda table: table.index)
-    cut = edges[lines["from_zone"] != lines["to_zone"]]
+    is_inside = (lines["from_zone"] == lines["to_zone"]).to_numpy()
+    is_switched = ~is_inside & ~grid.is_open
+    is_switched[is_inside] = network.with_lines(is_inside).to_close()
+    cut = edges[is_switched]
     known = cut[:0].reindex(columns=CIRCUIT_COLUMNS) if grid.circuits is None else grid.circuits
     known = known.merge(cut[["u", "v", "line"]])
     whole = cut[~cut["line"].isin(known["line"])].assign(name="", flow_share=1.0)
@@ -63,8 +77,11 @@ def switching_table(grid: Grid, lines: pd.DataFrame, loading: Loading) -> pd.Dat
     rows, line = rows.iloc[each], rows["line"].to_numpy(np.int64)[each]
     is_link = rows["flow_share"].isna().to_numpy()
     links = np.bincount(line[is_link], minlength=len(edges))[line].clip(min=1)
-    set_point = edges["dc_flow_mw"].fillna(0).abs().to_numpy()[line] / links
     share = rows["flow_share"].abs().to_numpy(float) / count[each]
+
+    def per_circuit(ac: Floats, dc: Floats) -> Floats:
+        return np.asarray(np.where(is_link, dc[line] / links, share * ac[line]))
+
     ends = ["from", "to", "from_id", "to_id", "from_zone", "to_zone"]
     table = (
         lines[ends]
@@ -72,11 +89,12 @@ def switching_table(grid: Grid, lines: pd.DataFrame, loading: Loading) -> pd.Dat
         .assign(
             name=rows["name"].astype("str").to_numpy(),
             voltage_kv=rows["voltage_kv"].to_numpy(float),
-            mean_flow_mw=np.where(is_link, set_point, share * loading.ac_mean_mw[line]),
-            peak_flow_mw=np.where(is_link, set_point, share * loading.ac_peak_mw[line]),
+            mean_flow_mw=per_circuit(loading.ac_mean_mw, loading.dc_mean_mw),
+            peak_flow_mw=per_circuit(loading.ac_peak_mw, loading.dc_peak_mw),
+            action=np.where(is_inside[line], "close", "open"),
         )
     )
-    return table.sort_values("mean_flow_mw", ascending=False, kind="stable", ignore_index=True)
+    return table.sort_values(["action", "mean_flow_mw"], ascending=False, ignore_index=True)
 
 
 def zone_table(sample: Sample, zones: Zones, count: int) -> pd.DataFrame:

@@ -37,6 +37,14 @@ def _day(_: Credentials) -> list[Task]:
     return [Task(problem, solver, 2.0) for solver in OPENING_SOLVERS]
 
 
+def _villages(_: Credentials) -> list[Task]:
+    grid = bundled_grid("villages")
+    problem = Problem(
+        grid, grid.scenarios["year"], zones=4, gamma=1.0, threshold=None, connected=True
+    )
+    return [Task(problem, "native", 2.0)]
+
+
 def _windy_hour(_: Credentials) -> list[Task]:
     grid = bundled_grid()
     day = grid.scenarios["renewables"]
@@ -60,6 +68,12 @@ EXAMPLES = {
         "Germany on one winter's day, in four zones. Set γ to 0 and solve again: fewer lines are "
         "cut, and the weakest zone falls far short.",
         _day,
+    ),
+    "villages": Example(
+        "Could these villages run on their own?",
+        "A rural 20 kV grid with solar roofs, wind and batteries, over a year in quarter-hours. It "
+        "makes more than it uses. Open Zones to see when each part would still go short.",
+        _villages,
     ),
     "paper": Example(
         "The paper's set-up",

@@ -11,6 +11,7 @@ from gridsplit.errors import InputError, SolverError
 from gridsplit.grid.files.columns import ROLES
 from gridsplit.grid.files.options import settings_for
 from gridsplit.grid.read import MissingSurplusError, ReadOptions, Upload, list_columns
+from gridsplit.messages import codes_in
 from pages.parts.common.display import show_error
 
 _MAIN_ROLES = ("id", "surplus", "lon", "lat", "from", "to")
@@ -22,6 +23,7 @@ class UploadForm:
     """`load` raises InputError, having changed nothing, if the files cannot be used.
 
     With a `second` label there are two fields, and `load` gets one file from each.
+    `load_without_power` is offered if `load` finds power that cannot be used.
     """
 
     key: str
@@ -31,6 +33,7 @@ class UploadForm:
     load: Callable[[list[Upload], ReadOptions], None]
     several: bool = False
     second: str = ""
+    load_without_power: Callable[[list[Upload], ReadOptions], None] | None = None
 
     def show(self) -> None:
         for name, label in self._fields().items():
@@ -54,6 +57,10 @@ class UploadForm:
                     key=self._name("zero"),
                     on_click=self._submit,
                     args=(True,),
+                )
+            if self._get("offer_grid"):
+                st.button(
+                    "Load it with synthetic surplus", on_click=self._submit, args=(False, True)
                 )
         if "surplus" in self.roles:
             st.checkbox(
@@ -82,8 +89,8 @@ class UploadForm:
 
     def _load_again(self) -> None:
         """A tick after Load applies at once."""
-        if (missing_as_zero := self._get("loaded")) is not None:
-            self._submit(missing_as_zero)
+        if choices := self._get("loaded"):
+            self._submit(*choices)
 
     def _format_fields(self) -> None:
         first, second = st.columns(2)
@@ -128,13 +135,15 @@ class UploadForm:
                 st.session_state[self._name("columns")] = list(dict.fromkeys(names))
         return list(self._get("columns") or ())
 
-    def _submit(self, missing_as_zero: bool = False) -> None:
+    def _submit(self, missing_as_zero: bool = False, without_power: bool = False) -> None:
         problem = None
+        load = self.load_without_power if without_power and self.load_without_power else self.load
         try:
-            self.load(self._uploads(), replace(self._options(), missing_as_zero=missing_as_zero))
+            load(self._uploads(), replace(self._options(), missing_as_zero=missing_as_zero))
         except (InputError, SolverError) as error:
             problem = error
-        st.session_state[self._name("loaded")] = None if problem else missing_as_zero
+        st.session_state[self._name("loaded")] = not problem and (missing_as_zero, without_power)
+        st.session_state[self._name("offer_grid")] = "power-unread" in codes_in(problem)
         st.session_state[self._name("error")] = problem and str(problem)
         st.session_state[self._name("offer_zero")] = isinstance(problem, MissingSurplusError)
         if problem and settings_for(problem):
@@ -152,7 +161,7 @@ class UploadForm:
         )
 
     def _forget(self) -> None:
-        for name in ("error", "offer_zero", "columns", "loaded"):
+        for name in ("error", "offer_zero", "offer_grid", "columns", "loaded"):
             st.session_state.pop(self._name(name), None)
 
     def _uploads(self) -> list[Upload]:

@@ -177,14 +177,11 @@ def test_substations_with_no_place_go_beside_their_neighbours():
 @pytest.mark.parametrize(
     ("name", "data", "title"),
     [
-        ("case.raw", b"0, 100.00, 33 / PSS(R)E\n", "a PSS/E case"),
-        ("grid.xml", b'<?xml version="1.0"?><rdf:RDF>', "a CIM or CGMES model"),
         ("extract.xml", b'<?xml version="1.0"?><osm version="0.6">', "raw OpenStreetMap data"),
-        ("book.xls", b"\xd0\xcf\x11\xe0", "an old Excel workbook"),
         ("case.mat", b"MATLAB 5.0 MAT-file", "a MATLAB data file"),
         ("net.p", b"\x80\x04", "a Python pickle"),
         ("n.h5", b"\x89HDF\r\n\x1a\nHEAP\0\0\0\0", "an HDF5 file"),
-        ("buses.parquet", b"PAR1", "a Parquet or Arrow table"),
+        ("buses.feather", b"ARROW1", "an Arrow table"),
     ],
 )
 def test_a_format_that_is_not_read_is_named_loose_or_zipped(name, data, title):

@@ -75,6 +75,7 @@ def test_every_way_of_writing_them_gives_the_same_fleet(tables):
         ({"storage": "substation,MW\nA,1"}, "Add a column MWh"),
         ({"availability": "time,solar\n2031-05-20 10:00,40\n2031-05-20 10:30,9"}, "not a share"),
         ({"availability": "time,solar\n2031-05-21 10:00,1\n2031-05-21 10:30,1"}, "same hours"),
+        ({"availability": ""}, "cannot make their full MW at all times"),
     ],
 )
 def test_what_is_unclear_is_refused(tables, message):
@@ -85,7 +86,6 @@ def test_what_is_unclear_is_refused(tables, message):
 @pytest.mark.parametrize(
     ("tables", "warning"),
     [
-        ({"availability": ""}, "full MW at all times"),
         ({"demand": ""}, "No scenario could be made of plants.csv"),
         ({"plants": "where,what\nA,gas"}, "plants.csv is not used"),
         ({"plants": TABLES["plants"] + "\nZ,oil,5,99"}, "('Z'): not in the grid"),

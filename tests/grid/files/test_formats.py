@@ -1,3 +1,4 @@
+import io
 import json
 import sqlite3
 
@@ -6,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+import xlwt
 
 from gridsplit import InputError, read_grid
-from gridsplit.grid.read import ReadOptions, Upload, read_grid_with_report
+from gridsplit.grid.read import ReadOptions, Upload, read_grid_with_report, read_surplus
 from tests.support.grid_files import (
     LINKS,
     VERTICES,
@@ -145,3 +147,39 @@ def test_a_geopackage_view_is_refused(tmp_path):
     database.close()
     with pytest.raises(InputError, match="layer 'some' is a view"):
         read_grid(path)
+
+
+def saved(frame, name, **options):
+    out = io.BytesIO()
+    if name.endswith(".parquet"):
+        frame.to_parquet(out, **options)
+    elif name.endswith(".ods"):
+        frame.to_excel(out, engine="odf", index=False)
+    else:
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("Sheet1")
+        for (row, column), cell in np.ndenumerate(np.vstack([frame.columns, frame.to_numpy()])):
+            sheet.write(row, column, cell)
+        book.save(out)
+    return Upload(name, out.getvalue())
+
+
+@pytest.mark.parametrize("suffix", ["parquet", "ods", "xls"])
+def test_parquet_ods_and_xls_read_like_csv(suffix):
+    nodes = pd.DataFrame({"id": ["007", "NA"], "lon": [9.125, 10], "lat": [50, 51]})
+    lines = pd.DataFrame({"from": ["007"], "to": ["NA"], "rating (kW)": [1234.567]})
+    files = saved(nodes, f"nodes.{suffix}"), saved(lines, f"lines.{suffix}")
+    for grid in (read_grid(*files), read_grid(zipped("grid.zip", *files))):
+        assert (grid.ids, grid.vertices["lon"][0]) == (["007", "NA"], 9.125)
+        assert grid.edges["rating_mw"].tolist() == pytest.approx([1.234567])
+    with pytest.raises(InputError, match=f"nodes.{suffix} is"):
+        read_grid(Upload(files[0].name, files[0].data[:600]), files[1])
+
+
+def test_a_parquet_series_keeps_its_index_of_times():
+    grid = read("id,lon,lat\nA,9,50\nB,10,50", "from,to\nA,B")
+    times = pd.date_range("2024-03-01", periods=3, freq="15min")
+    file = saved(pd.DataFrame({"B": [1.5, 2, 3], "A": [4, 5, 6]}, times), "surplus.parquet")
+    surplus = read_surplus(file, grid)
+    assert (surplus.hours[1], surplus.durations[0]) == ("2024-03-01 00:15", 0.25)
+    assert surplus.values[0].tolist() == [4, 1.5]

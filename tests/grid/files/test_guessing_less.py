@@ -24,7 +24,8 @@ def test_tables_may_name_their_ends_differently():
     with pytest.raises(InputError, match=r"In a\.csv, 'Von' and 'Nach' hold the substations' ids"):
         read_grid(*files)
     options = ReadOptions({"from": ["Von", "OS"], "to": ["Nach", "US"]})
-    assert read_grid(*files, options=options).pairs.tolist() == [[0, 1], [1, 2]]
+    grid = read_grid(*files, options=options)
+    assert grid.pairs[~grid.is_open].tolist() == [[0, 1], [1, 2]]
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ class Assets:
         self._storage: list[dict[str, Any]] = []
         self._imports: list[tuple[int, Hourly]] = []
         self._slacks: list[tuple[int, bool]] = []
-        self._links: Floats | None = None
+        self._links: dict[tuple[int, int], Hourly] = {}
         self._profiles: dict[bytes, int] = {}
 
     @property
@@ -92,11 +92,9 @@ class Assets:
         if bus >= 0:
             self._slacks.append((bus, is_import))
 
-    def add_link_flow(self, bus: int, mw: Hourly) -> None:
-        """What a DC link gives to one of its ends, where that is not its line's constant flow."""
-        if self._links is None:
-            self._links = np.zeros_like(self.demand)
-        self._links[bus] += mw
+    def add_link_flow(self, bus: int, other_end: int, mw: Hourly) -> None:
+        """What a DC link gives to one of its ends. This replaces its line's constant flow."""
+        self._links[bus, other_end] = self._links.get((bus, other_end), 0.0) + mw
 
     def scenarios(self, schedule: str = "") -> dict[str, Surplus]:
         """`schedule` says where `output` is from. Without one, plants run cheapest first."""
@@ -112,8 +110,11 @@ class Assets:
             for bus, is_import in dict.fromkeys(self._slacks)
             if is_import
         ]
-        balanced = Fleet(plants, storage, pd.DataFrame(slacks + imports), self._profile_table())
-        fleet = replace(fleet, imports=pd.DataFrame(slacks))
+        links = [self._import_row(u, mw) | {"link_to": v} for (u, v), mw in self._links.items()]
+        trade = pd.DataFrame(slacks + imports + links)
+        balanced = Fleet(plants, storage, trade, self._profile_table())
+        # A schedule's flows suit no other generation. Without one, they are fixed for all.
+        fleet = replace(balanced, imports=pd.DataFrame(slacks + ([] if schedule else links)))
         is_priced = plants["cost"].nunique() > 1
         order = "cheapest first" if is_priced else "in proportion to what they could make"
         note = schedule or f"The files have no dispatch, so plants run {order}, without storage."
@@ -142,15 +143,15 @@ class Assets:
     ) -> tuple[Floats, list[tuple[int, Hourly]]]:
         """Generation, shape (steps, substations), and the imports that balance each island."""
         grid, imports = self.grid, list(self._imports)
-        island, given = grid.components, np.zeros_like(self.demand)
+        island, given = grid.pieces(~grid.is_open), np.zeros_like(self.demand)
         for bus, mw in imports:
             given[bus] += mw
         if is_scheduled:
-            island, constant = ac_islands(grid), _from_links(grid.edges, grid.size)[:, None]
-            given += constant if self._links is None else self._links
-            if self._links is not None:
-                rest = self._links - constant
-                imports += [(bus, rest[bus]) for bus in np.flatnonzero(rest.any(axis=1)).tolist()]
+            hourly = pd.MultiIndex.from_arrays(grid.pairs.T).isin(list(self._links))
+            island = ac_islands(grid)
+            given += _from_links(grid.edges[~hourly], grid.size)[:, None]
+            for (bus, _), mw in self._links.items():
+                given[bus] += mw
 
         def total(mw: Floats) -> Floats:
             return sum_by(mw, island, island.max() + 1)
@@ -207,8 +208,8 @@ class Assets:
 
 
 def ac_islands(grid: Grid) -> Ints:
-    edges = grid.edges
-    return grid.pieces((edges["dc_rating_mw"].isna() | edges["reactance_pu"].notna()).to_numpy())
+    is_ac = grid.edges["dc_rating_mw"].isna() | grid.edges["reactance_pu"].notna()
+    return grid.pieces(is_ac.to_numpy() & ~grid.is_open)
 
 
 def _reservoirs(storage: pd.DataFrame) -> pd.DataFrame:

@@ -34,6 +34,7 @@ class Network:
 
     `lines` has a row per line in the files, as `build_grid` takes it, with -1 for an unknown end
     and with `left_out`, the reason if there is one. `lost` counts left-out substations by reason.
+    A line's optional `withholds` is a warning from `flows_withheld`, should the line be kept.
     """
 
     substations: pd.DataFrame
@@ -119,6 +120,7 @@ class Network:
         self._warn_of_loss("lines", len(kept), reasons[reasons != ""].value_counts().to_dict())
         if kept.empty:
             self.warnings.append("The grid has no line, so any split of it cuts nothing.")
+        self.warnings += list(kept.reindex(columns=["withholds"])["withholds"].dropna().unique())
         return replace(grid, scenarios=self.scenarios)
 
     def _warn_of_loss(self, things: str, kept: int, lost: dict[str, int]) -> None:
@@ -165,6 +167,12 @@ class Network:
         return replace(grid, vertices=vertices, drawn_layout=drawn)
 
 
+def flows_withheld(cause: str) -> Message:
+    """A warning that also stops every power flow of the grid, since it would be wrong."""
+    wording = "{cause} So flows, and what zones could serve alone, are not worked out."
+    return Message("flows-withheld", wording, cause=cause)
+
+
 def line_rows(
     table: Table, u: Ints, v: Ints, inactive: Bools, **measures: ArrayLike
 ) -> pd.DataFrame:
@@ -177,6 +185,11 @@ def line_rows(
         inactive, None, f"{INACTIVE}, but kept." if table.options.keep_inactive else advice
     )
     inactive = inactive & (not table.options.keep_inactive)
+    table.remark(
+        np.asarray(measures.get("normally_open", False)) & ~inactive,
+        None,
+        "an open switch, so it carries nothing. It may be closed to form a zone.",
+    )
     loose = ((u < 0) | (v < 0)) & ~inactive
     note_dropped(table, loose)
     left_out = np.where(inactive, INACTIVE, np.where(loose, UNCONNECTED, ""))

@@ -14,18 +14,22 @@ from pathlib import Path, PurePosixPath
 from gridsplit.errors import InputError
 from gridsplit.grid.files import limits
 
+_WORKBOOKS = (".xlsx", ".ods", ".xls")
+_OPERATORS = (".raw", ".rawx", ".uct", ".ucte", ".xiidm", ".iidm", ".jiidm")
 TABLE_SUFFIXES = (
     ".csv",
     ".csvdata",
     ".tsv",
-    ".xlsx",
+    *_WORKBOOKS,
+    ".parquet",
     ".geojson",
     ".gpkg",
     ".shp",
     ".graphml",
     ".nc",
+    *_OPERATORS,
 )
-SUFFIXES = (*TABLE_SUFFIXES, ".txt", ".json", ".zip", ".m", ".xml", ".nc4")
+SUFFIXES = (*TABLE_SUFFIXES, ".txt", ".json", ".zip", ".m", ".xml", ".nc4", ".rdf", ".cim")
 SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 ZIP_MARK = b"PK\x03\x04"
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
@@ -139,7 +143,7 @@ class _Gatherer:
             if _CLUTTER.search(path):
                 continue
             read = partial(_read_member, archive, member, f"{path} in {name}")
-            if path.lower().endswith(".xlsx") or (path.lower().endswith(".zip") and not depth):
+            if path.lower().endswith(_WORKBOOKS) or (path.lower().endswith(".zip") and not depth):
                 self.held += member.file_size
                 limits.check_unzipped_size(name, self.held, limits.UNZIPPED_BYTES)
                 self.add(path, read(), PurePosixPath(name).stem, depth + 1)

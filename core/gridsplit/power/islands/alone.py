@@ -12,6 +12,7 @@ import numpy as np
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.grid.grid import pieces_of
 from gridsplit.power.flow import blocks_of
+from gridsplit.power.islands.one_store import has_one_store_each, unserved_with_one_store
 from gridsplit.power.islands.operation import best_operation, least_unserved
 from gridsplit.power.islands.programme import Operation
 from gridsplit.power.islands.sampling import Sample
@@ -56,7 +57,9 @@ class Alone:
     def unserved(self) -> Floats:
         """MW in every time step; outside `rows`, for lack of plant only."""
         series = self.plant.unserved.copy()
-        series[self.rows] = self.operation.unserved.sum(axis=1)
+        # A day that is solved by itself cannot draw on what was stored the day before.
+        if self.lack_of_lines_mwh or len(self.rows) == len(series):
+            series[self.rows] = self.operation.unserved.sum(axis=1)
         return np.where(series > ROUNDING * self.plant.demand, series, 0.0)
 
 
@@ -65,8 +68,9 @@ def check_plants(network: Network, sample: Sample, labels: Ints, zones: int) -> 
     ends, surplus = labels[network.pairs], sample.surplus
     piece = pieces_of(network.size, network.pairs[ends[:, 0] == ends[:, 1]])
     zone_of = labels[np.unique(piece, return_index=True)[1]]
+    digits = 9 if sample.is_whole else 2
     merged = joined(
-        [System.of(network, surplus, rows).merged(piece) for rows in blocks_of(surplus)]
+        [System.of(network, surplus, rows).merged(piece, digits) for rows in blocks_of(surplus)]
     )
     checks = []
     for zone in range(zones):
@@ -74,9 +78,16 @@ def check_plants(network: Network, sample: Sample, labels: Ints, zones: int) -> 
         demand = merged.demand[:, own].sum(axis=1)
         unserved = np.zeros_like(demand)
         if own.any():
-            unserved = best_operation(merged.part(own), evenly=True).unserved.sum(axis=1)
+            unserved = _unserved(merged.part(own), sample).sum(axis=1)
         checks.append(PlantCheck(demand, unserved, merged.available[:, own].sum(axis=1) - demand))
     return checks
+
+
+def _unserved(merged: System, sample: Sample) -> Floats:
+    """Sharing a shortfall evenly over a year with storage would take minutes."""
+    if not sample.is_whole and has_one_store_each(merged):
+        return unserved_with_one_store(merged)
+    return best_operation(merged, evenly=True).unserved
 
 
 def check_alone(network: Network, sample: Sample, keep: Bools, plant: PlantCheck) -> Alone:

@@ -11,6 +11,7 @@ import numpy as np
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.grid.fleet import sum_by
 from gridsplit.power.flow import flow_solver
+from gridsplit.power.islands.one_store import has_one_store_each, unserved_with_one_store
 from gridsplit.power.islands.programme import Operation, solve_programme
 from gridsplit.power.islands.system import System
 
@@ -44,10 +45,31 @@ def best_operation(system: System, *, evenly: bool = False) -> Operation:
 
 def least_unserved(system: System) -> float:
     """MWh. Faster than `best_operation`, since it takes no heed of costs."""
+    if _has_ample_lines(system):
+        system = system.merged(system.network.ac_islands)
+    if has_one_store_each(system):
+        return float(system.weights @ unserved_with_one_store(system).sum(axis=1))
     plants = system.plants.copy()
     plants["cost"] = 0
     found = best_operation(replace(system, plants=plants))
     return float(system.weights @ found.unserved.sum(axis=1))
+
+
+def _has_ample_lines(system: System) -> bool:
+    """Whether the grid is radial, and no line can be full.
+
+    A line then carries no more than one side can give and the other can take.
+    """
+    network, at = system.network, system.storage["substation"]
+    is_radial = network.is_ac.sum() == network.size - len(network.references)
+    if network.has_link.any() or not is_radial:
+        return False
+    give = system.by_substation() + np.bincount(at, system.storage["mw"], network.size)
+    take = system.demand + np.bincount(at, system.storage["charge_mw"], network.size)
+    far_give, far_take = (np.abs(flow_solver(network)(power)) for power in (give, take))
+    inward = np.minimum(far_give, take.sum(axis=1)[:, None] - far_take)
+    outward = np.minimum(far_take, give.sum(axis=1)[:, None] - far_give)
+    return bool((np.maximum(inward, outward) <= network.ac_limit_mw).all())
 
 
 def _merit_order(system: System) -> tuple[Operation, Bools]:

@@ -16,7 +16,7 @@ from gridsplit.power.islands.system import System
 from gridsplit.power.network import Network
 from gridsplit.power.schedule import schedule_of, slacks_of
 
-_COST_OF_A_CHANGE = 1e-4
+_COST_OF_A_CHANGE, _ROUNDING = 1e-4, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +28,15 @@ class Redispatch:
     peak_share: Floats
 
 
-def redispatch(network: Network, sample: Sample) -> Redispatch:
-    system, rows = sample.system(network)
+def redispatch(network: Network, sample: Sample, excess_mw: Floats) -> Redispatch:
+    """`excess_mw` is by how much the schedule fails in each time step."""
+    system, rows = sample.by_size(network, excess_mw)
     schedule, slacks = schedule_of(network, sample.surplus, rows), slacks_of(sample.surplus)
-    # Trade stays as scheduled. What the schedule takes from storage is for the plants to cover.
+    # Trade stays as scheduled, and so does storage if the schedule runs it.
+    stored = schedule.generation - schedule.generation.clip(0, system.by_substation())
+    if np.abs(stored).sum() > _ROUNDING * system.demand.sum() and len(system.storage):
+        system = replace(system.without_storage(), demand=system.demand - stored.clip(max=0))
+        system = system.with_plants(stored.clip(min=0))
     system = replace(system, demand=system.demand - schedule.imports.clip(max=0))
     system = system.with_plants(schedule.imports.clip(min=0))
     made_before = schedule.generation.clip(min=0) + schedule.imports.clip(min=0)

@@ -53,9 +53,9 @@ def _reinforcements(alone: Alone) -> Iterator[Remedy]:
     before = float(zone.weights @ operation.unserved.sum(axis=1))
 
     def gain(changed: System) -> float:
-        return before - least_unserved(
-            changed.at(short_periods if len(changed.storage) else is_short)
-        )
+        after = least_unserved(changed.at(short_periods if len(changed.storage) else is_short))
+        # Sample days tell what share of the shortfall goes, better than how large it is.
+        return (1 - after / before) * alone.unserved_mwh if before else 0.0
 
     network, lines = zone.network, np.flatnonzero(alone.keep[alone.whole.network.pairs].all(axis=1))
     ac_limit = np.where(network.is_ac, network.ac_limit_mw, 0)

@@ -57,6 +57,22 @@ class Sample:
         stretch = np.where(is_typical, others / system.durations[is_typical].sum(), 1)
         return replace(system, weights=system.durations * stretch, periods=self.day[rows]), rows
 
+    def by_size(self, network: Network, mw: Floats) -> tuple[System, Ints]:
+        """As `system`, for a figure that grows with `mw` and is 0 without it.
+
+        Systematic sampling of days, with probability proportional to size.
+        """
+        sizes = np.bincount(self.day, mw * self.surplus.durations)
+        if self.is_whole or not sizes.any():
+            return self.system(network)
+        stride = sizes.sum() / len(self.days)
+        marks = (np.arange(len(self.days)) + 0.5) * stride
+        hits = np.bincount(np.searchsorted(sizes.cumsum(), marks), minlength=len(sizes))
+        rows = np.flatnonzero(hits[self.day])
+        system, day = System.of(network, self.surplus, rows), self.day[rows]
+        weights = system.durations * hits[day] * stride / sizes[day]
+        return replace(system, weights=weights, periods=day), rows
+
     def names(self, days: Ints | list[int]) -> list[str]:
         """Each day by the name of its first step."""
         starts = np.searchsorted(self.day, days).tolist()

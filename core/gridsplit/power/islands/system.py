@@ -76,13 +76,16 @@ class System:
     def without_storage(self) -> "System":
         return replace(self, storage=self.storage[:0], inflow=self.inflow[:, :0])
 
-    def merged(self, piece: Ints) -> "System":
-        """With unlimited lines: each piece is one substation with one plant."""
+    def merged(self, piece: Ints, digits: int = 9) -> "System":
+        """With unlimited lines: each piece is one substation with one plant.
+
+        Storage units whose proportions agree to so many `digits` act as one.
+        """
         count, lines = int(piece.max()) + 1, np.zeros(len(self.network.pairs), dtype=np.bool_)
         moved = self._moved(piece, replace(self.network.with_lines(lines), size=count))
         plants = np.zeros(count, PLANT)
         plants["substation"] = np.arange(count)
-        return replace(moved._pooled(), plants=plants, available=moved.by_substation())
+        return replace(moved._pooled(digits), plants=plants, available=moved.by_substation())
 
     def by_substation(self, power: Floats | None = None) -> Floats:
         """The plants' power, by default what is available, shape (steps, N)."""
@@ -105,12 +108,11 @@ class System:
             inflow=self.inflow[:, stores],
         )
 
-    def _pooled(self) -> "System":
-        """Storage units that differ only in size act as one."""
+    def _pooled(self, digits: int) -> "System":
         sizes, units = ("mw", "mwh", "charge_mw", "inflow_mw"), self.storage
         kinds = [units[name] / (units["mw"] if name in sizes else 1) for name in COLUMNS["storage"]]
         _, first, kind = np.unique(
-            np.column_stack(kinds).round(9), axis=0, return_index=True, return_inverse=True
+            np.column_stack(kinds).round(digits), axis=0, return_index=True, return_inverse=True
         )
         pooled = units[first]
         for name in sizes:

@@ -159,6 +159,7 @@ class StoredGrid(Part):
     credit: Line
     synthetic: bool
     drawn_layout: bool = False
+    flows_withheld: str = ""
     notes: Annotated[Any, listed(str)]
     warnings: Annotated[Any, listed(str)] = ()
     vertices: _Vertices

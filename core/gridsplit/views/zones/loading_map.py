@@ -10,7 +10,7 @@ import pydeck
 from gridsplit.arrays import Bools, Floats
 from gridsplit.language import N_, _
 from gridsplit.language.words import count_of, power
-from gridsplit.power.flow import FULL, line_flows
+from gridsplit.power.flow import FULL, ac_and_dc_flows
 from gridsplit.power.network import network_of
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.colours import OVERLOADED, rgb
@@ -41,8 +41,8 @@ class HourFlow:
     @classmethod
     def of(cls, result: Result, row: int) -> "HourFlow":
         grid = result.problem.grid
-        flows, network = line_flows(grid, result.problem.surplus, [row])[0], network_of(grid)
-        return cls(result, flows, network.loading(flows - network.dc_flow_mw))
+        ac, dc = ac_and_dc_flows(grid, result.problem.surplus, [row])
+        return cls(result, ac[0] + dc[0], network_of(grid).loading(ac[0]))
 
     @property
     def borders(self) -> list[tuple[int, int, float]]:

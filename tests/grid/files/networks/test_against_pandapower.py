@@ -1,10 +1,12 @@
 """Seeded networks with every element that is read, and pandapower's examples, give its flows."""
 
 from collections import Counter
+from itertools import product
 
 import numpy as np
 import pandapower as pp
 import pandapower.networks as examples
+import pandas as pd
 import pytest
 from pandas.core.internals import blocks, managers
 
@@ -122,6 +124,23 @@ def test_a_seeded_network_has_pandapowers_flows(solved, seed):
         ["", 40],
     ]
     assert fleet.storage[["mw", "charge_mw", "mwh"]].to_numpy().tolist() == [[3, 2, 8]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tap_characteristic_tables_count(solved, seed):
+    def tabulated():
+        net, rng, steps = seeded_network(seed), np.random.default_rng(seed), range(-9, 10)
+        table = pd.DataFrame(product(range(3), steps), columns=["id_characteristic", "step"])
+        ranges = {"voltage_ratio": (0.9, 1.1), "angle_deg": (-3, 3)}
+        for side in ("", "_hv", "_mv", "_lv"):
+            ranges |= {f"vk{side}_percent": (10, 12), f"vkr{side}_percent": (0, 0.3 * (not side))}
+        figures = {name: rng.uniform(*ends, len(table)) for name, ends in ranges.items()}
+        net["trafo_characteristic_table"] = table.assign(**figures)
+        for kind, curves in (("trafo", [0, 1]), ("trafo3w", [2])):
+            net[kind]["id_characteristic_table"], net[kind]["tap_dependency_table"] = curves, True
+        return net
+
+    assert_flows_agree(*solved(tabulated), 1e-6)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gridsplit import InputError, read_grid
+from gridsplit.grid.read import unusable_power
 from tests.support.grid_files import assert_same, noted, upload
 
 CASE = """function mpc = valley
@@ -105,10 +106,10 @@ def test_a_case_in_kilowatts_and_ohms_is_scaled_as_it_says():
         "mpc = scale_load(2, mpc);",
     ],
 )
-def test_other_code_is_not_run_and_is_warned_of(code):
+def test_other_code_is_not_run_and_the_power_is_withheld(code):
     grid = case(CASE + code)
-    assert grid.scenarios["dispatch"].demand[0, 1] == 92.5
-    assert any("the code is not run" in warning for warning in grid.warnings)
+    assert not grid.scenarios and "the code is not run" in unusable_power(grid)
+    assert bool(grid.flows_withheld) == ("mpc = " in code)
 
 
 @pytest.mark.parametrize(

@@ -70,10 +70,11 @@ def test_ratings_count_circuits_and_derating(grid):
 
 def test_what_is_switched_off_is_left_out_unless_kept(grid):
     assert "17" not in grid.ids
-    assert frozenset(("11", "15")) not in by_pair(grid, "u")
-    assert noted(grid, "(line), rows 5 and 6: out of service")
+    assert by_pair(grid, "normally_open")[frozenset(("11", "15"))] == 1
+    assert noted(grid, "(line), row 6: out of service") != noted(grid, "(line), row 5: out of")
+    assert noted(grid, ": an open switch")
     kept = read_grid(upload("net.json", TEXT), options=ReadOptions(keep_inactive=True))
-    assert frozenset(("11", "15")) in by_pair(kept, "u")
+    assert kept.edges["circuits"].sum() > grid.edges["circuits"].sum()
 
 
 def test_without_results_the_set_points_give_the_same(grid):

@@ -1,12 +1,14 @@
 """A PyPSA network's plants, storage and links serve what PyPSA's optimiser serves with them."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pypsa
 import pytest
 
 from gridsplit import Problem, assess, read_grid
-from gridsplit.power.flow import line_flows
+from gridsplit.power.flow import line_flows, line_loading
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 STEPS = 4
@@ -60,6 +62,10 @@ def assert_flows_are_pypsas(n, grid, dispatch):
         u, v = (grid.ids.index(bus) for bus in n.lines.loc[name, ["bus1", "bus0"]])
         ours = flows[:, grid.pairs.tolist().index([u, v])]
         assert ours == pytest.approx(-n.lines_t.p0[name].to_numpy(), abs=1e-5)
+    for name in n.links.index.intersection(["dc", "tie"]):
+        ends = [grid.ids.index(bus) for bus in n.links.loc[name, ["bus0", "bus1"]]]
+        ours = flows[:, grid.pairs.tolist().index(ends)]
+        assert ours == pytest.approx(n.links_t.p0[name].to_numpy(), abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -86,7 +92,42 @@ def test_set_points_with_a_link_that_reverses_give_the_linear_power_flow(seed, t
     n.remove("Generator", n.generators.index[n.generators["carrier"] == "load"])
     n.add("Link", "tie", bus0="a", bus1="c", p_nom=50, p_min_pu=-1, p_set=[40, -30, 0, 10])
     n.generators["p_set"] = 20
+    n.links.loc["dc", "p_set"] = 5
     n.generators.loc["d", "control"] = "Slack"
     grid, dispatch = read(n, tmp_path)
     n.lpf()
     assert_flows_are_pypsas(n, grid, dispatch)
+
+
+def test_unsolved_islands_trade_over_their_links():
+    grid = read_grid(Path(__file__).with_name("pypsa_examples") / "ac-dc-meshed.nc")
+    for name in ("dispatch", "available"):
+        loading = line_loading(grid, grid.scenarios[name])
+        assert loading.uncovered_mwh == 0 and loading.dc_peak_mw.max() > 100
+        assert (loading.dc_peak_mw <= grid.edges["dc_rating_mw"].fillna(0) + 1e-6).all()
+
+
+def two_buses():
+    n = pypsa.Network()
+    n.set_snapshots(range(3))
+    n.add("Bus", ["a", "b"], x=[9, 10], y=50, v_nom=220)
+    n.add("Load", "town", bus="b", p_set=[10, 40, 20])
+    return n
+
+
+def test_an_energy_limit_holds(tmp_path):
+    n = two_buses()
+    n.add("Line", "ab", bus0="a", bus1="b", x=10, s_nom=100)
+    n.add("Generator", "g", bus="a", p_nom=50, e_sum_max=55)
+    found = assess(Problem(*read(n, tmp_path), zones=2, threshold=None), [0, 0], complete=False)
+    assert found.totals["unserved_mwh"] == pytest.approx(70 - 55)
+
+
+@pytest.mark.parametrize(("size", "figures"), [(50, [None, None]), (90, [0, 1])])
+def test_figures_that_depend_on_a_varying_rating_are_withheld(size, figures, tmp_path):
+    n = two_buses()
+    n.add("Line", "ab", bus0="a", bus1="b", x=10, s_nom=size, s_max_pu=[0.5, 1, 0.5])
+    n.add("Generator", "g", bus="a", p_nom=50)
+    found = assess(Problem(*read(n, tmp_path), zones=2, threshold=None), [0, 0])
+    assert [found.totals[name] for name in ("overloaded_lines", "self_supply_alone")] == figures
+    assert any("vary in time" in note for note in found.notes) == (size == 50)

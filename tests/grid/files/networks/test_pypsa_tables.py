@@ -51,7 +51,7 @@ def ratings(grid):
         ("name,bus,p_nom,carrier\nR ens,R,4,\nEns,P,5,wind", [5, -70, 0], "shedding"),
         ("name,bus,p_nom,active\na,P,5,WAHR\nb,R,8,FALSCH", [5, -70, 0], "not active"),
         ("name,bus,p_nom (kW)\na,P,5000", [5, -70, 0], ""),
-        ("name,bus,p_nom,e_sum_max\na,P,5,1", [5, -70, 0], "not applied"),
+        ("name,bus,p_nom,e_sum_max\na,P,5,1", [1, -70, 0], "is a reservoir"),
     ],
 )
 def test_what_a_generator_makes_available(generators, expected, note):

@@ -27,7 +27,8 @@ def test_the_tables_open_as_they_are():
     grid = read_grid(zipped("mv.zip", *(upload(f"{s}.csv", text) for s, text in TABLES.items())))
     assert grid.vertices["lon"].tolist() == [11.4, 11.4, 11.45, 11.45]
     ratings, reactances = by_pair(grid, "rating_mw"), by_pair(grid, "reactance_pu")
-    assert set(ratings) == set(map(frozenset, ("HM", "ME", "EF")))
+    assert set(ratings) == set(map(frozenset, ("HM", "ME", "EF", "FM")))
+    assert by_pair(grid, "normally_open")[frozenset("FM")] == grid.is_open.sum() == 1
     assert ratings[frozenset("ME")] == pytest.approx(3**0.5 * 20 * 0.2)
     assert [reactances[frozenset(ends)] for ends in ("HM", "ME")] == pytest.approx(
         [0.1 / 25 * 1.03, 0.5 / 400]

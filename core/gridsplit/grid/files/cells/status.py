@@ -22,6 +22,7 @@ _ON = re.compile(
     r"^(on|in|ok|closed|online|live)$|servi|operat|activ|exist|built|"
     r"commissioned|energi|enabled|connected|inuse|betrieb|bestand"
 )
+_OPEN = ("open", "opened", "normallyopen", "nop", "offen", "geöffnet")
 _SAYS_ON = (
     "active",
     "is_active",
@@ -61,18 +62,28 @@ def read_flags(table: Table, name: str, default: bool) -> Bools:
     return np.where(unclear, default, [bool(answers[cell]) for cell in cells]).astype(np.bool_)
 
 
-def out_of_service(table: Table) -> Bools:
-    """The rows that any column marks as switched off, closed down or not yet built."""
-    off = np.zeros(table.size, dtype=np.bool_)
-    names = (*_SAYS_ON, *_SAYS_OFF, *_LIFECYCLE, *(f"{tag}:power" for tag in _LIFECYCLE), "power")
-    columns = {table.named(name): name for name in names}
-    if (chosen := table.roles.get("status")) is not None:
-        columns.setdefault(chosen, "status")
-    for column, name in columns.items():
-        if column is None:
-            continue
+def open_switches(table: Table) -> Bools:
+    """The lines that are there, but switched open in normal operation."""
+    is_open = read_flags(table, "normally_open", False)
+    for column, name in _status_columns(table).items():
         cells = table.cells(column)
-        verdicts = {cell: _is_off(name, cell) for cell in set(cells)}
+        verdicts = {cell: _is_open(name, cell) for cell in set(cells)}
+        is_open |= np.array([verdicts[cell] for cell in cells], dtype=np.bool_)
+    return is_open
+
+
+def out_of_service(table: Table, *, may_be_open: bool = False) -> Bools:
+    """The rows that any column marks as switched off, closed down or not yet built.
+
+    Where rows `may_be_open`, an open switch is none of these.
+    """
+    off = np.zeros(table.size, dtype=np.bool_)
+    for column, name in _status_columns(table).items():
+        cells = table.cells(column)
+        verdicts = {
+            cell: False if may_be_open and _is_open(name, cell) else _is_off(name, cell)
+            for cell in set(cells)
+        }
         off |= np.array([bool(verdicts[cell]) for cell in cells], dtype=np.bool_)
         # "state" is as often a part of a country, and "power" a number.
         if name not in ("state", "power"):
@@ -92,6 +103,18 @@ def not_there_yet_or_any_more(table: Table) -> Bools:
             years = np.array([parse_number(cell[:4]) for cell in table.cells(column)])
             off |= years > now if name in _FIRST_YEAR else (years > 0) & (years < now)
     return off
+
+
+def _status_columns(table: Table) -> dict[int, str]:
+    names = (*_SAYS_ON, *_SAYS_OFF, *_LIFECYCLE, *(f"{tag}:power" for tag in _LIFECYCLE), "power")
+    columns = {column: name for name in names if (column := table.named(name)) is not None}
+    if (chosen := table.roles.get("status")) is not None:
+        columns.setdefault(chosen, "status")
+    return columns
+
+
+def _is_open(header: str, cell: str) -> bool:
+    return key_of(cell) in _OPEN or (header in ("closed", "cond") and truth(cell) is False)
 
 
 def _is_off(header: str, cell: str) -> bool | None:

@@ -17,12 +17,14 @@ from gridsplit.grid.files.formats.foreign import foreign_format
 from gridsplit.grid.files.formats.matpower_case import IS_CASE, read_matpower_case
 from gridsplit.grid.files.formats.netcdf import read_netcdf
 from gridsplit.grid.files.formats.pandapower_json import is_pandapower, read_pandapower_json
+from gridsplit.grid.files.formats.powsybl import CGMES, powsybl_format, read_powsybl
 from gridsplit.grid.files.options import ReadOptions
 from gridsplit.grid.files.sources import SHAPEFILE_PARTS, SUFFIXES, TABLE_SUFFIXES, ZIP_MARK, File
 from gridsplit.grid.files.table import Table, some_of
 from gridsplit.messages import Message
 
-_ADVICE = "Give CSV, xlsx, map layers, GraphML, or a PyPSA, MATPOWER or pandapower network."
+_ADVICE = "Give tables, map layers, GraphML, or a network such as PyPSA's or a PSS/E case."
+_XLS = b"\xd0\xcf\x11\xe0"
 _NETCDF = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _XML_CODE_PAGE = re.compile(
     rb"""<\?xml[^>]*encoding=["'](iso-8859-(?:[1-9]|1[3-6])|(?:windows-|cp)125[0-8])["']""", re.I
@@ -55,7 +57,7 @@ def open_tables(
                 for table in opener.open(file)
                 if table.header or table.size or table.tool or table.fault
             ]
-            if not found and not file.inside:
+            if not found and not file.inside and file.name not in opener.cgmes:
                 raise InputError(f"{file.name} is empty. Export it again.")
         except InputError as error:
             if (
@@ -69,7 +71,9 @@ def open_tables(
             else:
                 raise
         tables += found
-        skipped += [] if found else [file.name]
+        skipped += [] if found or file.name in opener.cgmes else [file.name]
+    if opener.cgmes:
+        tables += read_powsybl(CGMES, opener.cgmes, options)
     if not tables:
         held = f" among {some_of(skipped)}" if skipped else ""
         raise InputError(f"Found no table{held}. {first_foreign(skipped) or _ADVICE}")
@@ -86,7 +90,7 @@ def _meant_as_data(file: File, options: ReadOptions) -> bool:
         head = file.read()[:4000].replace(b"\0", b"")
     except InputError:
         return False
-    if foreign_format(file.name, head):
+    if foreign_format(file.name, head) or powsybl_format(file.name, head):
         return True
     head = head.lower()
     names = [name for role in options.columns for name in chosen_names(options.columns, role)]
@@ -100,6 +104,8 @@ class _Opener:
         self.by_name = {file.name.lower(): file for file in files}
         self.options = options
         self.text_bytes = self.all_bytes = 0
+        # A CGMES model is several files, which are read together at the end.
+        self.cgmes: dict[str, bytes] = {}
 
     def part_of(self, file: File, suffix: str) -> File | None:
         return self.by_name.get(file.name.lower().removesuffix(file.suffix) + suffix)
@@ -112,7 +118,16 @@ class _Opener:
             return read_netcdf(name, data, options)
         if message := foreign_format(name, data[:2000]):
             raise InputError(message)
-        if data.startswith(ZIP_MARK):
+        if (kind := powsybl_format(name, data[:2000])) == CGMES:
+            self.cgmes[name] = self._count(name, data)
+            return []
+        if kind:
+            return read_powsybl(kind, {name: self._count(name, data)}, options)
+        if data.startswith(b"PAR1"):
+            from gridsplit.grid.files.formats.parquet import read_parquet
+
+            return read_parquet(name, stem, data, options)
+        if data.startswith((ZIP_MARK, _XLS)):
             from gridsplit.grid.files.formats.workbook import read_workbook
 
             return read_workbook(name, stem, self._count(name, data), options)

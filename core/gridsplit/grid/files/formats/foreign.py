@@ -9,17 +9,12 @@ _CASE = "Convert it to a MATPOWER case or a pandapower network."
 _UNPACK = "Unpack it, or pack it as a zip."
 # Name: suffixes, a pattern for the first bytes, and the way out.
 _FORMATS = {
-    "an old Excel workbook": ("xls xlsb", rb"\xd0\xcf\x11\xe0", _SHEET),
-    "an OpenDocument spreadsheet": ("ods", rb"PK.{28}mimetype", _SHEET),
-    "a Parquet or Arrow table": ("parquet geoparquet feather", rb"PAR1|ARROW1", _SHEET),
+    "an Arrow table": ("feather arrow", rb"ARROW1", "Save it as Parquet or CSV."),
     "a Python pickle": ("p pkl pickle", rb"\x80[\x02-\x05]", "Save it as JSON, netCDF or CSV."),
     "a MATLAB data file": ("mat", rb"MATLAB \d", "Save the case as a .m file with savecase."),
     "an HDF5 file": ("h5 hdf5", None, "Save a PyPSA network with export_to_netcdf."),
-    "a PSS/E case": ("raw rawx sav", rb"@!IC|\s*0\s*,\s*100\.0+\s*,[^\n]*/", _CASE),
-    "a UCTE-DEF file": ("uct ucte", rb"##C \d{4}", _CASE),
+    "a binary PSS/E case": ("sav", None, "Save it as a .raw file."),
     "an IEEE Common Data Format case": ("cdf", rb"[^\n]*\nBUS DATA FOLLOWS", _CASE),
-    "a CIM or CGMES model": ("rdf cim", rb".{0,1000}<rdf:RDF", _CASE),
-    "a PowSyBl network": ("xiidm iidm jiidm", rb".{0,200}<iidm:", _CASE),
     "a PowerFactory file": ("pfd dgs", rb"\$\$General", _CASE),
     "a PowerWorld or PSLF case": ("pwb aux epc", None, _CASE),
     "an OpenDSS script": ("dss", None, _CASE),

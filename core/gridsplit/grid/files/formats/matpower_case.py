@@ -18,6 +18,7 @@ from gridsplit.errors import InputError
 from gridsplit.grid.files import limits
 from gridsplit.grid.files.options import ReadOptions
 from gridsplit.grid.files.table import Table, column_table, quoted
+from gridsplit.messages import Message
 
 MATPOWER = "MATPOWER"
 # The leading columns of each matrix, which every version of the format has.
@@ -54,7 +55,7 @@ def read_matpower_case(name: str, text: str, options: ReadOptions) -> list[Table
     matrices: dict[str, Floats] = {}
     names: dict[str, list[str]] = {}
     scalars: dict[str, float] = {}
-    ignored = []
+    ignored: dict[str, int] = {}
     depth = 0
     for line, statement in _statements(text.replace("−", "-")):
         word = statement.split()[0].partition("(")[0]
@@ -66,9 +67,9 @@ def read_matpower_case(name: str, text: str, options: ReadOptions) -> list[Table
             matrices[field] = _matrix(f"{name}, line", line, field, value[1:-1], scalars)
         elif field in _COLUMNS:
             if depth or not _scale(matrices, field, f"{part}={value}", scalars):
-                ignored.append(line)
+                ignored.setdefault(field, line)
         elif field == "mpc" and matrices:
-            ignored.append(line)
+            ignored.setdefault(field, line)
         elif field in _NAMES:
             names[field] = [cell[1:-1].replace("''", "'") for cell in re.findall(_TEXT, value)]
         elif not depth:
@@ -96,10 +97,13 @@ def read_matpower_case(name: str, text: str, options: ReadOptions) -> list[Table
                 columns[key] = np.array(cells, dtype=object)
         tables.append(column_table(f"{name} ({field})", field, columns, options, MATPOWER))
     if ignored:
-        tables[0].warnings.append(
-            f"{name} changes its data by code, from line {ignored[0]}, and the code is not run. "
-            "To apply it, load the case in MATPOWER and save it with savecase."
+        cause = (
+            f"{name} changes its data by code, from line {min(ignored.values())}, and the code is "
+            "not run. To apply it, load the case in MATPOWER and save it with savecase."
         )
+        for table in tables:
+            if table.stem in ignored or "mpc" in ignored:
+                table.warnings.append(Message("code-not-run", "{cause}", cause=cause))
     return tables
 
 

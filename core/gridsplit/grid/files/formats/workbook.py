@@ -1,19 +1,21 @@
-"""Read the sheets of an xlsx workbook."""
+"""Read the sheets of a workbook: xlsx, xls or ods."""
 
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any
 
 import openpyxl
+import pandas as pd
 
 from gridsplit.errors import InputError
 from gridsplit.grid.files import limits
 from gridsplit.grid.files.networks.pypsa.components import is_optional
 from gridsplit.grid.files.options import ReadOptions
-from gridsplit.grid.files.sources import check_member
+from gridsplit.grid.files.sources import ZIP_MARK, check_member
 from gridsplit.grid.files.table import (
     NumberedRow,
     Table,
@@ -33,16 +35,17 @@ def read_workbook(name: str, stem: str, data: bytes, options: ReadOptions) -> li
             return _read_sheets(name, stem, data, options)
     except InputError:
         raise
-    # openpyxl lets a damaged file raise nearly anything.
+    # Either library lets a damaged file raise nearly anything.
     except Exception as error:
         raise InputError(
-            f"{name} is not an xlsx workbook that can be opened. Save it again as xlsx or CSV."
+            f"{name} is not a workbook that can be opened. Save it again as xlsx or CSV."
         ) from error
 
 
 def _read_sheets(name: str, stem: str, data: bytes, options: ReadOptions) -> list[Table]:
-    uncalculated = _inspect(name, data)
-    sheets = _sheets(data, values=True)
+    members = zipfile.ZipFile(io.BytesIO(data)).namelist() if data.startswith(ZIP_MARK) else []
+    uncalculated = bool(members) and _inspect(name, data)
+    sheets = _sheets(data, values=True) if "xl/workbook.xml" in members else _other_sheets(data)
     formulas = _sheets(data, values=False) if uncalculated else [None] * len(sheets)
     is_pypsa = any(sheet.title.lower() == "buses" for sheet in sheets)
     tables = []
@@ -91,6 +94,13 @@ def _sheets(data: bytes, values: bool) -> list[Any]:
         # Some programs declare a size that would cut the sheet short.
         sheet.reset_dimensions()
     return list(book.worksheets)
+
+
+def _other_sheets(data: bytes) -> list[Any]:
+    """Those of an xls or ods workbook, with the two attributes that openpyxl's have."""
+    as_typed: dict[str, Any] = {"header": None, "dtype": object, "na_filter": False}
+    frames = pd.read_excel(io.BytesIO(data), sheet_name=None, engine="calamine", **as_typed)
+    return [SimpleNamespace(title=title, values=each.to_numpy()) for title, each in frames.items()]
 
 
 def _rows(name: str, sheet: Any, formula_sheet: Any) -> Iterator[NumberedRow]:

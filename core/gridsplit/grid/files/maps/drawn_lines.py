@@ -150,4 +150,5 @@ def _between_substations(
     between = pieces.iloc[crossing].assign(u=home[ends[crossing, 0]], v=home[ends[crossing, 1]])
     between[_ADDED] = route[_ADDED].sum(skipna=False)
     between[_WEAKEST] = route[_WEAKEST].min()
+    between["normally_open"] = route["normally_open"].max()
     return between.drop(columns="km"), used

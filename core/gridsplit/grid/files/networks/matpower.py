@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.errors import InputError
 from gridsplit.grid.files.assets import Assets
 from gridsplit.grid.files.cells.ids import IdIndex, read_unique_ids
 from gridsplit.grid.files.cells.technology import is_import
-from gridsplit.grid.files.network import Network, all_lines, line_rows
+from gridsplit.grid.files.network import Network, all_lines, flows_withheld, line_rows
 from gridsplit.grid.files.networks.elements import (
     BOUNDLESS_MW,
     attribute,
@@ -18,6 +19,7 @@ from gridsplit.grid.files.networks.elements import (
     texts,
 )
 from gridsplit.grid.files.table import Table
+from gridsplit.messages import codes_in
 
 _VOLTAGE_CONTROLLED, _REFERENCE, _ISOLATED = 2, 3, 4
 _LOWEST_TRANSMISSION_KV = 60
@@ -49,9 +51,20 @@ def read_matpower(tables: Mapping[str, Table]) -> Network:
     name = bus.name.rpartition("/")[2].removesuffix(" (bus)").removesuffix(".m")
     network = Network(substations, all_lines(parts), bus, line_tables, name)
     position = network.leave_out(attribute(bus, "BUS_TYPE", 1) == _ISOLATED, "out of service")
+    # Code that was not run may have changed any figure in its table.
+    changed = {stem: table.warnings.pop() for stem, table in tables.items() if _has_code(table)}
+    network.warnings += [
+        flows_withheld(changed.pop(t.stem)) for t in line_tables if t.stem in changed
+    ]
     with network.optional("generation and demand"):
+        if changed:
+            raise InputError(next(iter(changed.values())))
         _add_scenarios(network, tables, index, np.append(position, -1), kv)
     return network
+
+
+def _has_code(table: Table) -> bool:
+    return any("code-not-run" in codes_in(text) for text in table.warnings[-1:])
 
 
 def _branch(table: Table, first_kv: Floats, second_kv: Floats) -> dict[str, Floats]:

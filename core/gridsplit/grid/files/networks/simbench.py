@@ -10,7 +10,7 @@ from gridsplit.errors import InputError
 from gridsplit.grid.files.assets import Assets, Hourly
 from gridsplit.grid.files.cells.ids import IdIndex, read_unique_ids
 from gridsplit.grid.files.cells.technology import is_import
-from gridsplit.grid.files.network import Network, all_lines, line_rows
+from gridsplit.grid.files.network import Network, all_lines, flows_withheld, line_rows
 from gridsplit.grid.files.networks.elements import attribute, buses_of, located, texts
 from gridsplit.grid.files.plain.times import read_times
 from gridsplit.grid.files.table import Table
@@ -49,12 +49,13 @@ def read_simbench(tables: Tables) -> Network:
         if table.stem != "Switch":
             read = _line if table.stem == "Line" else _transformer
             measures |= read(table, tables, kv[u], kv[v])
-        is_open = attribute(table, "cond", 1) == 0
-        rows = line_rows(table, u, v, is_open, voltage_kv=np.fmin(kv[u], kv[v]), **measures)
+        is_open, none = attribute(table, "cond", 1) == 0, np.zeros(table.size, dtype=np.bool_)
+        voltage = np.fmin(kv[u], kv[v])
+        rows = line_rows(table, u, v, none, normally_open=is_open, voltage_kv=voltage, **measures)
         parts.append(rows.assign(name=table.cells(0)))
     network = Network(substations, all_lines(parts), nodes, line_tables)
     unread = [tables[stem].name for stem in _UNREAD if stem in tables and tables[stem].size]
-    network.warnings += [f"{name} is not read." for name in unread]
+    network.warnings += [flows_withheld(f"{name} is not read.") for name in unread]
     with network.optional("generation and demand"):
         _add_scenarios(network, tables, index)
     return network

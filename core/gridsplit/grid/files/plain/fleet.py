@@ -91,11 +91,14 @@ def _add_plants(
         share: Hourly = next((shares[key] for key in keys if key in shares), 1.0)
         steady[row] = technology in ("wind", "solar") and np.ndim(share) == 0
         assets.add_plant(buses[row], mw[row], share, kinds[row], costs[row])
-    if steady.any():
-        table.warnings.append(
-            f"{table.where(steady)}: wind and sun count at their full MW at all times. Add a table "
-            "called availability, with the time and a column of shares for each technology."
+    if len(assets.hours) > 1:
+        table.refuse(
+            steady,
+            None,
+            "wind and sun cannot make their full MW at all times. Add a table called "
+            "availability, with the time and a column of shares for each technology.",
         )
+    table.remark(steady, None, "with one time step, its MW are what wind or sun offer then.")
 
 
 def _check_technologies(table: Table, column: int | None, kinds: list[str], used: Bools) -> None:

@@ -92,10 +92,12 @@ def _read_table(
     circuits, length = _circuits(table), _length_km(table, straight)
     rating, current, per_circuit = _limits(table)
     times = np.where(per_circuit, np.nan_to_num(circuits, nan=1), 1)
+    is_dc, is_open = _is_dc(table), status.open_switches(table)
     return drawing | {
         "u": u,
         "v": v,
-        "inactive": status.out_of_service(table),
+        "inactive": status.out_of_service(table, may_be_open=True) | (is_open & is_dc),
+        "normally_open": is_open & ~is_dc,
         "voltage_kv": voltage,
         "circuits": circuits,
         "length_km": length,
@@ -103,7 +105,7 @@ def _read_table(
         "current_ka": current,
         "times": times,
         "reactance_pu": _reactance_pu(table, voltage, length, circuits),
-        "is_dc": _is_dc(table),
+        "is_dc": is_dc,
         "name": table.texts("name"),
     }
 

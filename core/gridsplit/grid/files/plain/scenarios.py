@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -87,7 +87,9 @@ def add_scenarios(network: Network, tables: Sequence[Table], loose: Sequence[str
         with network.optional("generation and demand"):
             network.scenarios["power"] = power_in(pair[0][0], pair[1][0], ids)
     if not own and any(map(holds_units, tables)):
-        _add_fleet(network, tables, pair[1])
+        # Generation that was given serves without the plants.
+        with network.optional("the plants") if "power" in network.scenarios else nullcontext():
+            _add_fleet(network, tables, pair[1])
     for table in later:
         if may_hold_units(table) and not table.used and not own:
             network.warnings.append(

@@ -1,6 +1,7 @@
 """pandapower's branches as lines. The formulas are those of its `build_branch` module."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.grid.files.cells.ids import IdIndex, read_ids
 from gridsplit.grid.files.cells.status import read_flags
-from gridsplit.grid.files.network import all_lines, line_rows
+from gridsplit.grid.files.network import all_lines, flows_withheld, line_rows
 from gridsplit.grid.files.networks.elements import attribute, buses_of, texts
 from gridsplit.grid.files.table import Table
 
@@ -25,6 +26,7 @@ class Branches:
 
     def __init__(self, tables: Mapping[str, Table], index: IdIndex, kv: Floats) -> None:
         self.switches, self.index, self.kv = tables.get("switch"), index, kv
+        self.tap_table = tables.get("trafo_characteristic_table")
 
     def line(self, table: Table) -> pd.DataFrame:
         u, v = self._ends(table, "from", "to")
@@ -35,7 +37,7 @@ class Branches:
             table,
             u,
             v,
-            self._off(table, "l"),
+            self._is_open(table, "l"),
             circuits=parallel,
             length_km=length,
             rating_mw=np.sqrt(3) * self.kv[u] * current * parallel * _derating(table),
@@ -45,17 +47,19 @@ class Branches:
     def trafo(self, table: Table) -> pd.DataFrame:
         u, v = self._ends(table, "hv", "lv")
         size, parallel = attribute(table, "sn_mva", np.nan), attribute(table, "parallel", 1)
-        high, low = (_tap(table, side) * _tap(table, side, "tap2") for side in ("hv", "lv"))
+        high, low = (
+            self._first_tap(table, side) * _tap(table, side, "tap2") for side in ("hv", "lv")
+        )
         ratios = np.abs(high * low) * self._ratio(table, "hv", u) * self._ratio(table, "lv", v)
         return self._rows(
             table,
             u,
             v,
-            self._off(table, "t"),
+            self._is_open(table, "t"),
             circuits=parallel,
             length_km=0.0,
             rating_mw=size * parallel * _derating(table),
-            reactance_pu=_t_model(table, size) / size / parallel * ratios,
+            reactance_pu=self._t_model(table, size) / size / parallel * ratios,
             shift_degrees=attribute(table, "shift_degree", 0) + np.angle(high / low, deg=True),
         )
 
@@ -66,19 +70,19 @@ class Branches:
         size = [attribute(table, f"sn_{side}_mva", np.nan) for side in _WINDINGS]
         # Each side's short-circuit voltage is measured towards the next, on the smaller rating.
         between = [
-            _short_circuit(table, f"_{side}") / np.minimum(size[n], size[(n + 1) % 3])
+            self._short_circuit(table, f"_{side}") / np.minimum(size[n], size[(n + 1) % 3])
             for n, side in enumerate(_WINDINGS)
         ]
         at_star, parts = read_flags(table, "tap_at_star_point", False), []
         for n, side in enumerate(_WINDINGS):
-            tap = _tap(table, side)
+            tap = self._first_tap(table, side)
             ratios = np.abs(tap) ** np.where(at_star, -1, 1) * self._ratio(table, side, ends[n])
             shift = np.angle(tap, deg=True) - attribute(table, f"shift_{side}_degree", 0)
             rows = self._rows(
                 table,
                 ends[n],
                 stars,
-                self._off(table, "t3", ends[n]),
+                self._is_open(table, "t3", ends[n]),
                 length_km=0.0,
                 rating_mw=size[n] * _derating(table),
                 reactance_pu=(between[n] + between[n - 1] - between[n - 2])
@@ -94,11 +98,11 @@ class Branches:
         size = attribute(table, "sn_mva", np.nan)
         reactance = attribute(table, "xft_pu", np.nan) / size
         u, v = self._ends(table, "from", "to")
-        return self._rows(table, u, v, self._off(table), rating_mw=size, reactance_pu=reactance)
+        return self._rows(table, u, v, rating_mw=size, reactance_pu=reactance)
 
     def tcsc(self, table: Table) -> pd.DataFrame:
         u, v = self._ends(table, "from", "to")
-        return self._rows(table, u, v, self._off(table), length_km=0.0, rating_mw=np.nan)
+        return self._rows(table, u, v, length_km=0.0, rating_mw=np.nan)
 
     def dcline(self, table: Table) -> pd.DataFrame:
         """It works in the direction of its set point only."""
@@ -109,7 +113,6 @@ class Branches:
             table,
             u,
             v,
-            self._off(table),
             rating_mw=rating,
             dc_rating_mw=np.nan_to_num(rating),
             dc_flow_mw=flow,
@@ -141,21 +144,60 @@ class Branches:
         return [buses_of(table, f"{side}_bus", self.index) for side in sides]
 
     def _rows(
-        self, table: Table, u: Ints, v: Ints, off: Bools, **measures: Floats | float
+        self, table: Table, u: Ints, v: Ints, is_open: Bools | bool = False, **measures: Any
     ) -> pd.DataFrame:
-        rows = line_rows(table, u, v, off, voltage_kv=np.fmin(self.kv[u], self.kv[v]), **measures)
+        off, voltage = ~read_flags(table, "in_service", True), np.fmin(self.kv[u], self.kv[v])
+        rows = line_rows(table, u, v, off, normally_open=is_open, voltage_kv=voltage, **measures)
         return rows.assign(name=texts(table, "name"))
 
-    def _off(self, table: Table, kind: str = "", bus: Ints | None = None) -> Bools:
-        """Out of service, or behind an open switch; at that `bus`, if one is given."""
-        off = ~read_flags(table, "in_service", True)
-        if (switches := self.switches) and kind:
+    def _is_open(self, table: Table, kind: str, bus: Ints | None = None) -> Bools:
+        """Behind an open switch; at that `bus`, if one is given."""
+        behind = np.zeros(table.size, dtype=np.bool_)
+        if (switches := self.switches) and table.size:
             is_open = ~read_flags(switches, "closed", True) & np.equal(texts(switches, "et"), kind)
             at = buses_of(switches, "bus", self.index)
             rows = IdIndex(read_ids(table, 0)).places(texts(switches, "element"))
             is_open &= (rows >= 0) & (True if bus is None else bus[rows] == at)
-            off[rows[is_open]] = True
-        return off
+            behind[rows[is_open]] = True
+        return behind
+
+    def _tabulated(self, table: Table, name: str, otherwise: Floats) -> Floats:
+        """The figure at the tap's position, for the transformers that have a table of them."""
+        has_table = read_flags(table, "tap_dependency_table", False)
+        if not has_table.any():
+            return otherwise
+        known = {}
+        if steps := self.tap_table:
+            columns = (attribute(steps, n, np.nan) for n in ("id_characteristic", "step", name))
+            known = {(curve, step): value for curve, step, value in zip(*columns, strict=True)}
+        keys = (attribute(table, n, np.nan) for n in ("id_characteristic_table", "tap_pos"))
+        values = np.array([known.get(key, np.nan) for key in zip(*keys, strict=True)])
+        if (lacking := has_table & np.isnan(values)).any():
+            cause = f"{table.where(lacking)}: trafo_characteristic_table lacks the tap's position."
+            table.warnings.append(flows_withheld(cause))
+        return np.where(has_table & ~lacking, values, otherwise)
+
+    def _first_tap(self, table: Table, side: str) -> np.ndarray:
+        tap, is_tapped = _tap(table, side), np.equal(texts(table, "tap_side"), side)
+        ratio = self._tabulated(table, "voltage_ratio", np.abs(tap))
+        angle = self._tabulated(table, "angle_deg", np.angle(tap, deg=True))
+        return np.where(is_tapped, ratio * np.exp(1j * np.radians(angle)), 1)
+
+    def _t_model(self, table: Table, size: Floats) -> Floats:
+        """The series reactance once the magnetising branch, in the middle, is moved to the ends."""
+        series = self._per_unit(table, "vkr_percent") + 1j * self._short_circuit(table, "")
+        iron = attribute(table, "pfe_kw", 0) / 1000 / size
+        whole = attribute(table, "i0_percent", 0) / 100
+        magnetising = iron - 1j * np.sqrt((whole**2 - iron**2).clip(min=0))
+        return np.asarray((series + series**2 * magnetising / 4).imag)
+
+    def _short_circuit(self, table: Table, side: str) -> Floats:
+        """The reactance in per unit of the transformer's own rating."""
+        whole, real = (self._per_unit(table, f"{name}{side}_percent") for name in ("vk", "vkr"))
+        return np.asarray(np.sign(whole) * np.sqrt((whole**2 - real**2).clip(min=0)))
+
+    def _per_unit(self, table: Table, name: str) -> Floats:
+        return self._tabulated(table, name, attribute(table, name, np.nan)) / 100
 
     def _ratio(self, table: Table, side: str, bus: Ints) -> Floats:
         """A winding's rated voltage over that of its bus."""
@@ -171,11 +213,6 @@ def _tap(table: Table, side: str, changer: str = "tap") -> np.ndarray:
     kinds = np.array(texts(table, f"{changer}_changer_type"))
     if table.named(f"{changer}_changer_type") is None:
         kinds = np.where(read_flags(table, f"{changer}_phase_shifter", False), "Ideal", "Ratio")
-    if (tabulated := read_flags(table, "tap_dependency_table", False)).any():
-        table.warnings.append(
-            f"{table.where(tabulated)}: tap characteristic tables are not read, so flows through "
-            "these transformers may differ from pandapower's."
-        )
     turn = np.where(angle == 0, 2 * np.arcsin((change / 2).clip(-1, 1)), steps * angle)
     return np.select(
         [kinds == "Ideal", np.isin(kinds, ("Ratio", "Symmetrical"))],
@@ -187,20 +224,3 @@ def _tap(table: Table, side: str, changer: str = "tap") -> np.ndarray:
 def _derating(table: Table) -> Floats:
     loading = attribute(table, "max_loading_percent", 100)
     return attribute(table, "df", 1) * np.where(loading > 0, loading, 100) / 100
-
-
-def _t_model(table: Table, size: Floats) -> Floats:
-    """The series reactance once the magnetising branch, in the middle, is moved to the ends."""
-    series = attribute(table, "vkr_percent", 0) / 100 + 1j * _short_circuit(table, "")
-    iron, whole = (
-        attribute(table, "pfe_kw", 0) / 1000 / size,
-        attribute(table, "i0_percent", 0) / 100,
-    )
-    magnetising = iron - 1j * np.sqrt((whole**2 - iron**2).clip(min=0))
-    return np.asarray((series + series**2 * magnetising / 4).imag)
-
-
-def _short_circuit(table: Table, side: str) -> Floats:
-    """The reactance in per unit of the transformer's own rating."""
-    whole, real = (attribute(table, f"{name}{side}_percent", np.nan) for name in ("vk", "vkr"))
-    return np.asarray(np.sign(whole) * np.sqrt((whole**2 - real**2).clip(min=0)) / 100)

@@ -10,7 +10,7 @@ from gridsplit.errors import InputError
 from gridsplit.grid.files.cells import geometry
 from gridsplit.grid.files.cells.ids import IdIndex, read_ids, read_unique_ids
 from gridsplit.grid.files.cells.status import read_flags
-from gridsplit.grid.files.network import Network, all_lines, straight_km
+from gridsplit.grid.files.network import Network, all_lines, flows_withheld, straight_km
 from gridsplit.grid.files.networks.elements import (
     attribute,
     buses_of,
@@ -54,8 +54,9 @@ def read_pandapower(tables: Mapping[str, Table]) -> Network:
         rows = lines[: tables["line"].size]
         ratio = straight_km(substations, *rows[["u", "v"]].to_numpy().T) / rows["length_km"]
         network.is_drawing = bool(ratio[ratio > 0].median() > _DIAGRAM)
-    if "bus_dc" in tables:
-        network.warnings.append(f"The DC grid in {tables['bus_dc'].name} is not read.")
+    if "bus_dc" in tables and tables["bus_dc"].size:
+        cause = f"The DC grid in {tables['bus_dc'].name} is not read."
+        network.warnings.append(flows_withheld(cause))
     power = Power(tables, index, network.leave_out(~is_on, "out of service"), kv)
     with network.optional("generation and demand"):
         if feeds := tables.get("ext_grid"):

@@ -9,6 +9,7 @@ import pandas as pd
 from gridsplit.arrays import Bools, Floats
 from gridsplit.errors import InputError
 from gridsplit.grid.files.cells.status import read_flags
+from gridsplit.grid.files.network import flows_withheld
 from gridsplit.grid.files.networks.elements import attribute, texts
 from gridsplit.grid.files.networks.pypsa.components import BRANCHES, Components
 from gridsplit.grid.files.networks.pypsa.standard_types import LINE_TYPES, TRANSFORMER_TYPES
@@ -43,11 +44,13 @@ class Branches:
 
     def __init__(self, components: Components, buses: Table) -> None:
         self.components, self.buses = components, buses
+        # For the table in hand: the rows in which each attribute varies in time.
+        self.varying: dict[str, Bools] = {}
 
     def amend(self, table: Table, columns: Columns) -> None:
         if not is_branch_table(table):
             return
-        is_link = table.stem.lower() not in ("lines", "transformers")
+        self.varying, is_link = {}, table.stem.lower() not in ("lines", "transformers")
         name = "p_nom" if is_link else "s_nom"
         size, extendable = self.components.size(table, name, np.nan)
         if self.components.is_optimised:
@@ -73,6 +76,14 @@ class Branches:
         table.remark((size == 0) & ~columns["inactive"], None, f"{name} is 0, so it is rated 0 MW.")
         table.remark(rating < 0, None, "a negative rating; taken as unknown.")
         columns["rating_mw"] = np.where(rating >= 0, rating, columns["rating_mw"])
+        columns["rating_varies"] = np.full(table.size, np.nan)
+        columns["withholds"] = np.full(table.size, None)
+        for attribute_name, rows in self.varying.items():
+            if attribute_name.endswith("_pu"):
+                columns["rating_varies"][rows] = 1
+                continue
+            cause = f"In {table.name}, {attribute_name} varies in time, which a line cannot here."
+            columns["withholds"][rows] = np.array([flows_withheld(cause)], dtype=object)
         columns["name"] = self.components.names(table)
         self.components.report_unapplied(table, "ratings and flows", _UNAPPLIED)
 
@@ -174,15 +185,12 @@ class Branches:
         delivered = self._over_time(table, name, 1, np.mean, "mean")
         intake = np.abs(attribute(table, "rate0", -1, strict=False)).clip(min=1e-9)
         columns["dc_efficiency"] = (delivered / intake).clip(0.01, 1)
-        columns["dc_flow_mw"] = self._link_flow(table)
+        # Hourly flows belong to a scenario.
+        set_point = attribute(table, "p_set", np.nan, strict=False)
+        is_idle = (set_point == 0) & self.components.is_before_version_1
+        columns["dc_flow_mw"] = np.where(np.isfinite(set_point) & ~is_idle, set_point, np.nan)
         rating = np.where(total["up"] >= total["down"], up, down)
         return np.where(np.isnan(size), np.nan, rating)
-
-    def _link_flow(self, table: Table) -> Floats:
-        if f"{table.stem.lower()}-p0" in self.components.tables:
-            return self._over_time(table, "p0", 0, np.mean, "mean")
-        flow = self._over_time(table, "p_set", np.nan, lambda mw: np.nan_to_num(mw).mean(), "mean")
-        return np.where(np.isfinite(flow), flow, np.nan)
 
     def _over_time(
         self, table: Table, name: str, default: float, pick: Callable[[Floats], Any], word: str
@@ -192,10 +200,11 @@ class Branches:
         try:
             series = self.components.series(table, name, gaps_allowed=bool(np.isnan(default)))
         except InputError as error:
-            table.warnings.append(f"Read without the hourly {name} of {table.name}. {error}")
+            table.warnings.append(flows_withheld(f"The hourly {name} is not read. {error}"))
             return values
         varying = np.zeros(table.size, dtype=np.bool_)
         for row, hourly in series.items():
             values[row], varying[row] = pick(hourly), np.ptp(hourly) > 0
         table.remark(varying, None, f"{name} varies in time, and its {word} value is used.")
+        self.varying[name] = varying
         return values

@@ -14,7 +14,7 @@ from gridsplit.grid.files.cells.numbers import parse_number, read_quantity, unit
 from gridsplit.grid.files.cells.status import out_of_service, read_flags
 from gridsplit.grid.files.cells.units import POWER
 from gridsplit.grid.files.cells.voltages import ABOVE_ANY_KV
-from gridsplit.grid.files.networks.elements import attribute, texts
+from gridsplit.grid.files.networks.elements import BOUNDLESS_MW, attribute, texts
 from gridsplit.grid.files.plain.totals import drop_totals
 from gridsplit.grid.files.table import Table, quoted, some_of
 from gridsplit.words import count_of
@@ -33,7 +33,8 @@ _UNUSED = re.compile(
     rf"({_COMPONENT})-[a-z_0-9]+(-\w+)?|carriers|shapes|sub_networks|global_constraints|"
     r"investment_periods|scenarios|meta|crs"
 )
-_SOLVER_NOISE_MW = 1e-5
+# An optimised size below this share of the largest is 0.
+_SOLVER_NOISE = 1e-8
 _TIME_COLUMNS = ("period", "timestep", "snapshot")
 
 
@@ -204,7 +205,8 @@ class Components:
         best = attribute(
             table, f"{name}_opt", 0 if table.named(f"{name}_opt") is None else np.nan, strict=strict
         )
-        best = np.where(np.isnan(best), given, np.where(best < _SOLVER_NOISE_MW, 0, best))
+        noise = _SOLVER_NOISE * best[best < BOUNDLESS_MW].max(initial=0)
+        best = np.where(np.isnan(best), given, np.where(best < noise, 0, best))
         # A table written by hand may give optimised sizes without saying what was extendable.
         if table.named(f"{name}_extendable") is None and (best > 0).any():
             extendable = (best != given) & ((best > 0) | (not self.setting("pypsa_version")))

@@ -11,14 +11,14 @@ from gridsplit.grid.files.assets import Assets, Hourly, ac_islands
 from gridsplit.grid.files.cells.ids import IdIndex, read_ids
 from gridsplit.grid.files.cells.status import read_flags
 from gridsplit.grid.files.cells.technology import is_import, is_shedding, technology_of
-from gridsplit.grid.files.network import Network
+from gridsplit.grid.files.network import Network, flows_withheld
 from gridsplit.grid.files.networks.elements import BOUNDLESS_MW, attribute, located, texts
 from gridsplit.grid.files.networks.pypsa.components import ONE_PORTS, Components
 from gridsplit.grid.files.networks.pypsa.conversion import Carrier, Conversion, Conversions
 from gridsplit.grid.files.table import Table
 
 _UNAPPLIED = (
-    *("p_min_pu", "e_sum_min", "e_sum_max", "committable", "maintainable"),
+    *("p_min_pu", "e_sum_min", "committable", "maintainable"),
     *("ramp_limit_up", "ramp_limit_down"),
 )
 _RESULTS = (*(f"{stem}-p" for stem in ONE_PORTS), "links-p0", "processes-p0")
@@ -119,6 +119,7 @@ class _Power:
         )
         table.remark(sheds, table.named("name"), "load shedding, so an import and not a plant.")
         table.remark(is_feed, table.named("name"), "a grid or of unlimited size, so an import.")
+        energies, hours = attribute(table, "e_sum_max", np.inf) * signs, self.assets.durations
         for row, bus in enumerate(buses.tolist()):
             mw = sizes[row] * signs[row]
             if bus < 0:
@@ -130,11 +131,23 @@ class _Power:
                 self.assets.add_import(bus, outputs[row])
             elif signs[row] < 0:
                 self.assets.add_demand(bus, -outputs[row])
+            elif energies[row] < mw * (hours * shares[row]).sum():
+                self._add_limited(table, bus, mw * shares[row], energies[row], costs[row])
+                self.assets.add_output(bus, outputs[row])
             else:
                 self.assets.add_plant(bus, mw, shares[row], carriers[row], costs[row])
                 self.assets.add_output(bus, outputs[row])
         self._add_slacks(np.where(is_active & ~sheds, buses, -1), is_slack, is_feed)
         self.components.report_unapplied(table, "what is available", _UNAPPLIED)
+
+    def _add_limited(self, table: Table, bus: int, mw: Hourly, mwh: float, cost: float) -> None:
+        """A plant with so many MWh for the whole period is a reservoir that they flow into."""
+        inflow = mwh / self.assets.durations.sum()
+        self.assets.add_storage(bus, float(np.max(mw)), mwh, inflow, charge_mw=0, cost=cost)
+        table.notes.append(f"{table.name}: a generator that e_sum_max limits is a reservoir.")
+        if np.ptp(mw):
+            cause = f"In {table.name}, a generator has both e_sum_max and an hourly p_max_pu."
+            table.warnings.append(flows_withheld(cause))
 
     def storage_units(self, table: Table) -> None:
         size = self.components.size(table, "p_nom")[0].clip(max=BOUNDLESS_MW)
@@ -189,9 +202,10 @@ class _Power:
                 first, second = self.position[[source, target]]
                 taken, arrives = drawn[row], given[row]
                 if min(first, second) >= 0:
-                    if port == 1 and taken is not None and np.any(lives[row]):
-                        self.assets.add_link_flow(first, taken)
-                    self.assets.add_link_flow(second, 0.0 if arrives is None else arrives)
+                    if arrives is not None and np.any(lives[row]):
+                        self.assets.add_link_flow(second, first, arrives)
+                        if port == 1 and taken is not None:
+                            self.assets.add_link_flow(first, second, taken)
                     continue
                 per_unit = np.abs(intake[row])
                 yield Conversion(
