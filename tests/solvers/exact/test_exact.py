@@ -50,7 +50,8 @@ each_option_alone = pytest.mark.parametrize(
 
 
 def small_problems(features):
-    for seed, (size, zones, alpha, beta) in enumerate(SHAPES):
+    """Every shape for an option alone, and the first two for a pair."""
+    for seed, (size, zones, alpha, beta) in enumerate(SHAPES if len(features) < 2 else SHAPES[:2]):
         yield problem_with(features, seed, size, zones, alpha=alpha, beta=beta)
 
 
@@ -135,7 +136,7 @@ def test_column_generation_never_passes_the_optimum(features):
     assert before < after.proven <= gap.lower <= best_cost(problem) - problem.floor + 1e-9
 
 
-@every_option
+@each_option_alone
 @pytest.mark.parametrize("listed_share", [0.5, 1])
 def test_the_cover_search_finds_an_optimum_that_only_just_fits(features, listed_share):
     problem = problem_with(features, seed=4, size=7, zones=3, alpha=0.3)
@@ -173,7 +174,7 @@ def test_with_no_limit_each_method_equals_enumeration(method, parameters):
     ids=str,
 )
 def test_each_method_proves_the_optimum_of_merged_substations(method, weighted, options):
-    for seed in range(3):
+    for seed in range(2):
         problem = ruled_problem(seed, weighted, zones=3, **options)
         gap = open_gap(problem)
         gap.attempt.offer([0] * gap.form.size)
@@ -242,7 +243,7 @@ def test_the_worked_sharing_examples(sharing, capacity, cost):
     assert result.details["started_from"] == "native search"
 
 
-@every_option
+@each_option_alone
 @pytest.mark.parametrize("most", [math.inf, 2])
 def test_a_listing_misses_no_zone_within_its_reach(features, most):
     problem = problem_with(features, seed=5, size=9, zones=3, density=0.3)

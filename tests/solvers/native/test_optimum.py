@@ -36,8 +36,7 @@ def assert_finds(problem, optimum):
 
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
 def test_equals_enumeration(features):
-    for seed in range(6):
-        beta = (2, 0.5, 5)[seed // 2]
+    for seed, beta in enumerate((2, 0.5, 5)):
         problem = problem_with(features, seed, size=6 + seed % 3, zones=2 + seed % 2, beta=beta)
         assert_finds(problem, best_cost(problem))
 

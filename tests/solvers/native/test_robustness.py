@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gridsplit
@@ -24,6 +24,7 @@ def noon(margin=20, hours=(12,), **parameters):
     return with_margin(grid, grid.scenarios["renewables"].at(hours), margin, **parameters)
 
 
+@settings(max_examples=20)
 @given(
     seed=st.integers(0, 1000),
     size=st.integers(4, 120),

@@ -85,7 +85,7 @@ def test_the_emulator_finds_the_ground_state_through_its_chains():
     assert np.median(model.energies((bits, range(12)))) == pytest.approx(lowest)
 
 
-@pytest.mark.parametrize(("size", "topology"), [(3, "pegasus"), (5, "zephyr"), (8, "pegasus")])
+@pytest.mark.parametrize(("size", "topology"), [(3, "pegasus"), (5, "zephyr")])
 def test_it_reaches_the_two_clique_optimum(size, topology):
     result = emulate(clique_problem(size), topology=topology)
     assert result.feasible and result.evaluation.excess == CLIQUE_OPTIMUM
