@@ -12,7 +12,7 @@ from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
 from gridsplit.language import N_
 from gridsplit.messages import Message, counted
-from gridsplit.model.compile import substation_form
+from gridsplit.model.compile import form_of, substation_form
 from gridsplit.model.form import Form
 from gridsplit.model.imbalance import imbalance_of
 from gridsplit.model.problem import TOLERANCE, Problem
@@ -158,7 +158,7 @@ def evaluate(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None
     >>> judged.feasible, judged.cut_edges, judged.cost
     (True, 0, 239121.0)
     """
-    judged = judge(substation_form(problem), labels, flows)
+    judged = judge(substation_form(problem), labels, flows, form_of(problem))
     zone = np.array(labels, dtype=np.int64)
     if zone.min() < 0:
         return judged
@@ -169,8 +169,13 @@ def evaluate(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None
     return replace(judged, _judged=(problem, zone))
 
 
-def judge(form: Form, labels: ArrayLike, flows: ArrayLike | None = None) -> Evaluation:
-    """The costs and broken rules of `evaluate`, on a form's own vertices and edges."""
+def judge(
+    form: Form, labels: ArrayLike, flows: ArrayLike | None = None, merged: Form | None = None
+) -> Evaluation:
+    """The costs and broken rules of `evaluate`, on a form's own vertices and edges.
+
+    Zones are in one piece if they are so in `merged`, where regions join region to region.
+    """
     zone = _checked_labels(form, labels)
     placed = zone >= 0
     ends = zone[form.pairs]
@@ -188,7 +193,11 @@ def judge(form: Form, labels: ArrayLike, flows: ArrayLike | None = None) -> Eval
 
     over = np.flatnonzero((zone_overshoots + inflows > TOLERANCE).any(axis=0))
     # Islands may join any zone, and do not count as pieces.
-    split = np.flatnonzero(_pieces(form, zone, form.main) > 1) if form.connected else over[:0]
+    split = over[:0]
+    if form.connected and merged and merged is not form:
+        split = _split_zones(merged, merged.from_substations(zone, None)[0])
+    elif form.connected:
+        split = _split_zones(form, zone)
     left_out, doubled = int((zone == NO_ZONE).sum()), int((zone == MANY_ZONES).sum())
     off_pin = int(((form.pinned >= 0) & (form.pinned != zone)).sum())
     faults = [
@@ -222,6 +231,10 @@ def judge(form: Form, labels: ArrayLike, flows: ArrayLike | None = None) -> Eval
 def zone_pieces(problem: Problem, labels: Ints) -> Ints:
     """How many connected pieces each zone has."""
     return _pieces(substation_form(problem), labels, among=True)
+
+
+def _split_zones(form: Form, labels: Ints) -> Ints:
+    return np.flatnonzero(_pieces(form, labels, form.main) > 1)
 
 
 def _pieces(form: Form, labels: Ints, among: Bools | bool) -> Ints:
