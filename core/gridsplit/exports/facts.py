@@ -17,7 +17,7 @@ def problem_facts(problem: Problem) -> dict[str, str]:
     hours = surplus.hours
     span = _(
         "{count:,}, from {first} to {last}",
-        count=len(hours),
+        count=surplus.total_hours,
         first=when(hours[0]),
         last=when(hours[-1]),
     )

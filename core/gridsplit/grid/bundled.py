@@ -35,6 +35,7 @@ OUTLINES_CREDIT = "Outlines: Natural Earth"
 SCENARIO_NOTE = "An illustration for one day, 1 January 2011, not planning data."
 DISPATCH_NOTE = f"{SCENARIO_NOTE} The schedule runs plants cheapest first, without storage."
 YEAR_NOTE = "SimBench's benchmark for 2016, not national statistics or planning data."
+VILLAGES_NOTE = "SimBench's benchmark, and not the real grid of the places on the map."
 _RENEWABLE = ("Wind Onshore", "Wind Offshore", "Solar", "Run of River", "Geothermal")
 # SimBench's profiles are stored in whole steps of their peak.
 _PROFILE_STEPS = 10_000
@@ -125,7 +126,8 @@ def _simbench(name: str) -> Grid:
     )
     fleet = Fleet(plants, storage, imports, profiles.shapes[:, used[1:]] / _PROFILE_STEPS)
     label = "A year's generation minus demand"
-    year = from_profiles(profiles, label, hours, note=YEAR_NOTE, fleet=fleet)
+    note = VILLAGES_NOTE if name == "villages" else YEAR_NOTE
+    year = from_profiles(profiles, label, hours, note=note, fleet=fleet)
     return replace(grid, name=BUNDLED[name], credit=SIMBENCH_CREDIT, scenarios={"year": year})
 
 

@@ -194,6 +194,12 @@ class Surplus:
         return future
 
     @property
+    def total_hours(self) -> float:
+        """How long all the time steps last; an int if that is whole."""
+        hours = round(float(self.durations.sum()), 2)
+        return hours if hours % 1 else int(hours)
+
+    @property
     def smallest_threshold(self) -> float:
         """The lowest k at which a partition can be feasible: the highest hourly mean."""
         return float(self.values.mean(axis=1).max())

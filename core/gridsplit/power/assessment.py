@@ -65,6 +65,11 @@ class Assessment:
             return []
         return list(self.zones.query("unserved_mwh > 0").sort_values("alone")["zone"])
 
+    @property
+    def closings(self) -> int:
+        """How many normally open circuits the zones need closed."""
+        return list(self.switching.get("action", ())).count("close")
+
     def to_dict(self) -> dict[str, Any]:
         """The object `power_flow` of the command line's JSON."""
         zones = records(self.zones)

@@ -241,7 +241,7 @@ def sharing_saving(shared: Result, alone: Result) -> str:
 def _limit_kept(problem: Problem) -> str:
     if problem.threshold is None:
         return ""
-    hours = len(problem.surplus.hours)
+    hours = problem.surplus.total_hours
     when = _(" in any of {hours:,} hours", hours=hours) if hours > 1 else ""
     return _(
         ", none over the surplus limit{when}{detail}",

@@ -1,12 +1,14 @@
 """The controls that choose the grid, its surplus and the hours."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 
 from gridsplit.grid.bundled import BUNDLED, bundled_grid, bundled_name
 from gridsplit.grid.surplus import Surplus
 from gridsplit.language import N_, _, when
+from gridsplit.studies.seasons import dates_of
 from gridsplit.workspace.settings import SYNTHETIC, hours_setting, rows_of
 from pages.parts.common.display import as_text
 from pages.parts.common.visitor import Visitor
@@ -58,9 +60,14 @@ def surplus_controls(visitor: Visitor) -> None:
         _hour_controls(visitor, scenarios[chosen])
 
 
+def _has_even_dates(scenario: Surplus) -> bool:
+    dates = None if scenario.hours[0].isdigit() else dates_of(scenario.hours)
+    return dates is not None and dates.diff()[1:].nunique() == 1 and bool(dates[1] > dates[0])
+
+
 def _hour_controls(visitor: Visitor, scenario: Surplus) -> None:
     names, rows = scenario.hours, rows_of(visitor.settings, scenario)
-    count, everything = len(names), _("All {count:,} hours", count=len(names))
+    count, everything = len(names), _("All {count:,} hours", count=scenario.total_hours)
     mode = (
         everything
         if visitor.settings["hours"] is None
@@ -92,13 +99,30 @@ def _hour_controls(visitor: Visitor, scenario: Surplus) -> None:
     )
     if mode == everything:
         return
-    if count > _MOST_LISTED:
+    if count > _MOST_LISTED and _has_even_dates(scenario):
+        first, second = dates_of(names)[:2].to_pydatetime()
+        step = second - first
+
+        def choose_times(at: Any) -> None:
+            start, end = ((time - first) // step for time in ((at, at) if mode == "One" else at))
+            choose(range(start, end + 1))
+
+        times = first + rows[0] * step, first + rows[-1] * step
+        visitor.mirror(f"times_{mode}", times[0] if mode == "One" else times, choose_times).show(
+            st.slider,
+            _("Time"),
+            min_value=first,
+            max_value=first + (count - 1) * step,
+            step=step,
+            format=_("YYYY-MM-DD HH:mm"),
+        )
+    elif count > _MOST_LISTED:
         span = (rows[0] + 1, rows[-1] + 1)
         visitor.mirror(
             f"span_{mode}",
             span[0] if mode == "One" else span,
             lambda at: choose([at - 1] if mode == "One" else range(at[0] - 1, at[1])),
-        ).show(st.slider, _("Hour number"), min_value=1, max_value=count)
+        ).show(st.slider, _("Time step"), min_value=1, max_value=count)
         st.caption(
             as_text(_(" to ").join(dict.fromkeys((when(names[rows[0]]), when(names[rows[-1]])))))
         )

@@ -107,7 +107,12 @@ def _facts(grid: Grid, surplus: Surplus) -> None:
 
     values, unit = surplus.values, f" {surplus.unit}".rstrip()
     low, high, mean = (
-        figure(round(n, 4) + 0.0) for n in (values.min(), values.max(), values.mean())
+        figure(round(n, 4) + 0.0)
+        for n in (
+            values.min(),
+            values.max(),
+            np.average(values.mean(axis=1), weights=surplus.durations),
+        )
     )
     scenario_hours = f" ({some_of(surplus.hours, most=3)})" if surplus.hours != ("0",) else ""
     with st.container(gap=None):

@@ -128,14 +128,20 @@ def switching_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
             marks = {"over": [layer], "keys": [line_key(OVERLOADED, _("Single point of failure"))]}
     with left:
         half_page_map(result, faded(scene.colours), "switching_map", **marks)
-    circuits, cut = tables.switching_list(check), result.evaluation.cut_edges
-    title = _("To form these zones, open {circuits}", circuits=count_of(len(circuits), "circuit"))
-    st.subheader(_("{title} on {lines}", title=title, lines=count_of(cut, "line")), anchor=False)
+    circuits = tables.switching_list(check)
+    cut = int((result.evaluation.cut & ~result.problem.grid.is_open).sum())
+    # Those to close come last, and are all shown.
+    to_open, to_close = np.split(np.arange(len(circuits)), [len(circuits) - check.closings])
+    title = _("To form these zones, open {circuits}", circuits=count_of(len(to_open), "circuit"))
+    title = _("{title} on {lines}", title=title, lines=count_of(cut, "line"))
+    if check.closings:
+        title = _("{title}, and close {count:,}", title=title, count=check.closings)
+    st.subheader(title, anchor=False)
     if len(circuits):
-        shown = tables.compact(circuits.head(_MOST_CIRCUITS))
-        st.html(html_table(shown, "switching", words=["Zones", "Circuit"]))
+        shown = tables.compact(circuits.iloc[[*to_open[:_MOST_CIRCUITS], *to_close]])
+        st.html(html_table(shown, "switching", words=["Zones", "Switching", "Circuit"]))
         more = _(" These are the busiest {most_circuits}.", most_circuits=_MOST_CIRCUITS) * (
-            len(circuits) > _MOST_CIRCUITS
+            len(to_open) > _MOST_CIRCUITS
         )
         st.caption(_("Flows are the schedule's, in normal operation.{more}", more=more))
 
@@ -165,7 +171,11 @@ def _choose_hour(result: Result) -> int:
         slider(_("Hour"), range(len(hours)), hours, row)
         return int(row)
     dates = dates_of(hours)
-    day_of = np.arange(len(hours)) // 24 if dates is None else dates.normalize().asi8
+    day_of = (
+        (surplus.durations.cumsum() - surplus.durations) // 24
+        if dates is None
+        else dates.normalize().asi8
+    )
     days = [list(rows) for _day, rows in groupby(range(len(hours)), day_of.item)]
     day = next(number for number, rows in enumerate(days) if row in rows)
     place = days[day].index(row)

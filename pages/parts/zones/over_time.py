@@ -9,8 +9,9 @@ from gridsplit.studies.seasons import dates_of
 from gridsplit.views.map.names import zone_titles
 from gridsplit.views.zones.margin_chart import margin_chart
 from gridsplit.views.zones.over_time import (
-    WEEK,
+    fitting_unit,
     has_calendar,
+    is_long,
     shortfall_calendar,
     supply_chart,
     worst_week,
@@ -37,11 +38,11 @@ def over_time_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
         )
         return
     titles, used = zone_titles(result), np.flatnonzero(result.evaluation.sizes).tolist()
-    is_long = len(surplus.hours) > 2 * WEEK
     in_mw = surplus.unit == "MW"
     what = _("Surplus") if supply.demand is None else _("Generation against demand")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(what + _(", in MW") * in_mw, anchor=False, width="content")
+        unit = _(", in {unit}", unit=fitting_unit(supply, surplus.unit)[0])
+        st.subheader(what + unit * in_mw, anchor=False, width="content")
         zone = remembered("zone_over_time", [_ALL, *used], _ALL).show(
             st.selectbox,
             _("Zone"),
@@ -50,7 +51,7 @@ def over_time_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
             label_visibility="collapsed",
             width=220,
         )
-        span = is_long and st.segmented_control(
+        span = is_long(surplus.durations) and st.segmented_control(
             _("Span"),
             _SPANS,
             format_func=_,

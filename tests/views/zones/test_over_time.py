@@ -37,6 +37,16 @@ def test_daily_means_do_not_hide_a_shortfall():
     assert drawn["Demand met in the zone"] + drawn["Imports"] == pytest.approx(drawn["Demand"])
 
 
+def test_quarter_hours_of_a_village_are_a_week_long_and_in_kilowatts():
+    times = pd.date_range("2016-01-01", periods=96 * 30, freq="15min")
+    demand, hours = np.full((len(times), 1), 0.002), tuple(times.strftime("%Y-%m-%d %H:%M"))
+    demand[1000:1672] = 0.004
+    supply = Supply(-demand, 0 * demand, demand, np.full(len(times), 0.25))
+    assert worst_week(supply, [0]) == slice(1000, 1672)
+    (heat,) = shortfall_calendar(supply, hours, [0]).data
+    assert (heat.colorbar.title.text, heat.zmin) == ("kW", pytest.approx(2))
+
+
 def test_the_worst_week_is_shown_by_the_hour():
     supply = dark_evening()
     chart = supply_chart(supply, HOURS, {1: "South"}, COLOURS, rows=worst_week(supply, [1]))
@@ -48,8 +58,8 @@ def test_without_demand_the_surplus_is_drawn_and_names_stay_text():
     supply = Supply(np.array([[5.0], [-3.0]]), None, None, np.ones(2))
     chart = supply_chart(supply, ("<a>", "b"), {0: "<i>"}, COLOURS)
     assert {name: list(y) for name, y in curves(chart).items()} == {
-        "Surplus": [5, 0],
-        "Deficit": [0, -3],
+        "Surplus": [5000, 0],
+        "Deficit": [0, -3000],
     }
     assert chart.layout.annotations[0].text == "<b>&lt;i&gt;</b>"
     assert chart.data[0].x[0] == "&lt;a&gt;"

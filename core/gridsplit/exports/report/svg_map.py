@@ -100,13 +100,9 @@ def _stroke(path: str, colour: str, width: float) -> str:
 
 def _lines(sheet: _Sheet, result: Result) -> Iterator[str]:
     grid, cut = result.problem.grid, result.evaluation.cut
-    kilovolts = grid.edges["voltage_kv"].fillna(0).to_numpy()
-    left = ~cut
-    for _name, lowest, width, _opacity in layers.VOLTAGE_CLASSES:
-        drawn = left & (kilovolts >= lowest)
-        left &= ~drawn
+    for chosen, _levels, width in layers.voltage_classes(grid):
         thinning = 0.35 if grid.size > 3000 else 0.85
-        yield _stroke(sheet.segments(grid.pairs[drawn]), MUTED, width * thinning)
+        yield _stroke(sheet.segments(grid.pairs[chosen & ~cut]), MUTED, width * thinning)
     path, width = sheet.segments(grid.pairs[cut]), 0.9 if cut.sum() > 120 else 2.1
     yield _stroke(path, "#fff", width * 1.9)
     yield _stroke(path, INK, width)

@@ -83,7 +83,7 @@ def surplus_words(of: Problem | Surplus) -> str:
     surplus = of.surplus if isinstance(of, Problem) else of
     (first, *others), span = surplus.hours, ""
     if others:
-        span = _(", {count:,} hours", count=len(surplus.hours))
+        span = _(", {count:,} hours", count=surplus.total_hours)
     elif first != "0":
         span = (
             _(", hour {first}", first=first)

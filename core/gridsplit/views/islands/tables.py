@@ -35,7 +35,12 @@ def remedies(check: Assessment, names: Sequence[str] = ()) -> pd.DataFrame:
 
 def switching_list(check: Assessment) -> pd.DataFrame:
     circuit = {"name": N_("Circuit"), "voltage_kv": N_("Voltage (kV)")}
-    return _titled(check.switching, _ENDS | circuit | _ZONES | _FLOWS | _IDS)
+    circuits = check.switching
+    if check.closings:
+        actions = {"open": _("Open it"), "close": _("Close it (normally open)")}
+        circuits = circuits.assign(action=circuits["action"].map(actions))
+        circuit = {"action": N_("Switching")} | circuit
+    return _titled(circuits, _ENDS | circuit | _ZONES | _FLOWS | _IDS)
 
 
 def failures(check: Assessment) -> pd.DataFrame:

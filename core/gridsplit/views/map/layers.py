@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pydeck
 import shapely
 
-from gridsplit.arrays import Floats, Ints
+from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import positions
 from gridsplit.grid.surplus import Surplus
-from gridsplit.language import N_
+from gridsplit.language import _
 from gridsplit.solvers.result import Result
 from gridsplit.views.map import shapes as draw
 from gridsplit.views.map.areas import FEW_ZONES, ZoneShape
@@ -23,8 +23,6 @@ from gridsplit.views.map.shapes import GREY, INK, PAPER
 from gridsplit.views.map.tooltips import mean_surplus
 
 SUBSTATIONS, AREAS = "substations", "areas"
-# (name, lowest kV, width in pixels, opacity)
-VOLTAGE_CLASSES = ((N_("300 kV and up"), 300, 1.7, 190), (N_("below 300 kV"), 0, 0.7, 170))
 SURPLUS_COLOUR, DEFICIT_COLOUR, MARK_COLOUR = "#E69F00", "#0072B2", "#E21860"
 
 
@@ -37,16 +35,40 @@ def dot_radius(grid: Grid, size: tuple[int, int]) -> float:
     return round(min(9.0, max(1.3, 0.17 * min(size) / math.sqrt(grid.size))), 1)
 
 
+class VoltageClass(NamedTuple):
+    """The lines that are drawn alike, with their known voltages in kV and their width in pixels."""
+
+    lines: Bools
+    levels: Floats
+    width: float
+
+    @property
+    def name(self) -> str:
+        if self.levels[0] == self.levels[-1]:
+            return _("{kv:g} kV", kv=self.levels[0])
+        return _("{low:g}–{high:g} kV", low=self.levels[0], high=self.levels[-1])
+
+
+@lru_cache(maxsize=8)
+def voltage_classes(grid: Grid) -> tuple[VoltageClass, ...]:
+    """The grid's highest level, such as 380 and 400 kV, and then the rest."""
+    kilovolts = grid.edges["voltage_kv"].fillna(0).to_numpy()
+    is_high = kilovolts > 0.75 * kilovolts.max(initial=0)
+    return tuple(
+        VoltageClass(chosen, np.unique(kilovolts[chosen & (kilovolts > 0)]), width)
+        for chosen, width in ((is_high, 1.7), (~is_high, 0.7))
+    )
+
+
 @lru_cache(maxsize=8)
 def lines(grid: Grid) -> tuple[pydeck.Layer, ...]:
-    kilovolts = grid.edges["voltage_kv"].fillna(0).to_numpy()
     thinning = 0.5 if grid.size > 3000 else 1.0
-    drawn, ceiling = [], math.inf
-    for name, lowest, width, opacity in VOLTAGE_CLASSES:
-        paths = _points(grid)[grid.pairs[(kilovolts >= lowest) & (kilovolts < ceiling)]]
-        drawn.append(draw.segments(name, paths, [*GREY, opacity], width * thinning))
-        ceiling = lowest
-    return tuple(drawn)
+    return tuple(
+        draw.segments(
+            f"lines-{n}", _points(grid)[grid.pairs[chosen]], [*GREY, 180], width * thinning
+        )
+        for n, (chosen, _levels, width) in enumerate(voltage_classes(grid))
+    )
 
 
 def cut_lines(result: Result) -> list[pydeck.Layer]:

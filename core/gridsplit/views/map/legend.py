@@ -16,7 +16,7 @@ from gridsplit.views.map.layers import (
     DEFICIT_COLOUR,
     MARK_COLOUR,
     SURPLUS_COLOUR,
-    VOLTAGE_CLASSES,
+    voltage_classes,
     zone_flows,
 )
 from gridsplit.views.map.names import zone_titles
@@ -53,10 +53,9 @@ def map_legend(
             items += map(dot_key, colours, zone_titles(result, names))
         if labels.min() < 0:
             items.append(dot_key(MUTED, _("In no zone, or several")))
-    if plain_lines and grid.edges["voltage_kv"].notna().any():
-        items += [
-            line_key(MUTED, _(name), width * 1.4) for name, _kv, width, _opacity in VOLTAGE_CLASSES
-        ]
+    if plain_lines:
+        known = [each for each in voltage_classes(grid) if len(each.levels)]
+        items += [line_key(MUTED, each.name, each.width * 1.4) for each in known]
     if plain_lines and result is not None and labels is not None:
         items.append(
             _key("width:1.3em;border-top:3px solid #181c24;outline:1px solid #fff", _("Cut line"))

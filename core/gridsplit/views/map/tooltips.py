@@ -9,7 +9,7 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
 from gridsplit.language import N_, _, current
-from gridsplit.language.words import count_of, figure
+from gridsplit.language.words import count_of, figure, power
 from gridsplit.model.evaluate import MANY_ZONES, NO_ZONE
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.shapes import literal
@@ -57,9 +57,9 @@ def mean_surplus(surplus: Surplus) -> Floats:
 @lru_cache(maxsize=4)
 def _with_surplus(grid: Grid, surplus: Surplus, language: str) -> list[str]:
     what = _("Surplus") if len(surplus.hours) == 1 else _("Mean surplus")
-    unit = f" {surplus.unit}".rstrip()
+    amount = power if surplus.unit == "MW" else lambda value: f"{figure(value)} {surplus.unit}"
     rows = zip(_descriptions(grid, language), mean_surplus(surplus).tolist(), strict=True)
-    return [f"{fixed}\n{what}: {figure(value)}{unit}" for fixed, value in rows]
+    return [f"{fixed}\n{what}: {amount(value)}".rstrip() for fixed, value in rows]
 
 
 @lru_cache(maxsize=8)

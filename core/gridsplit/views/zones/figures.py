@@ -70,7 +70,7 @@ def key_figures(result: Result, check: Assessment | None = None) -> list[KeyFigu
     if check:
         context = _(
             "{circuits}, carrying {power}",
-            circuits=count_of(len(check.switching), "circuit"),
+            circuits=count_of(len(check.switching) - check.closings, "circuit"),
             power=power(totals["border_mw"]),
         )
     found.append(KeyFigure(_("Lines cut"), figure(judged.cut_edges), context))

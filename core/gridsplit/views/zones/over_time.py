@@ -14,18 +14,39 @@ from gridsplit.language import N_, _, current
 from gridsplit.power.self_supply import Supply
 from gridsplit.studies.seasons import dates_of
 from gridsplit.views.map.colours import MUTED, WARNING, rgb
+from gridsplit.words import power_unit
 
-WEEK = 7 * 24
+_WEEK = 7 * 24
 _PANEL_HEIGHT, _CALENDAR_DAYS = 175, 28
 _AT_THE_TOP = {"yref": "container", "y": 1, "yanchor": "top"}
 _SHORT = {"fillcolor": WARNING, "fillpattern": {"shape": "/", "size": 4, "solidity": 0.6}}
 
 
+def is_long(durations: Floats) -> bool:
+    """Whether the steps last over two weeks, and are too many to show one by one."""
+    return len(durations) > 2 * _WEEK and bool(durations.sum() > 2 * _WEEK)
+
+
 def worst_week(supply: Supply, zones: Sequence[int]) -> slice:
-    """The 168 rows in a row in which these zones lack the most."""
-    lacking = np.convolve(supply.shortfall[:, zones].sum(axis=1), np.ones(WEEK), "valid")
-    start = int(lacking.argmax())
-    return slice(start, start + WEEK)
+    """The rows of the 168 hours in which these zones lack the most."""
+    elapsed = np.append(0, supply.durations.cumsum())
+    lacked = np.append(0, (supply.shortfall[:, zones].sum(axis=1) * supply.durations).cumsum())
+    ends = np.searchsorted(elapsed, elapsed + _WEEK - 1e-6)
+    starts = np.flatnonzero(ends < len(elapsed))
+    start = int((lacked[ends[starts]] - lacked[starts]).argmax())
+    return slice(start, int(ends[start]))
+
+
+def fitting_unit(supply: Supply, unit: str) -> tuple[str, float]:
+    """The unit for the zones' power, and the factor to it."""
+    known = [each for each in (supply.surplus, supply.demand) if each is not None]
+    return power_unit(np.abs(known).max()) if unit == "MW" else (unit, 1.0)
+
+
+def _by_day(table: pd.DataFrame, durations: Floats, days: Any) -> pd.DataFrame:
+    """Each day's mean, weighted by duration."""
+    hours = pd.Series(durations, table.index)
+    return table.mul(durations, axis=0).groupby(days).sum().div(hours.groupby(days).sum(), axis=0)
 
 
 def supply_chart(
@@ -44,17 +65,18 @@ def supply_chart(
     """
     dates = dates_of(hours)
     when = pd.Index([escape(hour) for hour in hours] if dates is None else dates)[rows]
+    (unit, factor), durations = fitting_unit(supply, unit), supply.durations[rows]
     columns = min(columns, len(titles))
     lines = -(-len(titles) // columns)
     traces: list[dict[str, Any]] = []
     layout: dict[str, Any] = {"annotations": []}
     for panel, (zone, title) in enumerate(titles.items(), start=1):
-        table = pd.DataFrame(_series(supply, zone, rows), index=when)
-        if len(table) > 2 * WEEK and dates is not None:
-            table = table.groupby(when.normalize()).mean()
+        table = pd.DataFrame(_series(supply, zone, rows), index=when) * factor
+        if is_long(durations) and dates is not None:
+            table = _by_day(table, durations, when.normalize())
         suffix = str(panel) if panel > 1 else ""
         place = {"x": table.index, "xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "mode": "lines"}
-        hover = {"hovertemplate": f"%{{y:,.{0 if unit else 2}f}} {escape(unit)}"}
+        hover = {"hovertemplate": f"%{{y:,.{1 if unit else 2}~f}} {escape(unit)}"}
         for name, look in _looks(colours[zone]).items():
             if name in table:
                 values = {
@@ -96,10 +118,11 @@ def has_calendar(hours: tuple[str, ...]) -> bool:
 
 
 def shortfall_calendar(supply: Supply, hours: tuple[str, ...], zones: Sequence[int]) -> go.Figure:
-    """A row for each month and a cell for each day, stronger the more these zones lack in MW."""
-    lacking = pd.Series(supply.shortfall[:, zones].sum(axis=1), dates_of(hours))
-    when = lacking.index
-    days = lacking.groupby([when.year, when.month, when.day]).agg(["mean", "max"])
+    """A row for each month and a cell for each day, stronger the more these zones lack."""
+    (unit, factor), when = fitting_unit(supply, "MW"), dates_of(hours)
+    lacking = pd.DataFrame({"mean": supply.shortfall[:, zones].sum(axis=1) * factor}, when)
+    day = [when.year, when.month, when.day]
+    days = _by_day(lacking, supply.durations, day).assign(max=lacking["mean"].groupby(day).max())
     mean, peak = (days[name].unstack().reindex(columns=range(1, 32)) for name in days)
     has_years = when.year.nunique() > 1
     months = [
@@ -114,13 +137,17 @@ def shortfall_calendar(supply: Supply, hours: tuple[str, ...], zones: Sequence[i
         # By opacity, so that more is stronger on a light page and on a dark one.
         colorscale=[[0, "rgba(225,85,20,0.07)"], [1, "rgba(225,85,20,1)"]],
         zmin=days["mean"].min(),
-        zmax=days["mean"].max() + 1,
+        zmax=days["mean"].max() * 1.001 or 1,
         xgap=2,
         ygap=2,
-        colorbar={"title": {"text": "MW"}, "thickness": 10, "tickformat": ",", "outlinewidth": 0},
+        colorbar={"title": {"text": unit}, "thickness": 10, "tickformat": ",", "outlinewidth": 0},
         hoverongaps=False,
         hovertemplate="%{x} %{y}: "
-        + _("{mean} MW on average, {peak} MW at worst", mean="%{z:,.0f}", peak="%{customdata:,.0f}")
+        + _(
+            "{mean} on average, {peak} at worst",
+            mean=f"%{{z:,.1~f}} {unit}",
+            peak=f"%{{customdata:,.1~f}} {unit}",
+        )
         + "<extra></extra>",
     )
     plain = {"fixedrange": True, "showgrid": False, "zeroline": False}

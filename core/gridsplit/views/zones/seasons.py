@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridsplit.arrays import Bools
 from gridsplit.language import N_, _
-from gridsplit.language.words import count_of, figure
+from gridsplit.language.words import count_of, figure, power
 from gridsplit.runs.records import Run
 from gridsplit.solvers.result import Result
 from gridsplit.studies.seasons import divisions
@@ -139,7 +139,7 @@ def _figures(result: Result) -> dict[str, str]:
             N_("Self-supply"): percent(np.nan if judged.self_supply is None else judged.self_supply)
         }
     elif judged.imports_mw is not None:
-        supply = {N_("Imports (MW)"): f"{judged.imports_mw:,.0f}"}
+        supply = {N_("Imports"): power(judged.imports_mw)}
     else:
         supply = {N_("Imbalance"): figure(judged.imbalance or 0.0)}
     return supply | {N_("Cut lines"): f"{judged.cut_edges:,}"}
