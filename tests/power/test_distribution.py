@@ -76,3 +76,17 @@ def test_the_villages_year_counts_quarter_hours():
     assert (grid.size, grid.is_open.sum(), len(year.fleet.storage)) == (97, 6, 90)
     assert (year.durations.sum(), year.hours[1]) == (8784, "2016-01-01 00:15")
     assert not line_loading(grid, year).peak_mw[grid.is_open].any()
+
+
+def test_a_feeder_with_ample_lines_fares_as_a_ring_does():
+    rng = np.random.default_rng(0)
+    storage = {"substation": [1, 3], "mw": [1, 2], "mwh": [3, 2], "charge_efficiency": 0.9}
+    fleet = Fleet(
+        {"substation": [0, 2], "mw": 5, "profile": 0}, storage, profiles=rng.random((9, 1))
+    )
+    surplus = Surplus.from_power(fleet.available(range(9), 4), 3 * rng.random((9, 4)), fleet=fleet)
+    unserved = []
+    for pairs in ([(0, 1), (1, 2), (2, 3)], [(0, 1), (1, 2), (2, 3), (0, 3)]):
+        grid = small_grid(4, pairs, reactance_pu=1, rating_mw=99)
+        unserved.append(checked(grid, surplus, [0] * 4).substations["unserved_mwh"].to_numpy())
+    assert unserved[0] == pytest.approx(unserved[1], abs=1e-3) and unserved[0].min() > 0.1

@@ -22,8 +22,10 @@ _ROUNDING = 1e-9
 
 def best_operation(system: System, *, evenly: bool = False) -> Operation:
     """Serve the most demand at the least cost. `evenly` breaks ties in who goes short."""
-    found, is_best = _merit_order(system)
     has_storage = len(system.storage) > 0
+    if has_storage and len(system.network.pairs) and _has_ample_lines(system):
+        return _without_lines(system, evenly)
+    found, is_best = _merit_order(system)
 
     def needs_storage() -> Bools:
         return np.isin(system.periods, system.periods[found.unserved.any(axis=1)]) & has_storage
@@ -70,6 +72,19 @@ def _has_ample_lines(system: System) -> bool:
     inward = np.minimum(far_give, take.sum(axis=1)[:, None] - far_take)
     outward = np.minimum(far_take, give.sum(axis=1)[:, None] - far_give)
     return bool((np.maximum(inward, outward) <= network.ac_limit_mw).all())
+
+
+def _without_lines(system: System, evenly: bool) -> Operation:
+    """Each AC island as one substation. Its shortfall and its storage's output are shared out."""
+    island, storage = system.network.ac_islands, system.storage
+    gathered, home = system.gathered(island), island[storage["substation"]]
+    found, count = best_operation(gathered, evenly=evenly), gathered.network.size
+    unserved = system.demand * _ratio(found.unserved, gathered.demand)[:, island]
+    stored = sum_by(found.stored_output, gathered.storage["substation"], count)[:, home]
+    stored *= storage["mw"] / np.bincount(home, storage["mw"])[home]
+    given = system.by_substation(found.made) + sum_by(stored, storage["substation"], len(island))
+    flows = flow_solver(system.network)(given + unserved - system.demand)
+    return Operation(unserved, found.made, stored, flows, found.price[:, island], 0 * flows)
 
 
 def _merit_order(system: System) -> tuple[Operation, Bools]:

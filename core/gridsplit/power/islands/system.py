@@ -81,11 +81,15 @@ class System:
 
         Storage units whose proportions agree to so many `digits` act as one.
         """
-        count, lines = int(piece.max()) + 1, np.zeros(len(self.network.pairs), dtype=np.bool_)
-        moved = self._moved(piece, replace(self.network.with_lines(lines), size=count))
-        plants = np.zeros(count, PLANT)
-        plants["substation"] = np.arange(count)
-        return replace(moved._pooled(digits), plants=plants, available=moved.by_substation())
+        gathered = self.gathered(piece, digits)
+        plants = np.zeros(gathered.network.size, PLANT)
+        plants["substation"] = np.arange(len(plants))
+        return replace(gathered, plants=plants, available=gathered.by_substation())
+
+    def gathered(self, piece: Ints, digits: int = 9) -> "System":
+        """As `merged`, with the plants kept apart."""
+        no_lines = self.network.with_lines(np.zeros(len(self.network.pairs), dtype=np.bool_))
+        return self._moved(piece, replace(no_lines, size=int(piece.max()) + 1))._pooled(digits)
 
     def by_substation(self, power: Floats | None = None) -> Floats:
         """The plants' power, by default what is available, shape (steps, N)."""
