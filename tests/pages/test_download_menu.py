@@ -30,7 +30,7 @@ def test_nothing_is_built_before_a_click(buttons, monkeypatch):
     monkeypatch.setattr(Format, "build", lambda self, _: built.append(self.suffix))
     run = finished(worked_example(), [0, 1, 1, 0])
     download_menu(job_of(run), run.id)
-    assert len(buttons) == 9 and built == []
+    assert len(buttons) == 11 and built == []
     buttons["QUBO"]()
     assert built == [".bqm"]
 

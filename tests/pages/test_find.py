@@ -23,7 +23,7 @@ def test_a_town_is_flown_to_and_its_zone_described(tab):
     (run, *_), grid = tab.visitor.job("solve").runs, tab.visitor.grid
     zone = run.result.labels[find_places(grid, "Munich")[0].nearest]
     share = run.result.evaluation.zone_self_supply[zone]
-    assert f"Munich is in zone {zone + 1}" in tab.text and f"covers {share:.1%}" in tab.text
+    assert f"Munich is in zone {zone + 1}" in tab.text and f"meets {share:.1%}" in tab.text
     there = view(tab)
     assert [there["longitude"], there["latitude"]] == pytest.approx([11.58, 48.14], abs=0.01)
     assert there["zoom"] > whole["zoom"] + 1

@@ -66,8 +66,8 @@ def test_a_sweeps_link_stays_in_the_address_while_the_page_solves_for_its_map(ru
 
 def test_tune_compares_its_winner_with_the_lambdas_in_use(runner):
     tab = Tab("tune").press("Search")
-    assert "no better than the λ in use" in tab.text
-    assert "These are the λ in use" in tab.press("Use these λ").text
+    # Every run is alike here, and a tie is no reason to change.
+    assert "feasible on 3 fresh seeds" in tab.text and "These are the λ in use" in tab.text
     tab.go("partition").set("Zones, P", 2)
     assert tab.go("tune").buttons["Use these λ"].disabled
 

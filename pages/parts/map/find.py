@@ -69,7 +69,8 @@ def place_card(
         st.button(
             _("Close"), type="tertiary", key="close_place", on_click=select, args=(grid, None)
         )
-    if refusal := st.session_state.pop(_REFUSAL, None):
+    # It outlasts redraws, since a check that ends meanwhile causes one.
+    if refusal := st.session_state.get(_REFUSAL, {}).get((zone, *names)):
         show_error(refusal)
     facts = []
     if result and zone is not None:
@@ -128,10 +129,11 @@ def other_matches(grid: Grid, picked: Selection) -> None:
 
 def _renaming(zone: int, names: Sequence[str], rename: Callable[[int, str], None]) -> None:
     def keep(text: str) -> None:
+        st.session_state.pop(_REFUSAL, None)
         try:
             rename(zone, checked_name(text, zone, names))
         except InputError as error:
-            st.session_state[_REFUSAL] = error
+            st.session_state[_REFUSAL] = {(zone, *names): error}
 
     with st.popover(_("Rename"), type="tertiary"):
         Binding(f"zone_name_{zone}", names[zone], keep).show(

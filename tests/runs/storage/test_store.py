@@ -11,9 +11,10 @@ import pytest
 
 from gridsplit import InputError, Problem, bundled_grid, random_surplus
 from gridsplit.model.identity import same_problem as judged_alike
+from gridsplit.model.parameters import PARAMETERS
 from gridsplit.runs.records import Job, Run, State
 from gridsplit.runs.storage import schema
-from gridsplit.runs.storage.codec import PARAMETERS, encode_result, encode_task
+from gridsplit.runs.storage.codec import encode_result, encode_task
 from gridsplit.runs.storage.store import Store, Workspace
 from gridsplit.solvers.task import Task
 from gridsplit.workspace.settings import DEFAULTS, problem_of, settings_for

@@ -1,0 +1,86 @@
+"""What a workshop's visitors get: the simple view, their language, and the game."""
+
+import re
+
+import numpy as np
+import pytest
+
+from gridsplit import Problem, bundled_grid, evaluate
+from gridsplit.errors import InputError
+from gridsplit.runs.execution.runner import Runner
+from gridsplit.runs.limits import WORKSHOP
+from gridsplit.runs.storage.store import Store
+from gridsplit.studies.challenge import regions_of
+from gridsplit.workspace.contest import Contest
+from tests.support.pages import InstantPool, Tab
+
+SOUTH = ("Bavaria", "Baden-Württemberg")
+
+
+def set_task(runner):
+    grid = bundled_grid()
+    Contest.start(runner, Problem(grid, grid.scenarios["dispatch"], zones=2, threshold=None))
+    runner.wait(Contest.current(runner).job.id)
+    return Contest.current(runner)
+
+
+def southern_zone(contest):
+    names, region = regions_of(contest.problem)
+    return np.isin(names, SOUTH).astype(int)[region]
+
+
+def test_a_visitor_gets_the_simple_view_and_the_answer_for_their_town(workshop):
+    tab = Tab(view="")
+    labels = " ".join(each.label for each in tab.app if hasattr(each, "label"))
+    assert not re.search("[Ͱ-Ͽ]", tab.text + labels) and "Solve" not in tab.buttons
+    tab.set("Number of zones", 3).set("What if", "No coal or nuclear").set("Find", "Munich").run()
+    assert tab.visitor.job("solve").runs[0].task.problem.zones == 3
+    assert re.search(r"Munich is in zone .* of its own demand\. Cut off, it could", tab.text)
+    assert "Solve" in tab.press("Full view").buttons
+
+
+def test_the_switch_translates_the_planners_pages_alone(workshop):
+    tab = Tab().set("English / Deutsch", "de")
+    assert "Das Netz zerfällt in 4 Zonen" in tab.text and "München" in tab.text
+    assert re.search(r"\d\.\d{3},\d", tab.text) and "Rechnen" in tab.buttons
+    assert "Inselbetrieb" in tab.go("zones").text
+    assert "Umspannwerk" not in tab.go("runs").text
+
+
+def test_only_what_is_handed_in_is_shared_and_evaluate_judges_it(workshop):
+    contest = set_task(workshop)
+    names, _region = regions_of(contest.problem)
+    tab = Tab("game", view="")
+    assert tab.buttons["Hand in"].disabled
+    for name in SOUTH:
+        tab.set("Or choose a region", names.index(name))
+    assert contest.entries() == []
+    tab.widget("Your name").set_value("<b>*Ann*</b>")
+    tab.press("Hand in").press("Hand in")
+    (entry,) = contest.entries()
+    judged = evaluate(contest.problem, southern_zone(contest))
+    assert (entry.name, entry.result.evaluation.cost) == ("<b>*Ann*</b>", judged.cost)
+    assert "Ann" not in Tab("game", view="").text and "Native" not in tab.text
+
+    contest.reveal()
+    text = Tab("game", view="").text
+    assert "<b>*Ann*</b>" in text and "QPU emulation" in text and "Exact search" in text
+
+
+def test_entries_survive_a_restart_until_the_host_removes_them(tmp_path):
+    first = Runner(Store(tmp_path / "runs.sqlite"), InstantPool(), WORKSHOP)
+    contest = set_task(first)
+    ann, _bob = (contest.hand_in(name, southern_zone(contest)) for name in ("Ann", "Bob"))
+    with pytest.raises(InputError, match="nobody else"):
+        contest.hand_in(" ann ", southern_zone(contest))
+    first.close()
+
+    second = Runner(Store(tmp_path / "runs.sqlite"), InstantPool(), WORKSHOP)
+    contest = Contest.current(second)
+    assert [run.name for run in contest.entries()] == ["Ann", "Bob"]
+    contest.remove(ann)
+    assert [run.name for run in contest.entries()] == ["Bob"]
+    contest.reveal()
+    with pytest.raises(InputError, match="no more entries"):
+        Contest.current(second).hand_in("Cy", southern_zone(contest))
+    second.close()
