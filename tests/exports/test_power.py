@@ -1,13 +1,18 @@
 """Self-supply, names and the power flow in every file that has room for them."""
 
+import io
+from xml.etree import ElementTree
+
 import pytest
+from PIL import Image
 
 from gridsplit import Problem, Surplus, assess, bundled_grid
 from gridsplit.exports.formats import format_of
 from gridsplit.exports.subject import Subject
 from gridsplit.power.islands import sampling
+from gridsplit.views.map.colours import PALETTE
 from tests.exports.test_tables import rows_of, sheets_of
-from tests.support.exports import export, finished, job_of
+from tests.support.exports import export, finished, german_run, job_of
 from tests.support.problems import PATH, small_grid
 
 
@@ -58,3 +63,18 @@ def test_a_year_is_named_by_its_span_and_checked_without_asking(monkeypatch):
     page = export(".html", finished(problem, [0] * grid.size)).decode()
     assert "8,784, from 2016-01-01 00:00 to 2016-12-31 23:00" in page and len(page) < 500_000
     assert "Hours importing" in page and "2 of the 366 days" in page
+
+
+def test_the_report_opens_with_a_brief(checked):
+    brief = checked(".html").decode().partition('<section id="chart">')[0]
+    assert "<svg" in brief and "Serves 50.0%: 20 MWh short, mostly for lack of lines" in brief
+    assert "Double the rating" in brief and "Equal regions" in brief and "Assumptions" in brief
+
+
+def test_the_map_is_a_picture_with_its_legend_and_credit(checked):
+    words = "".join(ElementTree.fromstring(checked(".svg")).itertext())
+    assert "2 <i>South" in words and "Cut line" in words and "this computer" in words
+    assert "OpenStreetMap" in export(".svg", german_run()).decode()
+    picture = Image.open(io.BytesIO(checked(".png"))).convert("RGB")
+    colours = {f"#{bytes(rgb).hex().upper()}" for _count, rgb in picture.getcolors(10**6)}
+    assert len(colours & {colour.upper() for colour in PALETTE}) == 2

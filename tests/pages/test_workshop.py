@@ -12,9 +12,9 @@ from gridsplit.runs.limits import WORKSHOP
 from gridsplit.runs.storage.store import Store
 from gridsplit.studies.challenge import regions_of
 from gridsplit.workspace.contest import Contest
-from tests.support.pages import InstantPool, Tab
+from tests.support.pages import InstantPool, Tab, settled
 
-SOUTH = ("Bavaria", "Baden-Württemberg")
+SOUTH = ("Bayern", "Baden-Württemberg")
 
 
 def set_task(runner):
@@ -33,7 +33,8 @@ def test_a_visitor_gets_the_simple_view_and_the_answer_for_their_town(workshop):
     tab = Tab(view="")
     labels = " ".join(each.label for each in tab.app if hasattr(each, "label"))
     assert not re.search("[Ͱ-Ͽ]", tab.text + labels) and "Solve" not in tab.buttons
-    tab.set("Number of zones", 3).set("What if", "No coal or nuclear").set("Find", "Munich").run()
+    tab.set("Number of zones", 3).set("What if", "No nuclear")
+    settled(tab.set("Find", "Munich"))
     assert tab.visitor.job("solve").runs[0].task.problem.zones == 3
     assert re.search(r"Munich is in zone .* of its own demand\. Cut off, it could", tab.text)
     assert "Solve" in tab.press("Full view").buttons

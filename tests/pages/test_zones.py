@@ -9,7 +9,7 @@ from gridsplit import Fleet, Surplus, assess
 from gridsplit.runs.records import HOST
 from gridsplit.studies.assess import key_of
 from gridsplit.workspace.setup import Setup
-from tests.support.pages import InstantPool, Tab, dashboard
+from tests.support.pages import InstantPool, Tab, dashboard, settled
 from tests.support.problems import PATH, small_grid
 
 GENERATION = np.array([[70, 0, 0, 10], [0, 0, 0, 100]])
@@ -40,13 +40,6 @@ def zones_page(runner, surplus=POWER, lines=LINES, **settings):
     setup = Setup.opened(runner.store.workspace(HOST)).with_grid(grid, grid, "own")
     runner.store.save_workspace(HOST, setup.changed(**rules | settings).stored())
     return settled(Tab("zones"))
-
-
-def settled(tab):
-    """Once the checks in the worker have ended."""
-    while tab.app.get("progress"):
-        tab.run()
-    return tab
 
 
 def show(tab, title):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from contextlib import closing, contextmanager
 from html import unescape
 from unittest.mock import patch
@@ -125,6 +126,14 @@ class Tab:
     def set(self, label, value):
         self.widget(label).set_value(value)
         return self.run()
+
+
+def settled(tab):
+    """Once the checks in the worker have ended."""
+    while tab.app.get("progress"):
+        time.sleep(0.1)
+        tab.run()
+    return tab
 
 
 def _unescaped(markdown):

@@ -26,9 +26,12 @@ from pages.parts.map.panel import tappable_map
 from pages.parts.workshop.board import results, task_words
 
 _STYLE = """<style>
-.key-figures { grid-template-columns: repeat(auto-fit, minmax(5em, 1fr)) !important; }
+.key-figures { grid-template-columns: repeat(auto-fit, minmax(8em, 1fr)) !important; }
 .key-figures b { font-size: 1.15em !important; }
-@media (max-width: 640px) { .key-figures > div > div:last-child { display: none; } }
+@media (max-width: 640px) {
+  .key-figures > div { padding: .2em .6em !important; }
+  .key-figures > div > div:last-child { display: none; }
+}
 </style>"""
 
 
