@@ -31,16 +31,13 @@ def names_in(wheel):
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
-    return build(ROOT, tmp_path_factory.mktemp("wheel"))
+    """In CI it is built from a git URL, as the README installs it."""
+    source = f"git+{ROOT.as_uri()}" if os.environ.get("CI") else ROOT
+    return build(source, tmp_path_factory.mktemp("wheel"))
 
 
 def test_the_wheel_installs_one_top_level_name(wheel):
     assert {name.split("/")[0].split("-")[0] for name in names_in(wheel)} == {"gridsplit"}
-
-
-@pytest.mark.skipif(not os.environ.get("CI"), reason="needs a clone with nothing uncommitted")
-def test_a_git_url_gives_the_same_files(wheel, tmp_path):
-    assert names_in(build(f"git+{ROOT.as_uri()}", tmp_path)) == names_in(wheel)
 
 
 def test_the_wheel_solves_and_serves_without_writing_to_itself(wheel, visit, tmp_path):

@@ -117,6 +117,9 @@ def test_present_enlarges_everything_and_runs_an_example(visit, dashboard):
     expect(page.get_by_text("Shared surplus")).to_be_visible()
     expect(headline(page)).to_contain_text("after sharing")
     expect(page.locator(".stale-banner")).to_have_count(0)
+    page.set_viewport_size({"width": 1280, "height": 800})
+    settle(page)
+    expect(page.locator(".st-key-hint")).to_be_in_viewport(ratio=1)
 
 
 def test_a_phone_gets_one_column_a_card_in_sight_and_a_whole_table(visit, dashboard):

@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.support.browser import map_pixels, press, settle
+from gridsplit.views.map.colours import PALETTE
+from tests.support.browser import colours_on_map, map_pixels, press, settle
 from tests.support.jobs import eventually
 
 
@@ -75,3 +78,19 @@ def test_a_near_match_is_asked_and_a_card_outlives_its_zones_name(dashboard, vis
     expect(card).to_contain_text("Solve around 1 pin")
     settle(page)
     expect(card.get_by_role("button", name="Undo")).to_have_count(0)
+
+
+def test_the_zones_are_drawn_while_the_tile_server_is_silent_and_when_it_fails(dashboard, visit):
+    page, asked = visit(dashboard.url, draw=True), []
+    page.route(re.compile(r"cartocdn\.com"), lambda route: asked.append(route))
+    settle(page)
+    page.get_by_text("Display", exact=True).click()
+    page.get_by_text("Street map", exact=True).click()
+    settle(page)
+    eventually(lambda: len(colours_on_map(page, PALETTE)) == 4 and asked)
+    for route in asked:
+        route.fulfill(status=503)
+    settle(page)
+    assert len(colours_on_map(page, PALETTE)) == 4
+    assert set(page.outside) == {route.request.url for route in asked}
+    page.outside.clear()

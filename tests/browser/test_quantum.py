@@ -43,6 +43,7 @@ def test_the_experiment_reaches_a_qpu_only_after_a_yes(visit, tmp_path):
         settle(page)
         press(page, "Run the experiment on a QPU")
         expect(page.get_by_test_id("stAlert")).to_contain_text("needs a D-Wave Leap account")
+        expect(page.get_by_test_id("stAlert")).to_be_in_viewport()
 
         field = page.locator("input[type=password]")
         field.fill(VISITOR_TOKEN)

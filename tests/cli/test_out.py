@@ -1,11 +1,15 @@
 import json
 import shutil
+import signal
+import sys
 from pathlib import Path
 
 import pytest
 
 from gridsplit.cli import main as cli
 from gridsplit.paths import DATA
+from gridsplit.runs.execution.runner import Runner
+from gridsplit.runs.storage import study_file
 from gridsplit.runs.storage.store import Store
 from tests.support.exports import finished, job_of
 from tests.support.problems import worked_example
@@ -176,3 +180,27 @@ def test_a_report_beside_the_inputs_can_be_written_again(gridsplit):
     Path("mine.csv").unlink()
     for _ in range(2):
         assert "Wrote" in gridsplit("score", "--by-operator", "--grid", ".", "--out", "a.html")[2]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signal")
+def test_sigterm_keeps_the_best_partition_so_far(gridsplit, monkeypatch):
+    wait = Runner.wait
+
+    def terminate_at_the_first_result(runner, job_id, timeout=None):
+        (run,) = runner.job(job_id).runs
+        if run.result and run.state.active:
+            monkeypatch.setattr(Runner, "wait", wait)
+            signal.raise_signal(signal.SIGTERM)
+        return wait(runner, job_id, timeout)
+
+    monkeypatch.setattr(Runner, "wait", terminate_at_the_first_result)
+    _status, _output, errors = gridsplit("solve", "--time-limit", 200, "--out", "best.csv")
+    assert "Cancelling" in errors and len(Path("best.csv").read_text("utf-8").splitlines()) == 490
+
+
+def test_a_study_file_that_would_be_too_large_is_refused_before_the_solve(gridsplit, monkeypatch):
+    monkeypatch.setattr(study_file, "FAST_ABOVE_BYTES", 0)
+    monkeypatch.setattr(study_file, "FILE_BYTES", 1000)
+    status, _output, errors = gridsplit("solve", "--out", "all.gridsplit")
+    assert status == 2 and "that a study file may have" in errors
+    assert json.loads(gridsplit("runs", "--json")[1])["runs"] == []

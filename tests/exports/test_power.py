@@ -68,7 +68,7 @@ def test_a_year_is_named_by_its_span_and_checked_without_asking(monkeypatch):
 def test_the_report_opens_with_a_brief(checked):
     brief = checked(".html").decode().partition('<section id="chart">')[0]
     assert "<svg" in brief and "Serves 50.0%: 20 MWh short, mostly for lack of lines" in brief
-    assert "Double the rating" in brief and "Equal regions" in brief and "Assumptions" in brief
+    assert "Double the rating" in brief and "Beside a split" in brief and "Assumptions" in brief
 
 
 def test_the_map_is_a_picture_with_its_legend_and_credit(checked):

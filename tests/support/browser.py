@@ -214,8 +214,15 @@ def click_substation(page, grid, vertex):
     scale = 512 * 2**view.zoom / 360
     x = box["x"] + box["width"] / 2 + (lon - view.longitude) * scale
     y = box["y"] + box["height"] / 2 - (north[0] - north[1]) * scale
+    tap(page, (x - box["x"]) / box["width"], (y - box["y"]) / box["height"], "Zone")
+
+
+def tap(page, across, down, tooltip):
+    """Click at these shares of the map's size, once its tooltip there says so."""
+    box = page.get_by_test_id("stDeckGlJsonChart").bounding_box()
+    x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
     page.mouse.move(x, y)
-    expect(page.locator(".deck-tooltip")).to_contain_text("Zone")
+    expect(page.locator(".deck-tooltip")).to_contain_text(tooltip)
     # Software WebGL can take so long over the press that deck.gl would call it a hold.
     page.evaluate("() => { window.clock = Date.now; const now = clock(); Date.now = () => now; }")
     page.mouse.click(x, y)

@@ -100,8 +100,11 @@ def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         if any(row.key == key and row.drawable for row in scene.rows):
             visitor.update(shown=key)
 
-    # An edit is made under the card, so the chart that judges it comes first.
-    order = ("solvers", "supply") if scene.shown == EDIT else ("supply", "solvers")
+    if example := EXAMPLES.get(visitor.settings.get("example") or ""):
+        with st.container(border=True, key="hint"):
+            show_text(_(example.look_for), size=0.93 * min(sizes.text_scale, 1.15))
+    # An edit's card and an example's hint speak of the chart, so it follows them.
+    order = ("solvers", "supply") if example or scene.shown == EDIT else ("supply", "solvers")
     places = {name: st.container(gap=None, key=name) for name in order}
     if scene.result:
         check, scale = known_check(visitor, scene.result), 1.05 * sizes.text_scale
@@ -120,9 +123,6 @@ def chart_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     with places["solvers"]:
         show_text(title, size=0.93 * sizes.text_scale, bold=True)
         results_chart(scene.rows, "results", scene.shown, measure, visitor.guarded(show))
-    if example := EXAMPLES.get(visitor.settings.get("example") or ""):
-        with st.container(border=True):
-            show_text(_(example.look_for), size=0.93 * sizes.text_scale)
     _remarks(visitor, scene, sizes)
     if not sizes.presenting:
         is_shared = scene.job is not None and scene.job.owner == ROOM

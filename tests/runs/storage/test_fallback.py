@@ -1,7 +1,9 @@
 """A full disk and a damaged file, as SQLite itself reports them."""
 
+import errno
 import os
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -74,6 +76,16 @@ def test_a_damaged_store_is_named_and_left_untouched_while_solving_goes_on(
     assert f"{path} is damaged" in runner.store.fault
     runner.close()
     assert path.read_bytes() == before
+
+
+def test_a_folder_that_may_not_be_written_is_not_called_full(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setenv("GRIDSPLIT_DATA_DIR", str(tmp_path / "runs"))
+    monkeypatch.setattr(Path, "mkdir", refuse)
+    fault = open_user_store().fault
+    assert "writable" in fault and "disk space" not in fault
 
 
 def test_damage_that_shows_during_a_run_ends_all_writing(tmp_path):
