@@ -85,3 +85,9 @@ def test_entries_survive_a_restart_until_the_host_removes_them(tmp_path):
     with pytest.raises(InputError, match="no more entries"):
         Contest.current(second).hand_in("Cy", southern_zone(contest))
     second.close()
+
+
+def test_a_grid_with_no_coal_is_offered_other_futures(workshop):
+    tab = Tab().set("Grid", "villages")
+    assert "Little wind and sun" in tab.widget("What if").options
+    assert "No nuclear" not in tab.widget("What if").options

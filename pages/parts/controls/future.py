@@ -6,7 +6,7 @@ import streamlit as st
 
 from gridsplit.grid.surplus import SCALABLE
 from gridsplit.language import N_, _
-from gridsplit.studies.futures import FUTURES, future_named
+from gridsplit.studies.futures import FUTURES, future_named, futures_for
 from pages.parts.common.edits import try_future
 from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
@@ -32,10 +32,11 @@ def future_list(visitor: Visitor, scene: Scene, is_labelled: bool = False) -> bo
     def choose(name: str | None) -> None:
         try_future(visitor, scene, FUTURES.get(name or "", {}))
 
-    visitor.mirror("future", future_named(visitor.settings["scale"]), choose).show(
+    offered, own = futures_for(fleet), future_named(visitor.settings["scale"])
+    visitor.mirror("future", own if own in offered else None, choose).show(
         st.pills,
         _("What if"),
-        list(FUTURES),
+        offered,
         format_func=_,
         help=None if is_labelled else _(_HELP),
         label_visibility="visible" if is_labelled else "collapsed",

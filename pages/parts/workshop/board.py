@@ -8,7 +8,7 @@ from gridsplit.language import N_, _
 from gridsplit.language.words import count_of
 from gridsplit.runs.records import HOST
 from gridsplit.studies.assess import check_refusal, shares_alone
-from gridsplit.studies.futures import FUTURES, future_named, future_words
+from gridsplit.studies.futures import FUTURES, future_named, future_words, futures_for
 from gridsplit.views.comparison.entries import Entry, entries_of
 from gridsplit.views.comparison.rankings import grid_words
 from gridsplit.views.game import ranked, ranking_table, winner_sentence
@@ -43,12 +43,11 @@ def task_form(visitor: Visitor) -> None:
             "You show the ranking, and at the end reveal what the solvers found."
         )
     )
-    fleet = visitor.surplus().unscaled.fleet
-    futures = list(FUTURES)[: None if fleet and fleet.names_technologies else 1]
+    futures = futures_for(visitor.surplus().unscaled.fleet)
     with st.container(width=480):
         grid_control(visitor)
-        own = future_named(visitor.settings["scale"]) or futures[0]
-        future = remembered("task_future", futures, own).show(
+        own = future_named(visitor.settings["scale"])
+        future = remembered("task_future", futures, own if own in futures else futures[0]).show(
             st.pills, _("What if"), futures, format_func=_, required=True, wrap=True
         )
         zones = remembered("task_zones", range(2, 9), 4).show(

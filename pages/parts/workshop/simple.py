@@ -31,7 +31,11 @@ def simple_view(visitor: Visitor, scene: Scene) -> None:
     # On a phone the answer comes first, then the map, then the choices.
     with (left if window.phone else right).container(gap="xsmall"):
         find_place(grid, "stretch", _("Find my town"))
-        with st.container(border=True, gap="xsmall", key="my_zone"):
+        answer = st.container(border=True, gap="xsmall", key="my_zone")
+        # First, so that a check which ends while the page is drawn still redraws it.
+        with st.container():
+            follow_scene(visitor, scene)
+        with answer:
             _answer(visitor, scene)
     with left, st.container(gap="xsmall"):
         size = (
@@ -42,8 +46,6 @@ def simple_view(visitor: Visitor, scene: Scene) -> None:
         zone_map(grid, surplus, result, scene.colours, scene.names, size=size, **layers)
     with right, st.container(gap="small"):
         _choices(visitor, scene)
-        with st.container():
-            follow_scene(visitor, scene)
         _ways_on(visitor)
         origin = [scene.entry.title, where_and_time(result)] if scene.entry and result else []
         st.caption(as_text(" · ".join(filter(None, [grid_words(grid), _(surplus.note), *origin]))))

@@ -84,7 +84,7 @@ def test_a_folder_that_may_not_be_written_is_not_called_full(tmp_path, monkeypat
 
     monkeypatch.setenv("GRIDSPLIT_DATA_DIR", str(tmp_path / "runs"))
     monkeypatch.setattr(Path, "mkdir", refuse)
-    fault = open_user_store().fault
+    fault = str(open_user_store())
     assert "writable" in fault and "disk space" not in fault
 
 
