@@ -1,7 +1,7 @@
 """A steady-state memetic algorithm: multilevel passes run on threads and feed one population.
 
 The scheme follows KaFFPaE (Sanders and Schulz, "Distributed Evolutionary Graph Partitioning",
-arXiv:1110.0477), with simulated annealing as its local search. docs/native.md describes it.
+arXiv:1110.0477), with simulated annealing as its local search. docs/solvers.md has its limits.
 """
 
 import time
