@@ -40,7 +40,7 @@ def problem_with(features, seed, size=7, zones=2, **parameters):
     return random_problem(seed, size=size, zones=zones, **parameters)
 
 
-def best_cost(problem):
+def best_cost(problem, may_be_empty=False):
     """The lowest cost of a feasible partition, or infinity if there is none."""
     choices = [
         [problem.pins[vertex]] if vertex in problem.pins else range(problem.zones)
@@ -53,9 +53,14 @@ def best_cost(problem):
     costs = problem.alpha * (sizes**2).sum(axis=1) + cut @ problem.edge_costs
     costs = costs + problem.gamma * imbalances(problem, partitions)
     for row in np.argsort(costs):
-        if can_be_feasible(problem, partitions[row]):
+        if can_be_feasible(problem, partitions[row], may_be_empty):
             return float(costs[row])
     return math.inf
+
+
+def keeps_the_papers_rules(judged):
+    """Its models, which are what is sampled or sent to Leap, let a zone be empty."""
+    return all(violation.endswith(" empty") for violation in judged.violations)
 
 
 def imbalances(problem, partitions):
@@ -65,9 +70,11 @@ def imbalances(problem, partitions):
     return sum((each**2).mean(axis=1) for each in sums) / ((e**2).mean() or 1)
 
 
-def can_be_feasible(problem, labels):
+def can_be_feasible(problem, labels, may_be_empty=False):
     """Whether some allowed flows put every zone within the limit, and the zones hold together."""
     zone = [int(label) for label in labels]
+    if len(set(zone)) < problem.zones and not may_be_empty:
+        return False
     lines = [
         (zone[u], zone[v], capacity)
         for (u, v), capacity in zip(problem.grid.pairs, problem.capacities, strict=True)
@@ -109,6 +116,6 @@ def _balances_wholly(overshoots, lines):
 def _holds_together(problem, zone):
     graph = nx.empty_graph(problem.size)
     graph.add_edges_from(problem.grid.pairs.tolist())
-    main = max(nx.connected_components(graph), key=len)
-    groups = [[vertex for vertex in main if zone[vertex] == p] for p in set(zone)]
+    parts = list(nx.connected_components(graph))
+    groups = [[vertex for vertex in part if zone[vertex] == p] for part in parts for p in set(zone)]
     return all(nx.is_connected(graph.subgraph(group)) for group in groups if group)

@@ -20,6 +20,7 @@ from gridsplit.words import listed
 PLAIN_FEATURES = frozenset({Feature.LINE_WEIGHTS, Feature.IMBALANCE, Feature.PINS})
 # The share of the imbalance that compiled searches keep track of; a year then takes about 40 rows.
 KEPT_IMBALANCE = 0.9999
+_FEW_REGIONS = 18
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,15 +29,13 @@ class Form:
 
         α·Σₚ (weights·zₚ)² + Σ edge_costs of cut edges + Σₚ ‖factors·zₚ‖²
 
-    subject to overshoots·zₚ + inflowₚ ≤ 0 in every row, and to the pins.
+    subject to overshoots·zₚ + inflowₚ ≤ 0 in every row, and to the pins. No zone is empty, and a
+    `connected` one is in one piece within each component that it touches.
 
     Attributes
     ----------
     weights, pinned, positions
         Per vertex: what it adds to its zone's size; its zone, or −1; its longitude and latitude.
-    main : array of bool
-        The vertices that must be joined to their zone if zones are `connected`. No edge leads
-        from one of them to any other vertex.
     pairs, edge_costs, capacities
         Per edge. Edges may be parallel, since each shares by itself, but none is a loop.
     overshoots : array
@@ -58,7 +57,6 @@ class Form:
     weights: Floats
     pinned: Ints
     positions: Floats
-    main: Bools
     pairs: Ints
     edge_costs: Floats
     capacities: Floats
@@ -93,6 +91,11 @@ class Form:
     def has_pins(self) -> bool:
         return bool((self.pinned >= 0).any())
 
+    @property
+    def has_few_regions(self) -> bool:
+        """Whether rules have merged the substations into so few that every subset can be tried."""
+        return self.size <= _FEW_REGIONS and self.size < len(self.vertex_of)
+
     def factors(self, share: float = 1.0) -> Floats:
         """The imbalance's rows times √γ, as many as keep this share of it. None if γ = 0."""
         if self.imbalance is None:
@@ -114,6 +117,31 @@ class Form:
         tails, heads = self.pairs[np.equal(*labels[self.pairs].T)].T
         uncut = csr_array((np.ones(len(tails)), (tails, heads)), shape=(self.size, self.size))
         return np.asarray(connected_components(uncut, directed=False)[1], dtype=np.int64)
+
+    @cached_property
+    def components(self) -> Ints:
+        """Each vertex's component, from 0 for the largest; −1 for a vertex with no edge."""
+        piece = self.pieces(np.zeros(self.size, dtype=np.int64))
+        sizes = np.bincount(piece)
+        place = np.argsort(np.argsort(-sizes, kind="stable"))
+        return np.where(sizes[piece] > 1, place[piece], -1)
+
+    @cached_property
+    def component_count(self) -> int:
+        """The columns of a table by component, of which the last is for vertices with no edge."""
+        return int(self.components.max()) + 2
+
+    def shares(self, labels: Ints) -> Ints:
+        """A number for each zone's share of each component; −1 for no zone or no edge."""
+        counts = (labels >= 0) & (self.components >= 0)
+        return np.where(counts, labels * self.component_count + self.components, -1)
+
+    def strays(self, labels: Ints, weights: Floats) -> Bools:
+        """The vertices outside their zone's heaviest piece in their component."""
+        piece, shares = self.pieces(labels), self.shares(labels)
+        order = np.lexsort((-np.bincount(piece, weights)[piece], shares))
+        kept = piece[order[np.unique(shares[order], return_index=True)[1]]]
+        return np.asarray((shares >= 0) & ~np.isin(piece, kept))
 
     @cached_property
     def unconnected(self) -> "Form":

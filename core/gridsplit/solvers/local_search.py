@@ -34,6 +34,7 @@ class LocalSearch:
         self._noise = 1e-9 * max(form.alpha, form.beta, form.gamma)
         columns = self._zones + 1
         self._sizes = np.bincount(self.labels, form.weights, columns)
+        self._counts = np.bincount(self.labels, minlength=columns)
         self._factors = form.factors()
         self.balances, self._sums = self._by_zone(overshoots), self._by_zone(self._factors)
         self._ties = np.zeros((form.size, columns))
@@ -50,6 +51,23 @@ class LocalSearch:
         cost = 2 * self._form.alpha * weight * self._sizes - self._ties[group].sum(axis=0)
         cost += 2 * self._factors[:, group].sum(axis=1) @ self._sums
         self._move(group, int(np.where(allowed, cost[:-1], np.inf).argmin()))
+
+    def fill(self) -> None:
+        """Give each empty zone the vertex that adds the least overshoot, then the least cost."""
+        form, free = self._form, self._free
+        empty = np.flatnonzero(self._counts[:-1] == 0).tolist()
+        for done, zone in enumerate(empty):
+            home, weight, amounts = self.labels[free], form.weights[free], self._overshoots[:, free]
+            cost = self._ties[free, home] + 2 * form.alpha * weight * (weight - self._sizes[home])
+            factors = self._factors[:, free]
+            cost += 2 * (factors * (factors - self._sums[:, home])).sum(axis=0)
+            # The room under k must last for the zones that are still to be filled.
+            overshoot = _added_overshoot(self.balances[:, home], -amounts * (len(empty) - done))
+            overshoot = overshoot.clip(min=0) + len(empty) * amounts.clip(min=0)
+            for vertex in free[np.lexsort((cost, overshoot.sum(axis=0)))].tolist():
+                if self._counts[self.labels[vertex]] > 1 and self._branch(vertex) == [vertex]:
+                    self._move([vertex], zone)
+                    break
 
     def relieve(self, should_stop: Callable[[], bool]) -> None:
         """Lower the overshoot at the least cost per unit, until it is gone or nothing helps."""
@@ -84,16 +102,18 @@ class LocalSearch:
         return np.array(sums, dtype=np.float64).reshape(-1, self._zones + 1)
 
     def _movable(self) -> Ints:
-        if not self._form.connected or self._vacant().any():
+        if not self._form.connected:
             return self._free
-        pairs, on_border = self._form.pairs, ~self._form.main
+        pairs, components = self._form.pairs, self._form.components
+        on_border = (components < 0) | self._vacant()[components].any(axis=1)
         on_border[pairs[np.not_equal(*self.labels[pairs].T)]] = True
         return self._free[on_border[self._free]]
 
     def _vacant(self) -> Bools:
-        """The zones with nothing on the main grid, which may begin anywhere."""
-        on_main = self.labels[self._form.main]
-        return np.equal(np.bincount(on_main, minlength=self._zones)[: self._zones], 0)
+        """For each component, the zones that have nothing in it, and so may begin anywhere."""
+        vacant = np.ones((self._form.component_count, self._zones + 1), dtype=np.bool_)
+        vacant[self._form.components, self.labels] = False
+        return vacant[:, :-1]
 
     def _effects(
         self, vertices: Ints, hours: Ints, should_stop: Callable[[], bool]
@@ -103,11 +123,12 @@ class LocalSearch:
         ties, carried = self._ties[vertices], self._overshoots[np.ix_(hours, vertices)]
         factors, rows = self._factors[:, vertices], np.arange(len(vertices))
         barred = home[:, None] == np.arange(self._zones)
+        barred[self._counts[home] == 1] = True
         if self._form.connected:
-            vacant = self._vacant()
-            for row in np.flatnonzero(self._form.main[vertices]).tolist():
+            vacant, components = self._vacant(), self._form.components[vertices]
+            for row in np.flatnonzero(components >= 0).tolist():
                 branch = [] if should_stop() else self._branch(vertices[row])
-                reached = vacant.copy()
+                reached = vacant[components[row]].copy()
                 inner, outer = self._lines_of(branch)
                 reached[outer] = True
                 barred[row] |= ~reached | (not branch)
@@ -134,7 +155,7 @@ class LocalSearch:
 
         A search runs from each neighbour in turn, so the work is that of the smaller sides.
         """
-        if not self._form.connected or not self._form.main[vertex]:
+        if not self._form.connected or self._form.components[vertex] < 0:
             return [vertex]
         zone, labels, branch = self.labels[vertex], self.labels, [vertex]
         firsts = sorted({other for other, _ in self._lines[vertex] if labels[other] == zone})
@@ -196,6 +217,7 @@ class LocalSearch:
             lines = slice(starts[vertex], starts[vertex + 1])
             costs = self._form.edge_costs[edges[lines]]
             for column, sign in ((self.labels[vertex], -1), (zone, 1)):
+                self._counts[column] += sign
                 self._sizes[column] += sign * self._form.weights[vertex]
                 self.balances[:, column] += sign * self._overshoots[:, vertex]
                 self._sums[:, column] += sign * self._factors[:, vertex]

@@ -17,6 +17,7 @@ from gridsplit.arrays import Floats, Ints
 from gridsplit.grid.bisection import compact_regions
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.coordinates import positions, stretch
+from gridsplit.model.compile import form_of
 from gridsplit.model.problem import Problem
 from gridsplit.power.self_supply import membership
 
@@ -30,7 +31,7 @@ def renumbered(problem: Problem, labels: Ints, like: Ints | None = None) -> Ints
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-    free = np.setdiff1d(np.arange(problem.zones), problem.pinned)
+    free = np.setdiff1d(np.arange(problem.zones), form_of(problem).pinned)
     used, first = np.unique(labels, return_index=True)
     # In an order of their own, so that an exact tie does not depend on the solver's numbers.
     used = used[np.argsort(first)]

@@ -2,18 +2,19 @@
 
 1. Pinned substations go to their zones, and those in no zone go where they cost least.
 2. For connected zones, shortest paths join each zone's pins. The zone keeps its pinned or largest
-   piece, and every other piece goes to the neighbouring zone where it costs least.
+   piece in each component, and every other piece goes to the neighbouring zone where it costs
+   least. An empty zone gets one substation.
 3. With sharing, flows are found again if the given ones do not balance.
 4. Greedy moves bring the zones under the limit k.
-5. Zones that are still over it merge with others. One zone that holds everything is feasible, so
-   only pins can make the repair fail.
+5. Zones that are still over it merge with others, and those left empty get one substation again.
+   Pins or a tight k can make the repair fail.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from gridsplit.arrays import Floats, Ints
+from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.model.evaluate import NO_ZONE, judge
 from gridsplit.model.form import Form
 from gridsplit.model.problem import TOLERANCE
@@ -32,7 +33,7 @@ def repair(
     *,
     descend: bool = False,
 ) -> tuple[Ints, Floats | None]:
-    """Labels and flows, feasible unless pins prevent it. `should_stop` cuts only the moves short.
+    """Labels and flows, feasible if it can make them so. `should_stop` cuts only the moves short.
 
     With `descend`, moves also lower the cost until none does.
     """
@@ -53,9 +54,12 @@ def repair(
         search.descend(should_stop)
         search.relieve(should_stop)
     labels = merge_until_feasible(form, search.labels, search.balances[:, :-1])
-    if descend and (labels != search.labels).any():
+    if (labels != search.labels).any():
         search = LocalSearch(form, labels, overshoots)
-        search.descend(should_stop)
+        search.fill()
+        search.relieve(should_stop)
+        if descend:
+            search.descend(should_stop)
         labels = search.labels
     return labels, None if flows is None else np.where(labels[tail] != labels[head], flows, 0.0)
 
@@ -68,7 +72,16 @@ def well_formed(form: Form, labels: Ints) -> Ints:
         for vertex in np.flatnonzero(labels < 0).tolist():
             search.place([vertex])
         labels = search.labels
-    return _connect(form, labels) if form.connected else labels
+    return filled(form, _connect(form, labels) if form.connected else labels)
+
+
+def filled(form: Form, labels: Ints) -> Ints:
+    """With one vertex in each zone that had none."""
+    if np.bincount(labels, minlength=form.zones).all():
+        return labels
+    search = LocalSearch(form, labels, form.overshoots)
+    search.fill()
+    return search.labels
 
 
 def merge_until_feasible(
@@ -81,18 +94,12 @@ def merge_until_feasible(
     balances = balances.copy()
     merged_into = np.arange(form.zones)
     has_pins = np.isin(merged_into, form.pinned)
-    ends = labels[form.pairs]
-    on_main = form.main
-    ends = ends[(ends[:, 0] != ends[:, 1]) & on_main[form.pairs[:, 0]]]
-    main_zones = np.flatnonzero(np.bincount(labels[on_main]))
     while balances.max(initial=0) > TOLERANCE and not should_stop():
         worst = int(balances.max(axis=0).argmax())
         partners = (merged_into == np.arange(form.zones)) & ~(has_pins & has_pins[worst])
         partners[worst] = False
-        if form.connected and worst in merged_into[main_zones]:
-            borders = merged_into[ends]
-            apart = np.setdiff1d(merged_into[main_zones], borders[(borders == worst).any(axis=1)])
-            partners[apart] = False
+        if form.connected:
+            partners &= _may_join(form, merged_into[labels], worst)
         # A zone with no balance is no help, except as a bridge to those beyond it.
         if (useful := partners & balances.any(axis=0)).any():
             partners = useful
@@ -107,21 +114,28 @@ def merge_until_feasible(
     return merged_into[labels]
 
 
+def _may_join(form: Form, labels: Ints, zone: int) -> Bools:
+    """The zones that border this one in every component that both touch."""
+    unjoined = np.zeros((form.zones, form.component_count), dtype=np.bool_)
+    unjoined[labels, form.components] = True
+    unjoined &= unjoined[zone].copy()
+    ends = form.pairs[(labels[form.pairs] == zone).any(axis=1)]
+    unjoined[labels[ends], form.components[ends]] = False
+    return np.asarray(~unjoined[:, :-1].any(axis=1))
+
+
 def one_zone(form: Form) -> Ints:
-    """The last resort: all that pins allow in one zone. Without pins this is always feasible."""
+    """The last resort: all that pins allow in one zone, which leaves the others empty."""
     pinned = form.pinned
     fullest = np.bincount(pinned[pinned >= 0], minlength=1).argmax()
     return np.where(pinned >= 0, pinned, fullest)
 
 
 def _connect(form: Form, labels: Ints) -> Ints:
-    on_main = form.main
     labels = _join_pins(form, labels)
-    piece = form.pieces(labels)
-    weight = np.bincount(piece, on_main * np.where(form.pinned >= 0, form.size, 1))[piece]
-    order = np.lexsort((-weight, labels))
-    kept = piece[order[np.unique(labels[order], return_index=True)[1]]]
-    stray = on_main & ~np.isin(piece, kept) & ~np.isin(piece, piece[form.pinned >= 0])
+    piece, is_pinned = form.pieces(labels), form.pinned >= 0
+    stray = form.strays(labels, np.where(is_pinned, form.size, 1.0))
+    stray &= ~np.isin(piece, piece[is_pinned])
 
     search = LocalSearch(form, np.where(stray, NO_ZONE, labels), form.overshoots[:0])
     members = np.split(np.argsort(piece, kind="stable"), np.cumsum(np.bincount(piece))[:-1])
@@ -140,17 +154,18 @@ def _join_pins(form: Form, labels: Ints) -> Ints:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
-    pins = np.where(form.main, form.pinned, -1)
+    pins, shares = form.pinned, form.shares(form.pinned)
     starts, neighbours, _ = form.adjacency
-    rng, zones = np.random.default_rng(0), np.flatnonzero(np.bincount(pins[pins >= 0]) > 1)
+    rng, several = np.random.default_rng(0), np.flatnonzero(np.bincount(shares[shares >= 0]) > 1)
     for attempt in range(_JOINING_TRIES):
         held, joined = pins.copy(), True
-        for zone in rng.permutation(zones):
+        for share in rng.permutation(several):
+            zone = share // form.component_count
             lengths = rng.lognormal(0, attempt / 5, form.size)
             lengths[labels == zone] *= 1 if attempt else 1e-6
             lengths[(held >= 0) & (held != zone)] = np.inf
             lines = lengths[neighbours], neighbours.astype(np.int32), starts.astype(np.int32)
-            first, *others = np.flatnonzero(pins == zone)
+            first, *others = np.flatnonzero(shares == share)
             network = csr_array(lines, shape=(form.size, form.size))
             previous = dijkstra(network, indices=first, return_predecessors=True)[1]
             joined &= bool((previous[others] >= 0).all())

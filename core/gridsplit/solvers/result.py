@@ -4,12 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from gridsplit.arrays import Floats, Ints
-from gridsplit.model.evaluate import NO_ZONE, Evaluation, evaluate
+from gridsplit.model.evaluate import NO_ZONE, Evaluation, evaluate, unreached
 from gridsplit.model.problem import Problem
 
 # The key in `details` that is true if the time limit ended a search that was still gaining.
@@ -114,10 +115,16 @@ class Result:
             "zones": int(problem.zones),
             "surplus": problem.surplus.label,
             "assignment": self.assignment,
+            "unreached": self._unreached_ids(),
             "flows": self.flow_records(),
             "details": dict(self.details),
             "polished": self.polished and self.polished.to_dict(),
         }
+
+    def _unreached_ids(self) -> list[str]:
+        if self.labels is None:
+            return []
+        return list(compress(self.problem.grid.ids, unreached(self.problem, self.labels)))
 
     def _zone_records(self) -> list[dict[str, Any]]:
         records = [

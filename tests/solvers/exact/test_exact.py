@@ -38,7 +38,7 @@ from tests.support.problems import (
     small_grid,
     worked_example,
 )
-from tests.support.rules import best_ruled_cost, ruled_problem
+from tests.support.rules import best_ruled_cost, is_allowed, partitions_of, ruled_problem
 
 AMPLE = 600
 # N, P, α and β. The second caught CP-SAT's presolve losing the optimum.
@@ -120,7 +120,8 @@ def test_cp_sat_alone_equals_enumeration(features):
 
 @every_option
 def test_multipliers_and_listing_alone_equal_enumeration_from_a_poor_start(features):
-    gaps = list(filter(None, map(poor_start, small_problems(features))))
+    roomy = problem_with(features, seed=0, size=6, zones=3, threshold=0.75)
+    gaps = list(filter(None, map(poor_start, [*small_problems(features), roomy])))
     assert gaps
     for gap in gaps:
         bound_by_zones(gap)
@@ -175,9 +176,10 @@ def test_with_no_limit_each_method_equals_enumeration(method, parameters):
 )
 def test_each_method_proves_the_optimum_of_merged_substations(method, weighted, options):
     for seed in range(2):
-        problem = ruled_problem(seed, weighted, zones=3, **options)
+        problem = ruled_problem(seed, weighted, zones=3, threshold=0.72, **options)
         gap = open_gap(problem)
-        gap.attempt.offer([0] * gap.form.size)
+        start = next(zones for zones, each in partitions_of(problem) if is_allowed(problem, each))
+        gap.attempt.offer(start, find_flows(gap.form, start, AMPLE))
         method(gap)
         gap.conclude()
         result = gap.attempt.result()

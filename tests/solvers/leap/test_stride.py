@@ -8,6 +8,7 @@ import pytest
 from gridsplit import Problem, bundled_grid, evaluate
 from gridsplit.model.compile import form_of
 from gridsplit.solvers.leap.stride import LeapStride
+from tests.support.enumeration import keeps_the_papers_rules
 from tests.support.problems import random_problem
 from tests.support.rules import with_rules
 
@@ -21,8 +22,8 @@ def assert_agrees(problem, partitions):
         sets.set_state(0, np.eye(problem.zones)[:, labels])
         judged = evaluate(problem, np.array(labels))
         assert model.objective.state(0) == pytest.approx(judged.objective, rel=1e-10)
-        assert model.feasible(0) == judged.feasible
-        verdicts.add(judged.feasible)
+        assert model.feasible(0) == keeps_the_papers_rules(judged)
+        verdicts.add(keeps_the_papers_rules(judged))
     return verdicts
 
 

@@ -39,13 +39,17 @@ def noon(margin=20, hours=(12,), **parameters):
     sharing=st.sampled_from(["none", "whole", "partial"]),
     connected=st.booleans(),
 )
-def test_two_passes_are_always_feasible(
+def test_two_passes_keep_every_rule_that_a_tight_k_allows(
     seed, size, zones, lost_lines, margin, scale, hours, **options
 ):
     grid = shattered(grid_like(size, seed), lost_lines)
     surplus = Surplus([scale * windy_north(grid, seed + hour).values[0] for hour in range(hours)])
     problem = with_margin(grid, surplus, margin, zones=min(zones, size), capacity=scale, **options)
-    assert gridsplit.solve(problem, seed=seed, work=2).feasible
+    # With no room under k, often only one zone that holds everything is within the limit.
+    for violation in gridsplit.solve(problem, seed=seed, work=2).violations:
+        assert violation.endswith(("over the surplus limit", "empty"))
+    unlimited = replace(problem, threshold=None, sharing="none")
+    assert gridsplit.solve(unlimited, seed=seed, work=2).feasible
 
 
 @pytest.mark.parametrize(
@@ -66,10 +70,8 @@ def test_hard_cases_get_even_zones_and_few_cuts(problem):
     assert result.evaluation.cut_edges <= 0.1 * len(problem.grid.pairs)
 
 
-def test_with_k_at_the_mean_only_one_zone_is_feasible():
-    result = gridsplit.solve(with_margin(GRID, UNIFORM, 0), work=3)
-    assert result.feasible
-    assert result.evaluation.sizes.max() == GRID.size
+def test_with_k_at_the_mean_one_zone_does_not_pass_for_six():
+    assert not gridsplit.solve(with_margin(GRID, UNIFORM, 0), work=3).feasible
 
 
 def test_a_limit_with_almost_no_slack_still_fills_every_zone():

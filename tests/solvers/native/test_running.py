@@ -93,7 +93,7 @@ def test_a_failing_listener_ends_the_search():
         run(problem(), Failing())
 
 
-@pytest.mark.parametrize("parameters", [{"alpha": 0}, {"beta": 0}, {"zones": 1}])
+@pytest.mark.parametrize("parameters", [{"beta": 0}, {"zones": 1}])
 def test_zero_excess_ends_the_search_as_proven(parameters):
     result = gridsplit.solve(problem(**parameters), time_limit=3600)
     assert (result.evaluation.excess, result.gap) == (0, 0)

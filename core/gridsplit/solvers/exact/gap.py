@@ -81,7 +81,7 @@ class Gap:
         if self.lower == math.inf:
             raise SolverError(
                 "It is proven that no partition is feasible with these options. "
-                "Unpin substations, raise k or switch an option off."
+                "Unpin substations, raise k, lower P or switch an option off."
             )
         if self.closed:
             self.attempt.prove(self.upper)  # The two may differ by rounding.

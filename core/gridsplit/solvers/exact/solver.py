@@ -17,7 +17,7 @@ class Exact(Solver):
         "Starts from the native search and proves how far from optimal that can be, with lower "
         "bounds and CP-SAT. Takes every option."
     )
-    version = "3"
+    version = "4"
     libraries = ("ortools", "numba", "scipy")
     features = PLAIN_FEATURES | {
         Feature.WHOLE_SHARING,

@@ -13,6 +13,7 @@ from gridsplit.solvers.exact.column_generation import generate_columns
 from gridsplit.solvers.exact.cp_sat.branching import branch, is_worth_branching
 from gridsplit.solvers.exact.enumeration.candidates import Candidates
 from gridsplit.solvers.exact.enumeration.exact_cover import close_gap
+from gridsplit.solvers.exact.enumeration.subsets import compile_subsets, try_all_subsets
 from gridsplit.solvers.exact.enumeration.underestimates import Underestimates
 from gridsplit.solvers.exact.enumeration.zone_costs import ZoneCosts
 from gridsplit.solvers.exact.gap import Gap
@@ -36,10 +37,17 @@ def prepare(form: Form, status: Callable[[str], None]) -> None:
     if form.sharing != "none":
         import_module("networkx" if form.sharing == "partial" else "gridsplit.model.sharing.whole")
     warm(_exercise_kernels, status)
+    if form.has_few_regions:
+        compile_subsets(status)
 
 
 def run_stages(attempt: Attempt) -> None:
     gap, form = Gap(attempt), attempt.form
+    if form.has_few_regions:
+        try_all_subsets(gap, gap.stop_after(LISTING_SHARE))
+        if gap.closed:
+            gap.conclude()
+            return
     even_counts = range(math.ceil(form.size / form.zones) + 1)
     can_list = build_programme(form, even_counts, gap.stop_after(START_SHARE)) is not None
     can_branch = is_worth_branching(form, attempt.time_limit)
@@ -89,8 +97,8 @@ def bound_by_zones(gap: Gap) -> None:
 
 
 def _exercise_kernels() -> None:
-    """Three zones on a path of three, from a start that has to be improved."""
-    problem = path_problem(3, zones=3, beta=1, connected=True)
+    """Three zones on a path of five, from a start that has to be improved."""
+    problem = path_problem(5, zones=3, beta=1, connected=True)
     gap = Gap(Attempt(Task(problem, "exact", 3600), "", {}, 1, Credentials(), Listener()))
-    gap.attempt.offer([0, 0, 0])
+    gap.attempt.offer([0, 0, 0, 1, 2])
     bound_by_zones(gap)

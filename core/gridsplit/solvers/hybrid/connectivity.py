@@ -114,7 +114,7 @@ def _only_with(matrix: Floats, i: int, j: int, penalty: float) -> None:
 
 @kernel
 def in_one_piece(network: Network, labels: Ints, zones: int) -> bool:
-    """Whether each zone is connected on the main grid. Label −1 is left out."""
+    """Whether each zone is connected in its bound vertices. Label −1 is left out."""
     stack, seen = np.zeros(len(labels), np.int64), np.zeros(len(labels), np.int64)
     found = np.zeros(zones, np.int64)
     for first in range(len(labels)):

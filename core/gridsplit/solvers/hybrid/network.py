@@ -14,7 +14,8 @@ class Network(NamedTuple):
 
     Its first `squares` columns are √α·weight and the imbalance's factors, whose sums are squared
     in the cost. The others are w − k in the watched hours, whose sums must not be positive.
-    `free` marks the vertices with no pin, and `bound` those that must stay joined to their zone.
+    `free` marks the vertices with no pin, and `bound` those that must stay joined to their zone
+    within their `components`.
     """
 
     starts: Ints
@@ -24,6 +25,7 @@ class Network(NamedTuple):
     squares: int
     free: Bools
     bound: Bools
+    components: Ints
 
 
 def network_of(form: Form, hours: Ints) -> Network:
@@ -37,7 +39,8 @@ def network_of(form: Form, hours: Ints) -> Network:
         amounts=np.vstack((squared, form.overshoots[hours])).T.copy(),
         squares=len(squared),
         free=form.pinned < 0,
-        bound=form.main & form.connected,
+        bound=(form.components >= 0) & form.connected,
+        components=form.components.clip(min=0) * form.connected,
     )
 
 

@@ -94,16 +94,18 @@ def pick_moves(
     """Each vertex's variable, or −1, and each variable's target, from the clusters in `firsts`.
 
     `noise`, shape (clusters, zones), is added to what each move would cut, and so is `leap` if the
-    cluster does not touch that zone. In connected zones it may leap only to found an empty zone.
+    cluster does not touch that zone. In connected zones it may leap only to a zone that has
+    nothing in its component.
     """
     starts, neighbours, costs = network.starts, network.neighbours, network.costs
     (cluster, following), (count, zones) = clusters, noise.shape
     row, variable = np.zeros(len(places), np.int64), np.zeros(len(places), np.int64)
-    occupied, targets = np.zeros(zones, np.int64), np.zeros(most, np.int64)
+    components, targets = network.components, np.zeros(most, np.int64)
+    occupied = np.zeros((components.max() + 1, zones), np.int64)
     for vertex in range(len(places)):
         row[vertex] = variable[vertex] = -1
         if places[vertex] >= 0 and network.bound[vertex]:
-            occupied[places[vertex]] = 1
+            occupied[components[vertex], places[vertex]] = 1
     ties = np.zeros((count, zones), np.float64)
     for number in range(count):
         vertex = firsts[number]
@@ -125,7 +127,8 @@ def pick_moves(
                 for zone in range(zones):
                     key = ties[number, places[first]] - ties[number, zone] + noise[number, zone]
                     if ties[number, zone] == 0:
-                        key += math.inf if network.bound[first] and occupied[zone] else leap
+                        is_barred = network.bound[first] and occupied[components[first], zone]
+                        key += math.inf if is_barred else leap
                     if zone != places[first] and row[first] >= 0 and key < keys[number]:
                         keys[number], goals[number] = key, zone
             if keys[number] < lowest:
@@ -134,8 +137,8 @@ def pick_moves(
             return variable, targets[:taken]
         vertex, goal = firsts[chosen], goals[chosen]
         row[vertex], keys[chosen], targets[taken] = -1, math.inf, goal
-        if network.bound[vertex] and not occupied[goal]:
-            occupied[goal] = 1
+        if network.bound[vertex] and not occupied[components[vertex], goal]:
+            occupied[components[vertex], goal] = 1
             for number in range(count):
                 is_fresh[number] = 0
         while vertex >= 0:

@@ -59,7 +59,7 @@ class Step:
         self.size = len(self._targets)
         self._supports = None
         if network.bound.any():
-            self._supports = home_supports(network, places, len(zones), self.variable, self.size)
+            self._supports = home_supports(network, *self._shares(places), self.variable, self.size)
         self.lines = np.zeros((self.size, self.size))
         self.shifts = np.zeros((self.size, len(zones), network.amounts.shape[1]))
         _add_effects(network, places, self.variable, self._targets, self.lines, self.shifts)
@@ -96,7 +96,7 @@ class Step:
         return matrix
 
     def take_best(self, reads: Bits, weights: Weights, allowance: float) -> bool:
-        """Make the moves of the best read that moves anything and keeps zones in one piece.
+        """Make the moves of the best read that moves anything, and empties or splits no zone.
 
         Nothing changes if that read is worse than the partition by more than the allowance.
         """
@@ -116,12 +116,20 @@ class Step:
         for read in allowed[merits[allowed].argsort(kind="stable")]:
             goals = np.append(np.where(reads[read], self._targets, -1), -1)[self.variable]
             places = np.where(goals < 0, self._places, goals)
-            if self._supports is None or in_one_piece(network, places, len(self._zones)):
+            if not np.bincount(places + 1, minlength=len(self._zones) + 1)[1:].all():
+                continue
+            if self._supports is None or in_one_piece(network, *self._shares(places)):
                 partition.labels = np.where(goals < 0, partition.labels, self._zones[goals])
                 partition.sums[self._zones] = sums[read]
                 partition.cut_cost += lines[read]
                 return True
         return False
+
+    def _shares(self, places: Ints) -> tuple[Ints, int]:
+        """Labels in which a zone's share of each component is a zone of its own, and how many."""
+        components = self._partition.network.components
+        count = int(components.max()) + 1
+        return places * count + components, len(self._zones) * count
 
 
 def compile_steps(status: Callable[[str], None]) -> None:

@@ -40,7 +40,7 @@ def cluster(
                 rating = graph.costs[arc] * (1.0 + uniform(random)) / max(size, _LIGHTEST)
                 if rating > best:
                     partner, best = other, rating
-        if graph.starts[vertex] == graph.starts[vertex + 1] and not graph.main[vertex]:
+        if graph.starts[vertex] == graph.starts[vertex + 1] and graph.components[vertex] < 0:
             # Whole islands pair up too, or a grid with many of them would never get small.
             fits = island >= 0 and graph.sizes[island] + graph.sizes[vertex] <= largest
             if fits and kinds[island] == kinds[vertex]:
@@ -82,7 +82,7 @@ def contract(graph: Graph, groups: Ints, count: int, coarse: Graph, scratch: Int
         vertex = first[group]
         while vertex >= 0:
             coarse.sizes[group] += graph.sizes[vertex]
-            coarse.main[group] = graph.main[vertex]
+            coarse.components[group] = graph.components[vertex]
             if graph.pins[vertex] >= 0:
                 coarse.pins[group] = graph.pins[vertex]
             for hour in range(graph.overshoots.shape[1]):

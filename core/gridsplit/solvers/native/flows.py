@@ -33,7 +33,7 @@ def routed(
         overshoots=np.array(candidate.evaluation.zone_overshoots[hours].T, order="C"),
         deviations=np.zeros((len(zones), 0)),
         pins=zones,
-        main=zones >= 0,
+        components=np.zeros(len(zones), dtype=np.int64),
     )
     inflows = np.zeros((len(order), len(hours)))
     twins = np.roll(place, len(u))[order].astype(np.uint32)

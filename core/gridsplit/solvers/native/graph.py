@@ -15,6 +15,7 @@ _MOST_FACTORS = 64
 
 def graph_of(form: Form, hours: Ints) -> Graph:
     starts, neighbours, edges = form.adjacency
+    largest = np.where(form.components == 0, 0, -1)
     return Graph(
         starts=starts.astype(np.uint32),
         neighbours=neighbours.astype(np.uint32),
@@ -24,7 +25,7 @@ def graph_of(form: Form, hours: Ints) -> Graph:
         overshoots=np.array(form.overshoots[hours].T, order="C"),
         deviations=np.array(form.factors(KEPT_IMBALANCE)[:_MOST_FACTORS].T, order="C"),
         pins=form.pinned.copy(),
-        main=form.main.copy(),
+        components=form.components.copy() if form.connected else largest,
     )
 
 
@@ -76,5 +77,5 @@ def subgraph(graph: Graph, vertices: Bools, arcs: Bools) -> Graph:
         overshoots=graph.overshoots[vertices],
         deviations=graph.deviations[vertices],
         pins=graph.pins[vertices],
-        main=graph.main[vertices],
+        components=graph.components[vertices],
     )

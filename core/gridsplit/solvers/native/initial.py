@@ -10,10 +10,11 @@ def grown(graph: Graph, start: Ints, zones: int, rng: np.random.Generator) -> In
     """`start` with its −1 entries filled. A zone with no vertex yet gets a random seed."""
     labels = start.copy()
     if labels.min() < 0:
-        main = graph.main if graph.main.any() else ~graph.main
+        is_joined = graph.components >= 0
         unseeded = np.ones(zones, dtype=np.bool_)
-        unseeded[labels[main & (labels >= 0)]] = False
-        free = rng.permutation(np.flatnonzero(main & (labels < 0)))[: unseeded.sum()]
+        unseeded[labels[is_joined & (labels >= 0)]] = False
+        free = rng.permutation(np.flatnonzero(labels < 0))
+        free = free[np.argsort(~is_joined[free], kind="stable")[: unseeded.sum()]]
         labels[free] = rng.permutation(np.flatnonzero(unseeded))[: len(free)]
         queue = np.empty(len(labels), dtype=np.uint32)
         grow(graph, labels, zones, rng.bit_generator.random_raw(1), queue)
@@ -54,9 +55,11 @@ def join_pins(graph: Graph, rng: np.random.Generator) -> Ints:
     this one finds its way blocked and leaves a pin unjoined.
     """
     labels = graph.pins.copy()
-    pins_per_zone = np.bincount(labels[graph.main & (labels >= 0)])
-    for zone in rng.permutation(np.flatnonzero(pins_per_zone > 1)):
-        first, *others = rng.permutation(np.flatnonzero(graph.main & (labels == zone)))
+    held = np.column_stack((labels, graph.components))
+    shares, counts = np.unique(held[held.min(axis=1) >= 0], axis=0, return_counts=True)
+    for zone, component in rng.permutation(shares[counts > 1]):
+        pins = (labels == zone) & (graph.components == component)
+        first, *others = rng.permutation(np.flatnonzero(pins))
         previous = _paths_from(graph, int(first), np.isin(labels, (-1, zone)), rng)
         for vertex in others:
             while (vertex := previous[vertex]) >= 0 and labels[vertex] != zone:

@@ -18,7 +18,7 @@ from gridsplit.solvers.native.candidate import Candidate, judged
 from gridsplit.solvers.native.evolution.operators import Operators
 from gridsplit.solvers.native.evolution.population import Population
 from gridsplit.solvers.native.flows import needed_flows
-from gridsplit.solvers.repair import one_zone
+from gridsplit.solvers.repair import filled, one_zone
 from gridsplit.solvers.result import NEEDS_MORE_TIME
 
 # Each thread holds its own coarse graphs, and about a fifth of a pass needs the GIL.
@@ -40,14 +40,14 @@ def prepare(form: Form, status: Callable[[str], None]) -> None:
     )
 
     def exercise() -> None:
-        founder = Operators(path).founder(np.arange(2), np.random.default_rng(0), hurried=True)
+        founder = Operators(path).founder(np.random.default_rng(0), hurried=True)
         needed_flows(path, founder)
 
     warm(exercise, status)
 
 
 def search(attempt: Attempt, seconds: float, seed: int, work: int | None = None) -> None:
-    """Offer the attempt ever better partitions. The last is feasible unless pins prevent it.
+    """Offer the attempt ever better partitions.
 
     With `work`, that many passes run and `seconds` is ignored; the result then depends on the seed
     alone.
@@ -86,7 +86,7 @@ def search(attempt: Attempt, seconds: float, seed: int, work: int | None = None)
             operators.stop[0] = True
             pool.shutdown(wait=False, cancel_futures=True)
     attempt.details["passes"] = len(incumbent.excesses)
-    incumbent.offer()
+    incumbent.conclude()
 
 
 class _Incumbent:
@@ -122,6 +122,14 @@ class _Incumbent:
         if self._best is not self._last_resort and (now := time.perf_counter()) > self._quiet_until:
             self.offer()
             self._quiet_until = now + 5 * (time.perf_counter() - now)
+
+    def conclude(self) -> None:
+        """Filling the last resort's empty zones takes time, so it waits until all else fails."""
+        if not self._best.feasible:
+            form = self._attempt.form
+            last = judged(form, filled(form, self._last_resort.labels))
+            self._best = min(self._best, last, key=lambda each: each.rank)
+        self.offer()
 
     def offer(self) -> None:
         if self._best is not self._offered:

@@ -48,7 +48,7 @@ class Graph(NamedTuple):
     Vertex n's arcs lie at starts[n]:starts[n + 1] in `neighbours`, `costs` and `capacities`, so
     each edge appears twice. `overshoots` has shape (vertices, hours). `deviations` holds the
     imbalance's leading factors times √γ, so a zone costs the squared length of its vertices' sum.
-    `pins` is −1 where free, and `main` marks the main grid, as against its islands.
+    `pins` is −1 where free, and `components` is −1 for a vertex that need not join its zone.
     """
 
     starts: Indices
@@ -59,14 +59,14 @@ class Graph(NamedTuple):
     overshoots: Floats
     deviations: Floats
     pins: Ints
-    main: Bools
+    components: Ints
 
 
 class Zones(NamedTuple):
     """A partition and its running totals.
 
     `balances` is overshoot plus inflow and `penalties` is per unit above the limit, both of shape
-    (zones, hours). `main` counts each zone's vertices on the main grid.
+    (zones, hours). `counts` is each zone's number of vertices, and `shares` that per component.
     """
 
     labels: Indices
@@ -74,7 +74,8 @@ class Zones(NamedTuple):
     deviations: Floats
     balances: Floats
     penalties: Floats
-    main: Ints
+    counts: Ints
+    shares: Ints
     connected: bool
 
 

@@ -57,6 +57,9 @@ class Formulation:
         for u, v in self._pairs:
             self._cut.append(self._apart(u, v))
             yield
+        for zone in range(form.zones):
+            model.add_bool_or(member[zone] for member in self._member)
+            yield
         yield from self._add_objective()
         yield from self._order_zones()
         if form.sharing == "whole":
@@ -213,18 +216,22 @@ class Formulation:
             self._received.append(received)
 
     def _add_connection(self) -> Iterator[None]:
-        """Each zone is a tree: all but one root have a parent, over an uncut line and higher up."""
+        """A zone is a tree per component: all but a root have a higher parent in the zone."""
         model, zones = self.model, range(self.form.zones)
-        main = np.flatnonzero(self.form.main).tolist()
-        depth = {vertex: model.new_int_var(0, self.gap.counts()[-1], "") for vertex in main}
-        supports = {vertex: [model.new_bool_var("") for _ in zones] for vertex in main}
+        components: dict[int, list[int]] = {}
+        joined = np.flatnonzero(self.form.components >= 0).tolist()
+        for vertex in joined:
+            components.setdefault(self.form.components[vertex], []).append(vertex)
+        depth = {vertex: model.new_int_var(0, self.gap.counts()[-1], "") for vertex in joined}
+        supports = {vertex: [model.new_bool_var("") for _ in zones] for vertex in joined}
         for zone in zones:
-            model.add_at_most_one(supports[vertex][zone] for vertex in main)
-            for vertex in main:
+            for component in components.values():
+                model.add_at_most_one(supports[vertex][zone] for vertex in component)
+            for vertex in joined:
                 model.add_implication(supports[vertex][zone], self._member[vertex][zone])
             yield
         for (u, v), cut in zip(self._pairs, self._cut, strict=True):
-            for child, parent in ((u, v), (v, u)) if u in depth else ():
+            for child, parent in ((u, v), (v, u)):
                 supports[child].append(hangs := model.new_bool_var(""))
                 model.add_implication(hangs, ~cut)
                 model.add(depth[child] > depth[parent]).only_enforce_if(hangs)

@@ -23,6 +23,7 @@ from gridsplit.solvers.exact.enumeration.candidates import (
     pack,
     unpack,
 )
+from gridsplit.solvers.exact.enumeration.zone_costs import onto_pins
 from gridsplit.solvers.exact.gap import Gap, ShouldStop
 from gridsplit.solvers.exact.lagrangian import cost_scale
 from gridsplit.solvers.jit import kernel
@@ -76,7 +77,6 @@ class CoverSearch:
         self.should_stop = should_stop
         self._nodes = self._covers = 0
         self._dead_ends: dict[tuple[int, bytes], float] = {}
-        self._empty_regret = float(candidates.regrets(np.zeros((1, self.form.size), bool))[0])
 
     @property
     def budget(self) -> float:
@@ -110,13 +110,14 @@ class CoverSearch:
         if self.should_stop():
             raise UnfinishedError
         others = self.form.zones - len(chosen) - 1
-        self._finish(chosen, free, spent + (others and others * self._empty_regret))
+        if not others and free.any():
+            self._finish(chosen, free, spent)
         sets, regrets, reach, _ = self.listed
         while others:
             has_unlisted = bool(reserved.any())
             room = self.budget - spent - reach * has_unlisted
             among, counts = _narrow(sets, regrets, among, pack(~free | reserved), room)
-            if not len(among) or others * min(regrets[among[0]], self._empty_regret) > room:
+            if not len(among) or others * regrets[among[0]] > room:
                 return
             counts = counts[: len(free)]
             reserved = free & (counts == 0)
@@ -132,7 +133,7 @@ class CoverSearch:
             reserved[vertex] = True
 
     def _finish(self, chosen: list[Bools], rest: Bools, spent: float) -> None:
-        """Make one zone of the rest, and leave any further zones empty."""
+        """Make the last zone of the rest."""
         if spent > self.budget:
             return
         regret = spent + self.candidates.regrets(rest[None])[0]
@@ -141,19 +142,11 @@ class CoverSearch:
         self._covers += 1
         if regret < self.gap.lower - self.dual.bound - self.dual.error:
             return
-        labels = self._onto_pins(np.argmax([*chosen, rest], axis=0))
+        labels = onto_pins(self.form, np.argmax([*chosen, rest], axis=0))
         attempt = self.gap.attempt
         flows, is_settled = search_flows(self.form, labels, min(0.3, attempt.remaining()))
         if not attempt.offer(labels, flows).feasible and not is_settled:
             raise UnfinishedError
-
-    def _onto_pins(self, labels: Ints) -> Ints:
-        """Renumber the zones so that each pinned vertex is in its own."""
-        pins = self.form.pinned >= 0
-        pinned = dict(zip(labels[pins], self.form.pinned[pins], strict=True))
-        spare = iter(sorted(set(range(self.form.zones)) - set(pinned.values())))
-        names = [pinned[old] if old in pinned else next(spare) for old in range(self.form.zones)]
-        return np.array(names, dtype=np.int64)[labels]
 
 
 @kernel

@@ -39,11 +39,20 @@ class ZoneCosts:
             group = pinned == zone
             allowed &= ~held[:, group].any(axis=1) | (held == group).all(axis=1)
         if form.connected:
-            on_main_grid = members[allowed] & form.main
-            allowed[allowed] = _in_one_piece(np.ascontiguousarray(on_main_grid), starts, neighbours)
+            sets = np.ascontiguousarray(members[allowed])
+            allowed[allowed] = _in_one_piece(sets, form.components, starts, neighbours)
         if form.gamma:
             costs[allowed] += np.square(members[allowed] @ self.factors.T).sum(axis=1)
         return np.where(allowed, costs, np.inf)
+
+
+def onto_pins(form: Form, labels: Ints) -> Ints:
+    """Renumber the zones so that each pinned vertex is in its own."""
+    pins = form.pinned >= 0
+    pinned = dict(zip(labels[pins], form.pinned[pins], strict=True))
+    spare = iter(sorted(set(range(form.zones)) - set(pinned.values())))
+    names = [pinned[old] if old in pinned else next(spare) for old in range(form.zones)]
+    return np.array(names, dtype=np.int64)[labels]
 
 
 @kernel
@@ -87,20 +96,26 @@ def _within_limit(
 
 
 @kernel
-def _in_one_piece(members: Bools, starts: Ints, neighbours: Ints) -> Bools:
-    """Clears in `members` all that a search from each set's first vertex reaches."""
+def _in_one_piece(members: Bools, components: Ints, starts: Ints, neighbours: Ints) -> Bools:
+    """Whether each set needs only one search in each component. Clears `members` on the way."""
     whole = np.ones(len(members), dtype=np.bool_)
     stack = np.zeros(members.shape[1], dtype=np.int64)
+    searched_for = np.full(members.shape[1], -1)
     for row, unseen in enumerate(members):
-        stack[0], height = unseen.argmax(), 1
-        unseen[stack[0]] = False
-        while height:
-            height -= 1
-            vertex = stack[height]
-            for entry in range(starts[vertex], starts[vertex + 1]):
-                if unseen[neighbours[entry]]:
-                    unseen[neighbours[entry]] = False
-                    stack[height] = neighbours[entry]
-                    height += 1
-        whole[row] = not unseen.any()
+        for first in range(len(unseen)):
+            if not unseen[first] or components[first] < 0:
+                continue
+            if searched_for[components[first]] == row:
+                whole[row] = False
+                break
+            searched_for[components[first]] = row
+            stack[0], height, unseen[first] = first, 1, False
+            while height:
+                height -= 1
+                vertex = stack[height]
+                for entry in range(starts[vertex], starts[vertex + 1]):
+                    if unseen[neighbours[entry]]:
+                        unseen[neighbours[entry]] = False
+                        stack[height] = neighbours[entry]
+                        height += 1
     return whole

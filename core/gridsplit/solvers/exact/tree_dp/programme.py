@@ -119,7 +119,7 @@ def build_programme(form: Form, counts: range, should_stop: Callable[[], bool]) 
     for (u, v), cost in zip(form.pairs.tolist(), form.edge_costs.tolist(), strict=True):
         lines[u][v] = lines[v][u] = lines[u].get(v, 0.0) + cost
     if form.connected:
-        _tie_branches(lines, form.main, counts[0])
+        _tie_branches(lines, form.components == 0, counts[0])
     order = _elimination_order([set(neighbours) for neighbours in lines], should_stop)
     if order is None:
         return None

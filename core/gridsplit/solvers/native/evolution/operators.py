@@ -18,7 +18,7 @@ from gridsplit.solvers.native.graph import graph_of, owners, scales, subgraph
 from gridsplit.solvers.native.initial import join_pins
 from gridsplit.solvers.native.multilevel import REHEAT, Parameters, VCycle, draw_parameters
 from gridsplit.solvers.native.refinement.subset_sum import settle
-from gridsplit.solvers.repair import merge_until_feasible
+from gridsplit.solvers.repair import filled, merge_until_feasible
 
 _REGION_SHARE = 0.7
 _HOUR_ROUNDS = 4
@@ -48,18 +48,17 @@ class Operators:
         self._narrow_hour = int(narrow[0]) if is_plain and len(narrow) == 1 else None
         self._allowance = _ALLOWANCE * overshoot * form.zones / form.size
 
-    def founder(self, zones: Ints, rng: np.random.Generator, hurried: bool = False) -> Candidate:
-        """A partition from nothing, into these zones. They must include those with pins."""
+    def founder(self, rng: np.random.Generator, hurried: bool = False) -> Candidate:
+        """A partition from nothing."""
         parameters = draw_parameters(rng, from_nothing=True)
         if hurried:
             parameters = parameters._replace(sweeps=parameters.sweeps // 3)
-        return self._rework(None, zones, None, parameters, rng)
+        return self._rework(None, np.arange(self.form.zones), None, parameters, rng)
 
     def child(self, parent: Candidate, mate: Candidate, rng: np.random.Generator) -> Candidate:
         """Rework the parent. Clusters span no edge that the mate cuts, so it can be copied."""
-        count, is_filled = self.form.zones, parent.evaluation.sizes > 0
-        # Many empty zones would only draw moves that are refused.
-        zones, from_nothing = np.union1d(np.flatnonzero(is_filled), is_filled.argmin()), False
+        count = self.form.zones
+        zones, from_nothing = np.arange(count), False
         if count > 2 and rng.random() < _REGION_SHARE:
             zones, from_nothing = draw_region(self.form, parent, rng), rng.random() < 0.5
         kinds = None if from_nothing else parent.labels * count + mate.labels
@@ -160,10 +159,14 @@ class Operators:
         return with_flows(self.form, child, flows)
 
     def _merged(self, child: Candidate) -> Candidate:
+        """Zones over the limit merge, and those that this leaves empty begin anew."""
         form = self.form
         labels = merge_until_feasible(form, child.labels, child.balances, lambda: self.stop[0])
-        fewer = judged(form, labels)
+        merged = judged(form, filled(form, labels))
         if child.flows is not None:
-            still_cut = fewer.evaluation.cut[child.evaluation.cut]
-            fewer = with_flows(form, fewer, child.flows[:, still_cut])
-        return min(child, fewer, key=lambda each: each.rank)
+            still_cut = np.not_equal(*labels[form.pairs[child.evaluation.cut]].T)
+            flows = np.zeros((len(child.flows), merged.evaluation.cut_edges))
+            places = merged.evaluation.cut.cumsum()[child.evaluation.cut] - 1
+            flows[:, places[still_cut]] = child.flows[:, still_cut]
+            merged = with_flows(form, merged, flows)
+        return min(child, merged, key=lambda each: each.rank)

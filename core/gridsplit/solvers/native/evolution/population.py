@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from gridsplit.arrays import Ints
 from gridsplit.solvers.native.candidate import Candidate
 from gridsplit.solvers.native.evolution.operators import Operators
 
@@ -39,9 +38,7 @@ class Population:
         if self._founded < 2 * self._capacity or not self._members:
             self._founded += 1
             # The first pass is hurried, to put something on the map.
-            return partial(
-                self._operators.founder, self._zones_to_found(rng), rng, hurried=self.started == 1
-            )
+            return partial(self._operators.founder, rng, hurried=self.started == 1)
         parent = self._pick(rng)
         mate = self._pick(rng) if rng.random() < 0.5 else parent
         return partial(self._operators.child, parent, mate, rng)
@@ -60,16 +57,6 @@ class Population:
             elif member.rank < candidate.rank or member is candidate:
                 return
         self._members = sorted([candidate, *others], key=lambda each: each.rank)[: self._capacity]
-
-    def _zones_to_found(self, rng: np.random.Generator) -> Ints:
-        """Those that the best member fills, and some of the others: fewer zones may cost less."""
-        count = self._operators.form.zones
-        if not self._members:
-            return np.arange(count)
-        is_empty = self._members[0].evaluation.sizes == 0
-        filled = count - int(is_empty.sum())
-        wanted = math.ceil(filled * math.pow(count / filled, rng.random()))
-        return np.sort(np.argsort(is_empty, kind="stable")[:wanted])
 
     def _pick(self, rng: np.random.Generator) -> Candidate:
         """The better of two members drawn at random."""

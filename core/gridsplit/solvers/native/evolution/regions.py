@@ -11,17 +11,13 @@ _MOST_ZONES = 5
 
 def draw_region(form: Form, parent: Candidate, rng: np.random.Generator) -> Ints:
     """A few zones, but not all. A large zone is the likelier start."""
-    sizes = parent.evaluation.sizes
     ends = parent.labels[form.pairs[parent.evaluation.cut]]
     chosen = np.zeros(form.zones, dtype=np.bool_)
     chosen[parent.labels[rng.integers(form.size)]] = True
     for _ in range(rng.integers(1, min(form.zones - 1, _MOST_ZONES))):
         within = chosen[ends]
         options = ends[within[:, ::-1] & ~within]
-        # An empty zone borders nothing, but one is worth bringing in.
-        if not sizes.all() and sizes[chosen].all() and rng.random() < 0.5:
-            options = np.flatnonzero(sizes == 0)
-        elif len(options) == 0 or (not form.connected and rng.random() < 0.05):
+        if len(options) == 0 or (not form.connected and rng.random() < 0.05):
             options = np.flatnonzero(~chosen)
         chosen[options[rng.integers(len(options))]] = True
     return np.flatnonzero(chosen)

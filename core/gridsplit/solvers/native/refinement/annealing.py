@@ -106,8 +106,10 @@ def anneal(
             accepted = rise <= 0 or (
                 rise < largest_rise and uniform(random) < math.exp(-rise / temperature)
             )
+            # No move may empty a zone.
+            accepted = accepted and -zones.counts[target] < 2 * sent - count < zones.counts[source]
             # Most moves are refused anyway, so connectivity is checked last.
-            if accepted and zones.connected and graph.main[vertex] and not is_swap:
+            if accepted and zones.connected and graph.components[vertex] >= 0 and not is_swap:
                 _, extra = take_branches(graph, labels, moved, 0, count, source, 0, traversal)
                 accepted = extra < math.inf
             if not accepted:
@@ -168,7 +170,7 @@ def _relabel(
                 break
         count, extra = relabel_cluster(graph, labels, space, vertex, joined, count)
         rise += extra
-        if is_swap and zones.connected and graph.main[vertex]:
+        if is_swap and zones.connected and graph.components[vertex] >= 0:
             count, extra = take_branches(
                 graph, labels, space.moved, first, count, left, LARGEST_BRANCH, traversal
             )
@@ -217,8 +219,10 @@ def _commit(
         vertex, sign = space.moved[index], 1 if index < sent else -1
         zones.sizes[source] -= sign * graph.sizes[vertex]
         zones.sizes[target] += sign * graph.sizes[vertex]
-        zones.main[source] -= sign * graph.main[vertex]
-        zones.main[target] += sign * graph.main[vertex]
+        zones.counts[source] -= sign
+        zones.counts[target] += sign
+        zones.shares[source, graph.components[vertex]] -= sign
+        zones.shares[target, graph.components[vertex]] += sign
         _note_move(graph, zones.labels, space, vertex)
 
 
@@ -228,7 +232,8 @@ def _initialise(graph: Graph, zones: Zones, space: Workspace, flows: Flows | Non
     for vertex in range(len(zones.labels)):
         zone = zones.labels[vertex]
         zones.sizes[zone] += graph.sizes[vertex]
-        zones.main[zone] += graph.main[vertex]
+        zones.counts[zone] += 1
+        zones.shares[zone, graph.components[vertex]] += 1
         for hour in range(graph.overshoots.shape[1]):
             zones.balances[zone, hour] += graph.overshoots[vertex, hour]
         for factor in range(graph.deviations.shape[1]):

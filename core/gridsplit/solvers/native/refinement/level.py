@@ -44,7 +44,8 @@ class Annealer(NamedTuple):
             deviations=np.zeros((count, factors)),
             balances=np.zeros((count, hours)),
             penalties=self.penalties,
-            main=np.zeros(count, dtype=np.int64),
+            counts=np.zeros(count, dtype=np.int64),
+            shares=np.zeros((count, graph.components.max() + 2), dtype=np.int64),
             connected=self.connected,
         )
         space = Workspace(

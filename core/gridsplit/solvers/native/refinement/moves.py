@@ -51,7 +51,8 @@ def draw_move(graph: Graph, zones: Zones, space: Workspace) -> tuple[int, int]:
     allowed = graph.pins[vertex] < 0
     if target < 0:
         target = below(random, len(zones.sizes))
-        allowed &= not (zones.connected and graph.main[vertex] and zones.main[target] > 0)
+        component = graph.components[vertex]
+        allowed &= not (zones.connected and component >= 0 and zones.shares[target, component] > 0)
     return vertex, target if allowed else int(labels[vertex])
 
 
@@ -63,7 +64,7 @@ def swap_partner(
     for _ in range(_PARTNER_TRIES):
         vertex = space.border.members[below(space.random, space.border.length[0])]
         if labels[vertex] == zone and graph.pins[vertex] < 0:
-            if not connected or not graph.main[vertex]:
+            if not connected or graph.components[vertex] < 0:
                 return int(vertex)
             for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
                 if labels[graph.neighbours[arc]] == target:
