@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gridsplit.workspace.staleness import NO_PINS, OTHER_PINS
+from gridsplit.workspace.staleness import SET_ON_THE_MAP
 from pages.parts.common.notices import checked_problem, grid_warnings
 from pages.parts.common.scene import current_scene
 from pages.parts.common.screen import screen
@@ -23,8 +23,8 @@ if visitor.is_simple:
     end_page()
 window, presenting = screen(), visitor.settings.get("presenting", False)
 sizes = layout_for(window.width, window.height, phone=window.phone, presenting=presenting)
-# The map stays clear while the visitor is pinning substations on it.
-apply_page_style(sizes, is_faded=bool(set(scene.stale) - {NO_PINS, OTHER_PINS}))
+# The map stays clear while the visitor is picking substations on it.
+apply_page_style(sizes, is_faded=bool(set(scene.stale) - SET_ON_THE_MAP))
 
 top = st.container(gap="xsmall", key="top")
 left, right = st.columns([sizes.map_share, 1 - sizes.map_share])

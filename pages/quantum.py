@@ -6,6 +6,7 @@ from pages.parts.common.shell import open_page
 from pages.parts.quantum import panels
 from pages.parts.quantum.grids import small_grids
 from pages.parts.quantum.replay import replay_panel
+from pages.parts.quantum.states import whole_states
 
 visitor = open_page()
 st.title("What would this cost on a quantum computer?")
@@ -16,5 +17,6 @@ with left:
 with right:
     panels.run_panel(visitor, fit, on_qpu)
 replay_panel(visitor)
+whole_states(visitor)
 small_grids(visitor)
 panels.experiment_panel(visitor, on_qpu)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gridsplit.grid.fleet import Fleet
     from gridsplit.grid.grid import Grid
     from gridsplit.grid.read import ReadOptions, read_grid, read_surplus
+    from gridsplit.grid.rules import read_regions, read_rules
     from gridsplit.grid.surplus import Surplus, random_surplus
     from gridsplit.model.evaluate import Evaluation, evaluate
     from gridsplit.model.problem import Problem
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from gridsplit.solvers.result import Result
     from gridsplit.solvers.solve import solve
     from gridsplit.studies.assess import assess
+    from gridsplit.studies.prices import rule_prices
     from gridsplit.studies.sweep import sweep
 
 __all__ = [
@@ -37,7 +39,10 @@ __all__ = [
     "evaluate",
     "random_surplus",
     "read_grid",
+    "read_regions",
+    "read_rules",
     "read_surplus",
+    "rule_prices",
     "solve",
     "sweep",
 ]
@@ -49,6 +54,7 @@ _HOMES = {
     "grid.fleet": ("Fleet",),
     "grid.grid": ("Grid",),
     "grid.read": ("ReadOptions", "read_grid", "read_surplus"),
+    "grid.rules": ("read_regions", "read_rules"),
     "grid.surplus": ("Surplus", "random_surplus"),
     "model.evaluate": ("Evaluation", "evaluate"),
     "model.problem": ("Problem",),
@@ -56,6 +62,7 @@ _HOMES = {
     "solvers.result": ("Result",),
     "solvers.solve": ("solve",),
     "studies.assess": ("assess",),
+    "studies.prices": ("rule_prices",),
     "studies.sweep": ("sweep",),
 }
 

@@ -92,7 +92,7 @@ def test_a_substation_is_moved_undone_pinned_and_solved_around(visit, dashboard)
     settle(page)
     page.get_by_text("Pin it there").click()
     expect(editor).to_contain_text("which anchors that zone")
-    press(page, "Solve around 1 pin")
+    press(page, "Solve around the pins")
     expect(editor).not_to_contain_text("After 1 move")
     settle(page)
     assert re.search(r"[Zz]one (\d)", editor.inner_text())[1] == other

@@ -75,7 +75,7 @@ def test_a_near_match_is_asked_and_a_card_outlives_its_zones_name(dashboard, vis
     settle(page)
     page.keyboard.press("Escape")
     card.get_by_text("Pin it there").click()
-    expect(card).to_contain_text("Solve around 1 pin")
+    expect(card).to_contain_text("Solve around the pins")
     settle(page)
     expect(card.get_by_role("button", name="Undo")).to_have_count(0)
 

@@ -20,6 +20,7 @@ from tests.support.enumeration import (
     best_cost,
     can_be_feasible,
     feature_id,
+    keeps_the_papers_rules,
     problem_with,
 )
 from tests.support.problems import random_problem, small_grid, worked_example
@@ -64,13 +65,13 @@ def test_the_cqm_admits_exactly_the_feasible_partitions_at_their_objective(featu
     for labels in itertools.product(range(2), repeat=4):
         sample = complete(model, one_hot(problem, labels))
         on_pins = all(labels[int(vertex)] == zone for vertex, zone in problem.pins.items())
-        assert (sample is not None) == (on_pins and can_be_feasible(problem, labels))
+        assert (sample is not None) == (on_pins and can_be_feasible(problem, labels, True))
         if sample:
             judged = evaluate(problem, *decode_cqm(form_of(problem), sample))
-            assert judged.feasible
+            assert keeps_the_papers_rules(judged)
             assert model.objective.energy(sample) == pytest.approx(judged.objective)
             lowest = min(lowest, judged.cost)
-    assert lowest == pytest.approx(best_cost(problem))
+    assert lowest == pytest.approx(best_cost(problem, may_be_empty=True))
 
 
 @pytest.mark.parametrize("features", CQM_SETS, ids=feature_id)
@@ -127,7 +128,7 @@ def test_with_no_limit_both_models_have_the_objective_over_any_hours(hours, pins
         sample = {name: int(rng.integers(dqm.num_cases(name))) for name in dqm.variables}
         bits = one_hot(problem, decode_dqm(form_of(problem), sample))
         judged = evaluate(problem, *decode_cqm(form_of(problem), bits))
-        assert judged.feasible and cqm.check_feasible(bits)
+        assert keeps_the_papers_rules(judged) and cqm.check_feasible(bits)
         assert dqm.energy(sample) == pytest.approx(judged.objective)
         assert cqm.objective.energy(bits) == pytest.approx(judged.objective)
 

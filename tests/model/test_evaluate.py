@@ -15,7 +15,7 @@ from tests.support.problems import PATH, RING, random_problem, small_grid, worke
     ("edges", "beta", "cost", "objective", "zones"),
     [
         (RING, 1, 10, 14, {(0, 1, 1, 0)}),
-        (RING, 10, 16, 56, {(0, 0, 0, 0)}),
+        (RING, 10, 28, 68, {(0, 1, 1, 0)}),
         (PATH, 1, 10, 13, {(0, 1, 1, 0)}),
     ],
 )

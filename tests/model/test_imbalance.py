@@ -20,7 +20,8 @@ def test_the_cost_follows_the_formula_for_few_hours_and_many(seed, hours):
     labels = np.random.default_rng(seed).integers(0, 3, problem.size)
     (expected,) = imbalances(problem, labels)
     judged, without = evaluate(problem, labels), evaluate(replace(problem, gamma=0), labels)
-    assert judged.feasible and judged.imbalance == without.imbalance == pytest.approx(expected)
+    assert judged.feasible == (len(set(labels)) == 3)
+    assert judged.imbalance == without.imbalance == pytest.approx(expected)
     for name in ("cost", "excess", "objective"):
         assert getattr(judged, name) == pytest.approx(getattr(without, name) + 2.5 * expected)
     terms, member = imbalance_of(problem.surplus), np.eye(3)[labels]

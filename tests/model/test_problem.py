@@ -29,7 +29,7 @@ from tests.support.problems import random_problem, small_grid, worked_example
         ({"sharing": "some"}, "none, whole, partial"),
         ({"sharing": "whole"}, "needs a line capacity"),
         ({"line_weight": "length"}, "length of 3 of this grid's 3 lines is unknown"),
-        ({"pins": {"x": 0}}, "x is not in this grid"),
+        ({"pins": {"x": 0}}, "'x', which this grid does not have"),
         ({"pins": {"0": 2}}, "Unpin it or raise P"),
     ],
 )
@@ -49,7 +49,7 @@ def test_bad_surplus_is_refused():
 def test_the_k_that_the_message_names_works(values):
     surplus = Surplus(values)
     k = round_up(surplus.smallest_threshold)
-    problem = Problem(small_grid(len(values), []), surplus, zones=2, threshold=k)
+    problem = Problem(small_grid(len(values), []), surplus, zones=1, threshold=k)
     assert gridsplit.evaluate(problem, [0] * len(values)).feasible
 
 

@@ -13,7 +13,7 @@ from tests.support.problems import PATH, RING, random_problem, small_grid, worke
 HALVES = [0, 0, 1, 1]
 EXAMPLES = [
     (RING, {}, 10),
-    (RING, {"beta": 10}, 16),
+    (RING, {"beta": 10}, 28),
     (PATH, {}, 10),
     (PATH, {"sharing": "whole", "capacity": 0.75}, 9),
     (PATH, {"sharing": "whole", "capacity": 0.5}, 10),

@@ -13,7 +13,12 @@ from gridsplit.workspace.opening import ROOM, Opening
 from pages.parts.map.state import Selection
 from tests.support.generated import grid_like
 from tests.support.pages import Tab, connected_regions
-from tests.support.problems import PATH, day_problem, german_problem, small_grid
+from tests.support.problems import (
+    PATH,
+    first_screen_problem,
+    german_problem,
+    small_grid,
+)
 
 STALE = "Out of date"
 
@@ -32,7 +37,7 @@ def select(tab, substation):
 def test_a_room_opens_on_one_comparison_that_is_solved_once(workshop):
     tabs = [Tab() for _ in range(3)]
     assert sorted(task.solver for task in workshop.pool.tasks) == sorted(OPENING_SOLVERS)
-    assert all(same_problem(task.problem, day_problem()) for task in workshop.pool.tasks)
+    assert all(same_problem(task.problem, first_screen_problem()) for task in workshop.pool.tasks)
     for tab in tabs:
         assert tab.text.count("✓ Feasible") == 3 and STALE not in tab.text
         assert "of their own demand" in tab.text and "The weakest, zone" in tab.text
@@ -107,7 +112,10 @@ def test_a_move_is_charted_kept_and_pinned_with_an_anchor(runner):
     assert f"Your edit ◂ on the map {edit:,.1f}" in tab.text
     assert f"After 1 move: excess {edit:,.1f}" in tab.text
     assert "which anchors that zone" in tab.set("Pin it there", True).text
-    tab.press("Solve around 1 pin")
+    (anchor,) = tab.visitor.settings["anchors"]
+    moved = select(tab, grid.ids.index(anchor)).set("Move to", 3).visitor.settings["anchors"]
+    assert list(moved.values()) == [2] and anchor not in moved
+    tab.press("Solve around the pins")
     assert list(runner.pool.tasks[-1].problem.pins.values()) == [2, 2]
     assert "left free, since P = 2" in tab.set("Zones, P", 2).text
     assert tab.press("Unpin").visitor.settings["pins"] == {}

@@ -45,7 +45,7 @@ def test_small_grids_come_and_go_without_losing_the_settings():
         assert "Yes. It takes" in tab.press("Use two cliques").text
         assert not tab.visitor.problem().features
         assert "Yes. It takes" in tab.press("Use this region").text
-        assert (tab.visitor.problem().gamma, tab.visitor.problem().threshold) == (1, None)
+        assert (tab.visitor.problem().gamma, tab.visitor.problem().threshold) == (0.2, None)
         after = tab.press(f"Back to all of {before.grid.name}").visitor.problem()
         assert (after.surplus.digest, after.zones) == (before.surplus.digest, before.zones)
         assert (after.features, after.threshold) == (before.features, None)

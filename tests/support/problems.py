@@ -69,6 +69,10 @@ def german_problem(zones, **parameters):
     return gridsplit.Problem(grid, gridsplit.random_surplus(grid.size), zones=zones, **parameters)
 
 
+def first_screen_problem():
+    return day_problem(gamma=0.2, balance="demand", line_weight="flow")
+
+
 def day_problem(zones=4, **parameters):
     """The bundled day's dispatch in connected zones, with γ = 1 and no k."""
     grid = gridsplit.bundled_grid()

@@ -26,7 +26,13 @@ from gridsplit.workspace.setup import EDIT, Setup
 from gridsplit.workspace.staleness import problem_changes, run_changes
 from tests.support.jobs import example_result
 from tests.support.pages import connected_regions
-from tests.support.problems import PATH, day_problem, german_problem, small_grid
+from tests.support.problems import (
+    PATH,
+    day_problem,
+    first_screen_problem,
+    german_problem,
+    small_grid,
+)
 
 
 def newcomer(**changes):
@@ -38,7 +44,7 @@ def problem(setup):
 
 
 def test_a_newcomer_gets_the_day_and_a_stored_visitor_what_they_had():
-    assert same_problem(problem(newcomer()), day_problem())
+    assert same_problem(problem(newcomer()), first_screen_problem())
     assert same_problem(problem(newcomer()), EXAMPLES["day"].tasks(Credentials())[0].problem)
     released = {"zones": 3, "lambda_oh": 400.0, "shown": "run", "moves": [[0, 1]]}
     stored = Setup.opened(Workspace(released))
@@ -72,7 +78,7 @@ def test_k_is_kept_within_a_unit_and_comes_back_with_it():
 
 
 @pytest.mark.parametrize(
-    "change", [{"zones": 2}, {"alpha": 2}, {"gamma": 0}, {"beta": 4}, {"scenario": SYNTHETIC}]
+    "change", [{"zones": 2}, {"alpha": 2}, {"gamma": 0}, {"beta": 4}, {"scenario": "available"}]
 )
 def test_lambdas_hold_only_for_the_problem_that_they_were_set_on(change):
     tuned = newcomer(zones=3).changed(lambda_oh=333.0)
@@ -111,7 +117,8 @@ def test_a_filter_changes_nothing_that_still_fits():
 
 def test_settings_that_come_with_a_grid_are_named():
     after = newcomer().with_grid(two_cliques(4), bundled_grid(), "paper", **PAPER_RULES, zones=2)
-    assert after.notices == ("Set for this grid: P = 2, γ = 0, k = 0.5, no connected zones.",)
+    (notice,) = after.notices
+    assert notice.startswith("Set for this grid: P = 2, γ = 0, k = 0.5, no connected zones, equal")
 
 
 def test_a_run_adds_its_solver_and_drops_none():
@@ -143,7 +150,8 @@ def test_a_pin_anchors_its_zone_and_is_idle_where_the_zone_is_missing():
         ({"threshold": -1e6}, ["no k (now k = -1000000)"]),
         ({"hours": [3]}, ["other hours"]),
         ({"scenario": "available"}, ["another surplus"]),
-        ({"line_weight": "flow"}, ["equal line weighting (now flow line weighting)"]),
+        ({"line_weight": "equal"}, ["flow line weighting (now equal line weighting)"]),
+        ({"apart": ["1", "2"], "together": [["1", "3"]]}, ["other rules"]),
         ({"lambda_oh": 9}, ["automatic λ_oh (now λ_oh = 9)"]),
         ({"time_limit": 5}, ["2 s per solver (now 5 s)"]),
         ({"seed": 1}, ["seed 0 (now 1)"]),
@@ -151,7 +159,7 @@ def test_a_pin_anchors_its_zone_and_is_idle_where_the_zone_is_missing():
     ],
 )
 def test_every_change_since_a_run_is_named(change, words):
-    task, setup = Task(day_problem(), "native", 2.0), newcomer(**change)
+    task, setup = Task(first_screen_problem(), "native", 2.0), newcomer(**change)
     changes = problem_changes(task.problem, setup.settings, setup.grid)
     assert changes + run_changes([task], setup.settings) == words
 

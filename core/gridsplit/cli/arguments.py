@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gridsplit.cli.grid_arguments import add_grid_arguments, load_inputs
+from gridsplit.cli.rules import add_rule_arguments, rules_from
 from gridsplit.errors import InputError
 from gridsplit.model.parameters import DEFAULTS, PARAMETERS, Parameter
 from gridsplit.model.problem import Problem
@@ -30,6 +31,7 @@ def add_problem_arguments(parser: argparse.ArgumentParser, *, zones: bool = True
     for name, declared in PARAMETERS.items():
         if declared.kind in (int, float, bool, str) and (zones or name != "zones"):
             add(f"--{name.replace('_', '-')}", **_flag(declared, DEFAULTS[name]))
+    add_rule_arguments(parser)
     # Left out, k follows the surplus's unit.
     parser.set_defaults(threshold=_DERIVED)
 
@@ -56,7 +58,7 @@ def problem_from(arguments: argparse.Namespace, zones: int | None = None) -> Pro
     elif threshold is _DERIVED:
         threshold = PAPER_THRESHOLD
     given = {name: value for name, value in vars(arguments).items() if name in PARAMETERS}
-    given.update(zones=zones, threshold=threshold)
+    given.update(rules_from(arguments, grid), zones=zones, threshold=threshold)
     return Problem(grid, surplus, **given)
 
 

@@ -79,7 +79,7 @@ def keep_checks(checks: Sequence[tuple[str, Result, Assessment]]) -> None:
             store.save_assessment(run_id, key_of(result), check)
 
 
-def result_json(result: Result, checks: Checks) -> str:
+def result_json(result: Result, checks: Checks, **more: Any) -> str:
     def record(each: Result) -> dict[str, Any]:
         found: dict[str, Any] = each.to_dict() | {
             "polished": each.polished and record(each.polished)
@@ -92,7 +92,7 @@ def result_json(result: Result, checks: Checks) -> str:
             found["power_flow"] = check and check.to_dict()
         return found
 
-    return json.dumps(record(result), default=plain)
+    return json.dumps(record(result) | more, default=plain)
 
 
 def zones_text(result: Result, checks: Checks) -> str:

@@ -30,7 +30,7 @@ def reference() -> str:
 
 def _parameter_rows() -> Iterator[str]:
     for name, each in PARAMETERS.items():
-        default = each.text(DEFAULTS[name]) if DEFAULTS[name] not in ({}, ()) else "none"
+        default = each.text(DEFAULTS[name]) if DEFAULTS[name] not in ({}, []) else "none"
         choices = f" One of: {', '.join(each.choices)}." * bool(each.choices)
         yield f"| `{name}` | {each.symbol} | {default} | {each.help}{choices} |"
 

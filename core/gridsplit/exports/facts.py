@@ -7,6 +7,7 @@ from gridsplit.model.problem import Problem
 from gridsplit.studies.futures import future_words
 from gridsplit.views.comparison.entries import Entry
 from gridsplit.views.comparison.rankings import grid_words, surplus_words
+from gridsplit.views.rules import rule_words, unreached_sentence
 from gridsplit.views.tables import LAMBDAS, lambda_in_use
 
 _MOST_LISTED = 24
@@ -31,12 +32,14 @@ def problem_facts(problem: Problem) -> dict[str, str]:
         N_("Note on the surplus"): said(surplus.note),
         N_("Hours"): span if len(hours) > _MOST_LISTED else ", ".join(hours) * (len(hours) > 1),
     }
-    for name, value in applying(problem.parameters).items():
+    values = applying(problem.parameters)
+    for name, value in values.items():
         declared = PARAMETERS[name]
         if not declared.steers and (declared.is_always_shown or value != DEFAULTS[name]):
             unit = surplus.unit if declared.in_surplus_unit and value is not None else ""
             title = _(declared.title).removeprefix("The ")
-            facts[title[0].upper() + title[1:]] = f"{declared.text(value)} {unit}".strip()
+            text = rule_words(problem.grid, name, values) if declared.section == "rules" else ""
+            facts[title[0].upper() + title[1:]] = f"{text or declared.text(value)} {unit}".strip()
     return _without_blanks(facts)
 
 
@@ -45,6 +48,7 @@ def run_facts(entry: Entry) -> dict[str, str]:
     facts = {N_("Result"): entry.title, N_("Outcome"): entry.verdict}
     if result:
         facts |= {N_("Solver"): result.solver, N_("Ran on"): said(result.runs_on)}
+        facts[N_("Pieces of regions")] = unreached_sentence(result)
         judged = result.evaluation
         facts[N_("Imbalance")] = "" if judged.imbalance is None else figure(judged.imbalance)
         if result.feasible:

@@ -62,7 +62,7 @@ def read_named_assignment(source: Source, grid: Grid, options: ReadOptions = DET
     blank = np.isin(np.arange(len(cells)), rows) & [cell.lower() in ("", "nan") for cell in cells]
     table.refuse(blank, zone_column, "the zone is missing. Give every substation a zone.")
     assignment = Assignment.of([cells[row] for row in rows], table.notes)
-    _refuse_lookalikes(table, zone_column, cells, assignment.names)
+    refuse_lookalikes(table, zone_column, cells, assignment.names)
     return assignment
 
 
@@ -137,7 +137,7 @@ def _polygon_names(layer: Table) -> list[str]:
         )
     names = read_ids(layer, column)
     layer.refuse([not name for name in names], column, "the zone is missing. Name every polygon.")
-    _refuse_lookalikes(layer, column, names, sorted(set(names)))
+    refuse_lookalikes(layer, column, names, sorted(set(names)))
     return names
 
 
@@ -160,7 +160,7 @@ def _find_columns(tables: list[Table]) -> tuple[Table, int, int]:
     )
 
 
-def _refuse_lookalikes(table: Table, column: int, cells: list[str], names: list[str]) -> None:
+def refuse_lookalikes(table: Table, column: int, cells: list[str], names: list[str]) -> None:
     seen: dict[str, str] = {}
     for name in names:
         if (other := seen.setdefault(folded(name), name)) != name:

@@ -10,6 +10,7 @@ from gridsplit.grid.places.coordinates import positions
 from gridsplit.model.form import Form
 from gridsplit.model.imbalance import Imbalance, imbalance_of
 from gridsplit.model.problem import Problem
+from gridsplit.model.rules import with_apart
 
 _ON_SUBSTATIONS: "WeakKeyDictionary[Problem, Form]" = WeakKeyDictionary()
 _COMPILED: "WeakKeyDictionary[Problem, Form]" = WeakKeyDictionary()
@@ -18,7 +19,10 @@ _COMPILED: "WeakKeyDictionary[Problem, Form]" = WeakKeyDictionary()
 def form_of(problem: Problem) -> Form:
     """What solvers and models get: one vertex for each of the problem's groups."""
     if problem not in _COMPILED:
-        _COMPILED[problem] = _contracted(substation_form(problem), problem.groups)
+        form = substation_form(problem)
+        if problem.apart:
+            form = replace(form, pinned=with_apart(problem))
+        _COMPILED[problem] = _contracted(form, problem.groups)
     return _COMPILED[problem]
 
 
@@ -34,7 +38,6 @@ def substation_form(problem: Problem) -> Form:
             weights=problem.weights,
             pinned=problem.pinned,
             positions=positions(grid),
-            main=grid.components == 0,
             pairs=grid.pairs,
             edge_costs=problem.edge_costs,
             capacities=problem.capacities,
@@ -69,7 +72,7 @@ def _contracted(form: Form, groups: Ints) -> Form:
     is_edge = pairs[:, 0] != pairs[:, 1]
     pinned = np.full(len(counts), -1)
     np.maximum.at(pinned, vertex_of, form.pinned)
-    merged = replace(
+    return replace(
         form,
         weights=summed(form.weights[None])[0],
         pinned=pinned,
@@ -82,6 +85,3 @@ def _contracted(form: Form, groups: Ints) -> Form:
         vertex_of=vertex_of,
         is_edge=is_edge,
     )
-    # An island that shares a group with the main grid is now joined to it.
-    component = merged.pieces(np.zeros(merged.size, dtype=np.int64))
-    return replace(merged, main=np.isin(component, component[vertex_of[form.main]]))

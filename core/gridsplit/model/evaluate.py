@@ -16,6 +16,7 @@ from gridsplit.model.compile import form_of, substation_form
 from gridsplit.model.form import Form
 from gridsplit.model.imbalance import imbalance_of
 from gridsplit.model.problem import TOLERANCE, Problem
+from gridsplit.model.rules import count_not_apart
 from gridsplit.power.self_supply import Supply, membership, zone_supply
 
 # A QUBO sample can break the one-hot rule in two ways; these labels record which.
@@ -155,18 +156,21 @@ def evaluate(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None
     >>> grid = gridsplit.bundled_grid()
     >>> problem = gridsplit.Problem(grid, gridsplit.random_surplus(grid.size), zones=3)
     >>> judged = gridsplit.evaluate(problem, [0] * grid.size)
-    >>> judged.feasible, judged.cut_edges, judged.cost
-    (True, 0, 239121.0)
+    >>> judged.violations, judged.cut_edges, judged.cost
+    (('zones 2 and 3 empty',), 0, 239121.0)
     """
     judged = judge(substation_form(problem), labels, flows, form_of(problem))
     zone = np.array(labels, dtype=np.int64)
     if zone.min() < 0:
         return judged
-    if parted := _count_parted_groups(problem.groups, zone):
-        violation = _violation(parted, "group", N_("{what} of substations in several zones"))
-        violations = (*judged.violations, violation)
-        judged = replace(judged, violations=violations, broken=judged.broken + parted)
-    return replace(judged, _judged=(problem, zone))
+    parted, crowded = _count_parted_groups(problem.groups, zone), count_not_apart(problem, zone)
+    faults = [
+        (parted, "group", N_("{what} of substations in several zones")),
+        (crowded, "substation", N_("{what} not apart")),
+    ]
+    violations = (*judged.violations, *(_violation(*fault) for fault in faults if fault[0]))
+    broken = judged.broken + parted + crowded
+    return replace(judged, violations=violations, broken=broken, _judged=(problem, zone))
 
 
 def judge(
@@ -192,7 +196,6 @@ def judge(
         inflows -= _sum_by_zone(form, ends[cut, 0], carried[:, cut])
 
     over = np.flatnonzero((zone_overshoots + inflows > TOLERANCE).any(axis=0))
-    # Islands may join any zone, and do not count as pieces.
     split = over[:0]
     if form.connected and merged and merged is not form:
         split = _split_zones(merged, merged.from_substations(zone, None)[0])
@@ -200,9 +203,12 @@ def judge(
         split = _split_zones(form, zone)
     left_out, doubled = int((zone == NO_ZONE).sum()), int((zone == MANY_ZONES).sum())
     off_pin = int(((form.pinned >= 0) & (form.pinned != zone)).sum())
+    sizes = np.bincount(zone[placed], minlength=form.zones)
+    empty = np.flatnonzero((sizes == 0) & placed.all())
     faults = [
         (left_out, "substation", N_("{what} in no zone")),
         (doubled, "substation", N_("{what} in several zones")),
+        (len(empty), empty, N_("{what} empty")),
         (len(over), over, N_("{what} over the surplus limit")),
         (len(split), split, N_("{what} not in one piece")),
         (off_pin, "pinned substation", N_("{what} in another zone")),
@@ -221,7 +227,7 @@ def judge(
         violations=tuple(_violation(*fault) for fault in faults if fault[0]),
         broken=sum(fault[0] for fault in faults),
         cut=cut,
-        sizes=np.bincount(zone[placed], minlength=form.zones),
+        sizes=sizes,
         zone_weights=zone_weights,
         zone_overshoots=zone_overshoots,
         inflows=inflows,
@@ -230,17 +236,24 @@ def judge(
 
 def zone_pieces(problem: Problem, labels: Ints) -> Ints:
     """How many connected pieces each zone has."""
-    return _pieces(substation_form(problem), labels, among=True)
+    placed = labels >= 0
+    _, first = np.unique(substation_form(problem).pieces(labels)[placed], return_index=True)
+    return np.bincount(labels[placed][first], minlength=problem.zones)
+
+
+def unreached(problem: Problem, labels: Ints) -> Bools:
+    """In connected zones of whole regions, the substations outside their zone's largest piece."""
+    if not (problem.connected and problem.keep_whole):
+        return np.zeros(problem.size, dtype=np.bool_)
+    form = substation_form(problem)
+    return form.strays(labels, np.ones(form.size))
 
 
 def _split_zones(form: Form, labels: Ints) -> Ints:
-    return np.flatnonzero(_pieces(form, labels, form.main) > 1)
-
-
-def _pieces(form: Form, labels: Ints, among: Bools | bool) -> Ints:
-    counted = among & (labels >= 0)
-    _, first = np.unique(form.pieces(labels)[counted], return_index=True)
-    return np.bincount(labels[counted][first], minlength=form.zones)
+    """The zones that are in several pieces within one component."""
+    _, first = np.unique(form.pieces(labels), return_index=True)
+    shares, pieces = np.unique(form.shares(labels)[first], return_counts=True)
+    return np.unique(shares[(shares >= 0) & (pieces > 1)] // form.component_count)
 
 
 def _count_parted_groups(groups: Ints, labels: Ints) -> int:

@@ -4,7 +4,7 @@ Its check, flag, widget, stored form (which links open), identity, staleness, re
 docs/reference.md all follow from the declaration.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
@@ -17,6 +17,7 @@ MAX_SLACK_BITS = 24
 
 Sharing = Literal["none", "whole", "partial"]
 LineWeight = Literal["equal", "length", "circuits", "rating", "flow"]
+Balance = Literal["substations", "demand", "plant"]
 Values = Mapping[str, Any]
 
 
@@ -157,7 +158,7 @@ class Parameters:
         symbol="connected zones",
         label="Each zone in one piece",
         title="Connected zones",
-        help="No far-flung substations. Islands off the main grid may join any zone.",
+        help="No far-flung substations. Where the grid itself is in parts, this holds within each.",
         section="limit",
     )
     lambda_oh: float | None = _penalty(
@@ -224,13 +225,51 @@ class Parameters:
             "flow": "Power that it carries",
         },
     )
+    balance: Balance = _declared(
+        "substations",
+        str,
+        symbol="balance",
+        label="Balance zones by",
+        title="Balance by",
+        help="What a zone's size counts: its substations, its mean demand or its installed plant.",
+        section="rules",
+        choices={"substations": "Substations", "demand": "Demand", "plant": "Installed plant"},
+    )
     keep_whole: Mapping[str, str] = _declared(
         dict,
         dict,
         symbol="substations in whole regions",
         label="Keep regions whole",
-        title="Substations in whole regions",
-        help="From substation id to the name of a region, which then lies in one zone.",
+        title="Whole regions",
+        help="From substation id to the name of a region, which then lies in one zone; or a "
+        "known split, such as state.",
+        section="rules",
+    )
+    together: Sequence[Sequence[str]] = _declared(
+        list,
+        list,
+        symbol="kept together",
+        label="Together",
+        title="Together in one zone",
+        help="Lists of substations, each of which must share a zone.",
+        section="rules",
+    )
+    never_cut: Sequence[Sequence[str]] = _declared(
+        list,
+        list,
+        symbol="never cut",
+        label="Never cut",
+        title="Lines that are never cut",
+        help="Lines that must stay closed, each by its two substations.",
+        section="rules",
+    )
+    apart: Sequence[str] = _declared(
+        list,
+        list,
+        symbol="kept apart",
+        label="Apart",
+        title="Apart, in different zones",
+        help="Substations that must all lie in different zones, such as black-start plants.",
         section="rules",
     )
     pins: Mapping[str, int] = _declared(
@@ -247,9 +286,13 @@ class Parameters:
     def parameters(self) -> dict[str, Any]:
         """Each parameter's value by its name, as JSON holds it."""
         values = {name: getattr(self, name) for name in PARAMETERS}
-        return {
-            n: dict(value) if isinstance(value, Mapping) else value for n, value in values.items()
-        }
+        return {name: _plain(value) for name, value in values.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return dict(value) if isinstance(value, Mapping) else value
 
 
 PARAMETERS: Mapping[str, Parameter] = {
@@ -262,6 +305,12 @@ LAMBDA_NAMES = tuple(name for name in PARAMETERS if name.startswith("lambda_"))
 def applying(values: Values) -> dict[str, Any]:
     """The values of the parameters that count beside the others."""
     return {name: values[name] for name, each in PARAMETERS.items() if each.applies(values)}
+
+
+def rules_in(values: Values) -> list[str]:
+    """The names of the planner's rules that are set."""
+    rules = (name for name, each in PARAMETERS.items() if each.section == "rules")
+    return [name for name in rules if values[name] != DEFAULTS[name]]
 
 
 def numpydoc_entries() -> str:

@@ -13,6 +13,7 @@ from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
 from gridsplit.messages import Message
 from gridsplit.model.parameters import PARAMETERS, Parameters, numpydoc_entries
+from gridsplit.model.rules import by_ids, check_rules, groups_of, weights_of
 from gridsplit.power.flow import flow_refusal, line_loading
 
 TOLERANCE = 1e-9
@@ -66,7 +67,9 @@ class Problem(Parameters):
         if not isinstance(self.surplus, Surplus):
             object.__setattr__(self, "surplus", Surplus(self.surplus))
         self._check_numbers()
+        vars(self).update(by_ids(self))
         self._check_options()
+        check_rules(self)
         self._check_threshold()
 
     def __getstate__(self) -> dict[str, object]:
@@ -88,19 +91,15 @@ class Problem(Parameters):
             return np.zeros((0, self.size))
         return self.surplus.values - self.threshold
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         """What each substation adds to its zone's size. The mean is 1, so α keeps its meaning."""
-        return np.ones(self.size)
+        return weights_of(self.surplus, self.balance)
 
     @cached_property
     def groups(self) -> Ints:
         """A number for each substation. Those with the same number must share a zone."""
-        if not self.keep_whole:
-            return np.arange(self.size)
-        regions = [(self.keep_whole.get(vertex), vertex) for vertex in self.grid.ids]
-        keys = [f"region {region}" if region else f"id {vertex}" for region, vertex in regions]
-        return np.unique(keys, return_inverse=True)[1]
+        return groups_of(self)
 
     @cached_property
     def edge_costs(self) -> Floats:
@@ -150,7 +149,7 @@ class Problem(Parameters):
             Feature.LINE_WEIGHTS: self.line_weight != "equal",
             Feature.HOURS: self.threshold is not None and len(self.surplus.hours) > 1,
             Feature.IMBALANCE: self.gamma > 0,
-            Feature.PINS: bool(self.pins),
+            Feature.PINS: bool(self.pins or self.apart),
         }
         return frozenset(feature for feature, is_used in used.items() if is_used)
 
@@ -188,8 +187,7 @@ class Problem(Parameters):
             self._require_flows()
         elif self.line_weight != "equal":
             self._require_measure(self.line_weight, "Give every line the same cost.")
-        if unknown := self.pins and set(self.pins) - set(self.grid.ids):
-            raise InputError(f"The pinned substation {min(unknown)} is not in this grid. Unpin it.")
+        weights_of(self.surplus, self.balance)
         for vertex, zone in self.pins.items():
             if zone not in range(self.zones):
                 raise InputError(

@@ -12,6 +12,7 @@ from gridsplit.grid.assignment import Assignment, read_named_assignment, zones_b
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.places.splits import SPLITS
 from gridsplit.grid.read import DETECT, ReadOptions, Upload
+from gridsplit.grid.rules import no_rules
 from gridsplit.language import N_
 from gridsplit.model.compile import substation_form
 from gridsplit.model.identity import same_problem
@@ -76,11 +77,12 @@ class GivenZones:
 
     def own_problem(self, problem: Problem) -> Problem:
         """At these zones' number. Pins are left out, since they are to a solver's zones."""
-        return (
-            problem
-            if self.count == problem.zones and not problem.pins
-            else replace(problem, zones=self.count, pins={})
-        )
+        if self.count == problem.zones and not problem.pins:
+            return problem
+        with suppress(InputError):
+            return replace(problem, zones=self.count, pins={})
+        # The other rules do not fit that number either.
+        return replace(problem, zones=self.count, keep_whole={}, **no_rules())
 
     def score(self, problem: Problem, sharing: Sharing | None = None) -> Run:
         """With sharing, the zones get the flows that suit them best, unless these are given."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from gridsplit.grid.bundled import bundled_grid
 from gridsplit.grid.surplus import random_surplus
@@ -12,6 +13,17 @@ from gridsplit.model.threshold import starting_threshold
 from gridsplit.solvers.registry import OPENING_SOLVERS
 from gridsplit.solvers.solve import obstacle
 from gridsplit.solvers.task import Credentials, Task
+
+# The first screen's. Lines that carry much are dear to cut, which keeps the zones from reaching
+# across the country for supply, as they do at γ = 1.
+COMPACT_ZONES: dict[str, Any] = {
+    "zones": 4,
+    "gamma": 0.2,
+    "threshold": None,
+    "connected": True,
+    "balance": "demand",
+    "line_weight": "flow",
+}
 
 
 @dataclass(frozen=True)
@@ -32,9 +44,15 @@ def _on_the_papers_problem(solvers: Sequence[str], seconds: float, _: Credential
 
 def _day(_: Credentials) -> list[Task]:
     grid = bundled_grid()
-    day = grid.scenarios["dispatch"]
-    problem = Problem(grid, day, zones=4, gamma=1.0, threshold=None, connected=True)
+    problem = Problem(grid, grid.scenarios["dispatch"], **COMPACT_ZONES)
     return [Task(problem, solver, 2.0) for solver in OPENING_SOLVERS]
+
+
+def _whole_states(_: Credentials) -> list[Task]:
+    grid = bundled_grid()
+    rules: dict[str, Any] = {"threshold": None, "connected": True, "keep_whole": "state"}
+    problem = Problem(grid, grid.scenarios["dispatch"], zones=3, gamma=1.0, **rules)
+    return [Task(problem, solver, 4.0) for solver in ("qpu-emulated", "exact")]
 
 
 def _villages(_: Credentials) -> list[Task]:
@@ -65,8 +83,8 @@ def _two_cliques(credentials: Credentials) -> list[Task]:
 EXAMPLES = {
     "day": Example(
         "Self-sufficient zones",
-        "Germany on one winter's day, in four zones. Set γ to 0 and solve again: fewer lines are "
-        "cut, and the weakest zone falls far short.",
+        "Germany on one winter's day, in four zones of equal demand. Raise γ to 1 and solve "
+        "again: they supply more of it themselves, but reach further and cut more lines.",
         _day,
     ),
     "villages": Example(
@@ -95,6 +113,13 @@ EXAMPLES = {
         "The north makes far more power than it uses, so without sharing its zones must reach "
         "out for demand. Switch between the two results to see arrows carry that surplus instead.",
         _windy_hour,
+    ),
+    "states": Example(
+        "Whole states on one chip",
+        "With each of the 16 states in one zone, all of Germany fits a quantum annealer's chip. "
+        "The chip is emulated on this computer. Compare its answer with the exact solver's, which "
+        "is proven to be best.",
+        _whole_states,
     ),
     "cliques": Example(
         "Two cliques",

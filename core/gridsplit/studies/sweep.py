@@ -43,10 +43,13 @@ class Sweep(Batch):
         if reason := sweep_refusal(problem):
             raise InputError(reason)
         gammas = [float(f"{(problem.beta or 10) / 10 * each:.3g}") for each in _GAMMAS]
-        counts = sorted({count for count in zones if 1 < count <= problem.size})
-        uncut = replace(problem, zones=1, gamma=0.0, pins={})
+        possible = range(max(2, len(problem.apart)), len(set(problem.groups)) + 1)
+        counts = sorted({count for count in zones if count in possible})
+        uncut = replace(problem, zones=1, gamma=0.0, pins={}, apart=[])
         problems = [
-            replace(uncut, zones=count, gamma=gamma) for count in counts for gamma in gammas
+            replace(problem, zones=count, gamma=gamma, pins={})
+            for count in counts
+            for gamma in gammas
         ]
         super().__init__([Task(each, DEFAULT_SOLVER, seconds, seed) for each in (uncut, *problems)])
 

@@ -43,7 +43,7 @@ def summary(result: Result, names: Sequence[str] = ()) -> str:
             violations=faults(result),
         )
     problem, evaluation = result.problem, result.evaluation
-    sizes = evaluation.sizes[evaluation.sizes > 0]
+    sizes = evaluation.sizes
     if evaluation.self_supply is not None:
         met = percent(evaluation.self_supply, 0)
         kind = (
@@ -141,13 +141,13 @@ def edit_effect(before: Result, after: Result, moves: int, measure: str) -> str:
     )
 
 
-def substation_names(grid: Grid, ids: Collection[str]) -> str:
+def substation_names(grid: Grid, ids: Collection[str], most: int = 4) -> str:
     """The first few by name, or by id where they have none."""
     known = dict(zip(grid.ids, grid.vertices["name"], strict=True))
     names = [
-        known.get(vertex) or _("substation {vertex}", vertex=vertex) for vertex in list(ids)[:4]
+        known.get(vertex) or _("substation {vertex}", vertex=vertex) for vertex in list(ids)[:most]
     ]
-    return listed(names + [_("{count:,} more", count=len(ids) - 4)] * (len(ids) > 4))
+    return listed(names + [_("{count:,} more", count=len(ids) - most)] * (len(ids) > most))
 
 
 def pin_words(grid: Grid, pins: Mapping[str, int], anchors: Mapping[str, int]) -> str:
@@ -191,8 +191,10 @@ def where_and_time(result: Result) -> str:
 
 def advice(result: Result) -> str:
     """Why a result is poor or missing: too little time, or the problem itself."""
-    problem, sizes = result.problem, result.evaluation.sizes
-    lopsided = result.feasible and problem.alpha > 0 and sizes.max() > 1.5 * sizes.mean() + 1
+    problem, sizes = result.problem, result.evaluation.zone_weights
+    # No cost can even out zones that one heavy region or substation makes uneven.
+    heaviest = np.bincount(problem.groups, problem.weights).max()
+    lopsided = result.feasible and problem.alpha > 0 and sizes.max() > 1.5 * sizes.mean() + heaviest
     if result.feasible and not lopsided:
         return ""
     if result.details.get(NEEDS_MORE_TIME):
@@ -202,6 +204,8 @@ def advice(result: Result) -> str:
         return _("The pins may leave no way to keep the rules. Unpin some") + (
             _(" or raise k.") if is_limited else "."
         )
+    if result.labels is not None and result.labels.min() >= 0 and not result.evaluation.sizes.all():
+        return _("It found no way to fill every zone. Lower P, or ease k or a rule.")
     if problem.connected and is_limited:
         return _(
             "A zone in one piece cannot reach far-off demand, so regions rich in surplus "

@@ -18,6 +18,7 @@ from gridsplit.model.problem import Problem
 from gridsplit.runs.storage.codec import plain
 from gridsplit.solvers.registry import OPENING_SOLVERS, STARTING_SOLVERS, all_solvers, get_solver
 from gridsplit.solvers.task import Task
+from gridsplit.studies.examples import COMPACT_ZONES
 
 Settings = Mapping[str, Any]
 
@@ -44,24 +45,22 @@ DEFAULTS: Settings = {
     "options": {},
 }
 PAPER_RULES: dict[str, Any] = {
-    name: DEFAULTS[name] for name in ("alpha", "beta", "gamma", "threshold", "connected")
+    name: DEFAULTS[name]
+    for name in ("alpha", "beta", "gamma", "threshold", "connected", "balance", "line_weight")
 }
 FIRST_SCREEN: Settings = {
     **DEFAULTS,
     "scenario": "dispatch",
     "hours": None,
-    "zones": 4,
-    "connected": True,
-    "gamma": 1.0,
-    "threshold": None,
+    **COMPACT_ZONES,
     "solvers": list(OPENING_SOLVERS),
 }
 # Those on which good λ depend: all that a QUBO's coefficients do.
 _SHAPE_THE_PENALTIES = (
     *(
         n
-        for n in PARAMETERS
-        if n not in (*LAMBDA_NAMES, "connected", "capacity", "pins", "keep_whole")
+        for n, each in PARAMETERS.items()
+        if n not in (*LAMBDA_NAMES, "connected", "capacity") and each.kind not in (dict, list)
     ),
     *("scenario", "grid"),
 )

@@ -130,7 +130,7 @@ class Setup:
                 _("The surplus in use does not cover this grid, so it is now synthetic.")
             )
         if is_other:
-            new = new._without_stale_pins(is_related)
+            new = new._without_stale_pins(is_related)._without_stale_rules(is_related)
         if "zones" not in given and old["zones"] > grid.size:
             new = new.changed(zones=grid.size)._noting(
                 _(
@@ -161,16 +161,21 @@ class Setup:
 
         Zone numbers mean nothing to a solver, so the zone's middle is pinned along with it.
         """
-        ids, name = self.grid.ids, self.grid.ids[vertex]
+        name = self.grid.ids[vertex]
         pins = {other: zone for other, zone in self.settings["pins"].items() if other != name}
         anchors = {a: z for a, z in self.settings["anchors"].items() if a != name}
-        if result is not None and result.labels is not None and result.labels[vertex] >= 0:
-            pins[name] = zone = int(result.labels[vertex])
-            anchors = {other: held for other, held in anchors.items() if held != zone}
-            if (anchor := anchor_of(result, zone, besides=pins)) is not None:
-                anchors[ids[anchor]] = zone
         anchors = {other: zone for other, zone in anchors.items() if zone in pins.values()}
-        return self.changed(pins=pins, anchors=anchors)
+        if result is None or result.labels is None or result.labels[vertex] < 0:
+            return self.changed(pins=pins, anchors=anchors)
+        zone = int(result.labels[vertex])
+        return self.changed(pins=pins | {name: zone}, anchors=anchors).with_anchor(zone, result)
+
+    def with_anchor(self, zone: int, result: Result) -> "Setup":
+        """With the middle of that zone of the result as its anchor."""
+        anchors = {other: held for other, held in self.settings["anchors"].items() if held != zone}
+        if (anchor := anchor_of(result, zone, besides=self.settings["pins"])) is not None:
+            anchors[self.grid.ids[anchor]] = zone
+        return self.changed(anchors=anchors)
 
     def _noting(self, notice: str) -> "Setup":
         return replace(self, notices=(*self.notices, notice))
@@ -187,6 +192,21 @@ class Setup:
                 _("Removed {pins} on substations of the last grid.", pins=count_of(lost, "pin"))
             )
         return new
+
+    def _without_stale_rules(self, is_related: bool) -> "Setup":
+        known, old = set(self.grid.ids) if is_related else set(), self.settings
+        pairs = self.grid.pairs if known and old["never_cut"] else self.grid.pairs[:0]
+        lines = {frozenset(self.grid.ids[end] for end in pair) for pair in pairs}
+        together = ([vertex for vertex in each if vertex in known] for each in old["together"])
+        kept = {
+            "keep_whole": {v: region for v, region in old["keep_whole"].items() if v in known},
+            "together": [each for each in together if len(each) > 1],
+            "never_cut": [ends for ends in old["never_cut"] if frozenset(ends) in lines],
+            "apart": [vertex for vertex in old["apart"] if vertex in known],
+        }
+        if all(kept[name] == old[name] for name in kept):
+            return self
+        return self.changed(**kept)._noting(_("Removed the rules on substations of the last grid."))
 
     def _refitted(self, before: "Setup", is_other_grid: bool, given: Settings) -> "Setup":
         """Adapt the settings that have a unit, or that need data which may now be missing."""
@@ -224,9 +244,10 @@ class Setup:
             )
         for name, notice in (
             ("line_weight", _("Every line now costs the same")),
+            ("balance", _("Zones are now balanced by substations")),
             ("sharing", _("Sharing is now off")),
         ):
-            if reason := new._refusal_of(name):
+            if name not in given and (reason := new._refusal_of(name)):
                 new = new.changed(**{name: DEFAULTS[name]})._noting(f"{notice}. {reason}")
         return new
 

@@ -20,6 +20,8 @@ from gridsplit.workspace.settings import (
 )
 
 NO_PINS, OTHER_PINS = N_("zones without your pins"), N_("other pins")
+OTHER_RULES = N_("other rules")
+SET_ON_THE_MAP = frozenset({NO_PINS, OTHER_PINS, OTHER_RULES})
 
 
 def problem_changes(
@@ -42,6 +44,8 @@ def problem_changes(
     ):
         if name == "pins":
             changes += [OTHER_PINS if then[name] else NO_PINS] * (name not in ignoring)
+        elif PARAMETERS[name].kind is list:
+            changes += [OTHER_RULES] * (name not in ignoring and OTHER_RULES not in changes)
         elif name not in ignoring:
             was, is_now = (PARAMETERS[name].words(values[name]) for values in (then, now))
             changes.append(

@@ -24,13 +24,15 @@ def move_substation(visitor: Visitor, scene: Scene, vertex: int, zone: int) -> N
 
 
 def set_moves(visitor: Visitor, scene: Scene, moves: list[list[int]]) -> None:
-    """A pin moves with its substation."""
+    """A pin moves with its substation. A zone whose anchor has left gets another."""
     assert scene.entry and scene.entry.result and scene.result
     key, edit = scene.entry.key, with_moves(scene.entry.result, tuple(map(tuple, moves)))
     setup = visitor.setup.changed(shown=EDIT if moves else key, edited=key, moves=moves)
     for vertex in np.flatnonzero(edit.labels != scene.result.labels).tolist():
         if visitor.grid.ids[vertex] in setup.settings["pins"]:
             setup = setup.with_pin(vertex, edit)
+        elif (left := setup.settings["anchors"].get(visitor.grid.ids[vertex])) is not None:
+            setup = setup.with_anchor(left, edit)
     visitor.save(setup)
 
 

@@ -14,6 +14,7 @@ from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
 from pages.parts.controls import problem, solvers, surplus
 from pages.parts.controls.future import future_controls
+from pages.parts.controls.rules import rule_controls
 from pages.parts.partition.actions import run_example
 from pages.parts.partition.layout import Layout
 from pages.parts.partition.waiting import PROGRESS, keep_current, solve_button
@@ -25,6 +26,7 @@ def controls(visitor: Visitor, scene: Scene) -> None:
     surplus.grid_control(visitor)
     surplus.surplus_controls(visitor)
     problem.main_controls(visitor)
+    fold(N_("Rules"), lambda: rule_controls(visitor, scene))
     fold(N_("Annealers' penalties, λ and K"), lambda: _penalties(visitor))
     chosen = solvers.solver_picker(visitor)
     solvers.time_limit_input(visitor)

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from gridsplit.language import _
-from gridsplit.language.words import count_of
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_titles
 from gridsplit.views.sentences import edit_effect, pin_words
@@ -14,6 +13,7 @@ from pages.parts.common.display import show_text
 from pages.parts.common.edits import move_substation, set_moves
 from pages.parts.common.scene import Scene, rename_zone
 from pages.parts.common.visitor import Visitor
+from pages.parts.controls.rules import substation_rules
 from pages.parts.map.find import place_card
 from pages.parts.map.state import selection
 from pages.parts.partition.actions import solve
@@ -29,6 +29,7 @@ def editor(visitor: Visitor, scene: Scene, scale: float) -> None:
             place_card(visitor.grid, surplus, result, scene.names, rename, scale)
             if result and is_settled and picked.substation is not None:
                 _move_and_pin(visitor, scene, result, picked.substation)
+                substation_rules(visitor, picked.substation)
             _changes(visitor, scene, scale)
     elif visitor.settings["pins"] or scene.shown == EDIT:
         with st.container(border=True, gap="xsmall", key="edits"):
@@ -49,8 +50,7 @@ def _changes(visitor: Visitor, scene: Scene, scale: float) -> None:
             undo = visitor.guarded(lambda: set_moves(visitor, scene, settings["moves"][:-1]))
             st.button(_("Undo"), icon=":material/undo:", on_click=undo)
         if pins:
-            label = _("Solve around {pins}", pins=count_of(len(pins), "pin"))
-            st.button(label, on_click=visitor.guarded(solve), args=(visitor,))
+            st.button(_("Solve around the pins"), on_click=visitor.guarded(solve), args=(visitor,))
             st.button(_("Unpin all"), on_click=visitor.guarded(lambda: visitor.update(pins={})))
 
 

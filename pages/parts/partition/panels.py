@@ -1,5 +1,7 @@
 """The home page's map, charts and zone table."""
 
+from itertools import chain
+
 import numpy as np
 import streamlit as st
 
@@ -12,6 +14,7 @@ from gridsplit.studies.compare import named_obstacle
 from gridsplit.studies.examples import EXAMPLES
 from gridsplit.views.comparison.entries import Entry
 from gridsplit.views.comparison.solver_chart import Measure
+from gridsplit.views.rules import unreached_sentence
 from gridsplit.views.sentences import advice, sharing_saving, shortfall_warning
 from gridsplit.views.zones.supply_bars import supply_bars
 from gridsplit.views.zones.table import zone_table_html
@@ -41,7 +44,9 @@ def map_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     grid, result = visitor.grid, scene.result
     show_surplus = visitor.settings.get("layer") == "Surplus"
     surplus = result.problem.surplus if result and not show_surplus else visitor.surplus()
-    pinned = parameters_of(visitor.settings)["pins"]
+    rules = parameters_of(visitor.settings)
+    named = set(chain(rules["apart"], *rules["together"], *rules["never_cut"]))
+    ringed = named | set(rules["pins"])
     zone_map(
         grid,
         surplus,
@@ -50,9 +55,9 @@ def map_panel(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         scene.names,
         size=sizes.map_size,
         scale=sizes.text_scale,
-        ring_means=_("Pinned") if pinned else "",
+        ring_means=_("Named in a rule") if named else _("Pinned") * bool(ringed),
         show_surplus=show_surplus,
-        marked=np.array([vertex in pinned for vertex in grid.ids]) if pinned else None,
+        marked=np.array([vertex in ringed for vertex in grid.ids]) if ringed else None,
         streets=visitor.settings.get("streets", False),
     )
 
@@ -137,6 +142,8 @@ def _remarks(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
         return
     if warning := shortfall_warning(result, scene.names):
         show_warning(warning)
+    if sentence := unreached_sentence(result):
+        show_text(sentence, size=0.9 * sizes.text_scale)
     if hint := advice(result):
         st.info(as_text(hint))
     found = {

@@ -70,6 +70,8 @@ def _use_region(visitor: Visitor, size: int, centre: int, name: str) -> None:
     settings: dict[str, Any] = before | {
         "zones": min(2, size),
         "connected": False,
+        # A region cut from its grid has no flows of its own to go by.
+        "line_weight": "equal",
         _BEFORE: [grid.name, before],
     }
     if before.get("threshold") is not None and before["scenario"] in grid.scenarios:

@@ -15,6 +15,7 @@ from gridsplit.model.cqm import build_cqm
 from gridsplit.model.qubo.bqm import build_qubo
 from gridsplit.model.qubo.decode import decode, encode
 from gridsplit.model.qubo.layout import Layout
+from tests.support.enumeration import keeps_the_papers_rules
 from tests.support.problems import RING, random_problem, simple_grid, worked_example
 from tests.support.qubo import all_bits
 
@@ -125,7 +126,7 @@ def test_cqm_and_qubo_optima_agree_on_100_random_graphs(size):
         problem = random_graph_problem(size, seed)
         problem = replace(problem, slack_bits=20, lambda_oh=1000, lambda_bc=1)
         ground = evaluate(problem, *decode(form_of(problem), qubo_ground_state(problem)))
-        assert ground.feasible, seed
+        assert keeps_the_papers_rules(ground), seed
         assert ground.objective == pytest.approx(cqm_optimum(problem)), seed
 
 

@@ -102,7 +102,7 @@ def test_with_no_k_there_are_no_slack_bits_and_gamma_adds_no_coupler():
 def test_with_default_lambdas_the_lowest_energy_is_the_best_partition(seed, gamma):
     problem = random_problem(seed, size=5, zones=3, hours=4, threshold=None, gamma=gamma)
     lowest = build_qubo(form_of(problem)).energies((all_bits(15), range(15))).min()
-    assert lowest == close(best_cost(problem) + problem.objective_offset)
+    assert lowest == close(best_cost(problem, may_be_empty=True) + problem.objective_offset)
 
 
 def test_a_large_qubo_is_refused_with_a_way_out():

@@ -13,7 +13,9 @@ GERMANY = bundled_grid()
 
 def test_zones_are_named_after_their_largest_towns():
     north = GERMANY.vertices["lat"].to_numpy() > 52
-    assert zone_names(split_as(GERMANY, north.astype(int))) == ["Munich–Cologne", "Berlin–Hamburg"]
+    assert zone_names(split_as(GERMANY, north.astype(int))) == ["South", "North"]
+    stripes = (GERMANY.vertices["lat"] // 1 % 2).to_numpy(int)
+    assert not {"North", "South"} & set(zone_names(split_as(GERMANY, stripes)))
 
 
 @pytest.mark.parametrize("zones", [9, 60])

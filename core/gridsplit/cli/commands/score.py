@@ -25,6 +25,7 @@ from gridsplit.studies.batch import Batch
 from gridsplit.views.comparison.rankings import cost_regardless
 from gridsplit.views.islands.words import alone_sentence
 from gridsplit.views.map.names import zone_names
+from gridsplit.views.rules import unreached_sentence
 from gridsplit.views.sentences import figures, summary
 from gridsplit.words import count_of, listed
 
@@ -83,6 +84,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(f"{summary(result, zone_names(result))} {cost_regardless(result)}".strip())
         if sentence := alone_sentence(checks.get(result), zone_names(result)):
+            print(sentence)
+        if sentence := unreached_sentence(result):
             print(sentence)
         print(figures(result), problem.surplus.label, zones_text(result, checks), sep="\n")
     write_out(arguments, job, checks)

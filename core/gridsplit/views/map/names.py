@@ -1,4 +1,4 @@
-"""What zones are called: by the names that they were given, or else after their largest towns."""
+"""What zones are called: by the names that they were given, by the compass, or after towns."""
 
 import copy
 import re
@@ -8,7 +8,7 @@ import numpy as np
 
 from gridsplit.arrays import Ints
 from gridsplit.errors import InputError
-from gridsplit.grid.places.coordinates import on_globe, positions
+from gridsplit.grid.places.coordinates import is_on_earth, on_globe, positions
 from gridsplit.grid.places.towns import served_towns, world_towns
 from gridsplit.language import N_, _
 from gridsplit.solvers.result import Result
@@ -18,8 +18,11 @@ _QUALIFIER = re.compile(r" (\(|(am|an der|im|in|bei|ob der|upon|on|sur|aan den?)
 # A second town is named if it lies this share of the grid away, and has this share of the people.
 _FAR, _LARGE = 0.15, 0.25
 _LONGEST = 22
-# Those of the known splits. Any other given name is a user's, and stays as it is.
-KNOWN_NAMES = (N_("North"), N_("South"))
+# Any other given name is a user's, and stays as it is.
+KNOWN_NAMES = (N_("North"), N_("South"), N_("East"), N_("West"))
+# A zone lies to one side if it has this many substations, and its middle is this share of the grid
+# from the centre, and this many times as far that way as across.
+_FEWEST, _OFF_CENTRE, _CLEARLY = 10, 0.1, 1.3
 
 
 def zone_names(result: Result) -> list[str]:
@@ -28,12 +31,31 @@ def zone_names(result: Result) -> list[str]:
     given = list(result.details.get("zone_names") or [])
     if given == [str(zone + 1) for zone in range(len(given))]:
         given = []
+    given = given or _compass_names(result)
     names: list[str] = [*map(_known_name, given), *[""] * zones][:zones]
     for zone in range(zones):
         if not names[zone]:
             unused = (name for name in _town_names(result, zone) if name not in names)
             names[zone] = next(unused, f"Zone {zone + 1}")
     return names
+
+
+def _compass_names(result: Result) -> list[str]:
+    """North, South, East and West, if each zone clearly lies to a side of its own; else none."""
+    grid, zones, labels = result.problem.grid, result.problem.zones, result.labels
+    if labels is None or zones > len(KNOWN_NAMES) or not is_on_earth(grid):
+        return []
+    places, names = positions(grid), []
+    places = (places - places.min(axis=0)) / np.ptp(places, axis=0).clip(min=1e-9) - 0.5
+    for zone in range(zones):
+        if len(own := places[labels == zone]) < _FEWEST:
+            return []
+        east, north = (own.min(axis=0) + own.max(axis=0)) / 2
+        sides = np.array([north, -north, east, -east])
+        if sides.max() < max(_OFF_CENTRE, _CLEARLY * min(abs(east), abs(north))):
+            return []
+        names.append(KNOWN_NAMES[sides.argmax()])
+    return names if len(set(names)) == zones else []
 
 
 def _known_name(name: str) -> str:
