@@ -3,10 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gridsplit import InputError, Result, Surplus, bundled_grid
+from gridsplit import InputError, Result, Surplus, bundled_grid, solve
 from gridsplit.views.map.names import checked_name, zone_names, zone_titles
 from gridsplit.views.map.words import zone_fare
 from tests.support.places import bands, drawn, grid_at, split_as
+from tests.support.problems import first_screen_problem
 
 GERMANY = bundled_grid()
 
@@ -51,3 +52,8 @@ def test_how_a_zone_fares():
         "It imports up to 10 MW, in 1 of 2 hours."
     )
     assert zone_fare(result, 1).endswith("It needs no imports.")
+
+
+def test_the_first_screens_zones_go_by_the_compass():
+    result = solve(first_screen_problem(), work=300)
+    assert sorted(zone_names(result)) == ["East", "North", "South", "West"]

@@ -22,7 +22,7 @@ _LONGEST = 22
 KNOWN_NAMES = (N_("North"), N_("South"), N_("East"), N_("West"))
 # A zone lies to one side if it has this many substations, and its middle is this share of the grid
 # from the centre, and this many times as far that way as across.
-_FEWEST, _OFF_CENTRE, _CLEARLY = 10, 0.1, 1.3
+_FEWEST, _OFF_CENTRE, _CLEARLY = 10, 0.07, 1.3
 
 
 def zone_names(result: Result) -> list[str]:
