@@ -35,18 +35,18 @@ def main() -> None:
     # In turns, so that a change in the machine's load falls on all alike. The first turn warms up.
     for seed in range(2 if is_smoke else 6):
         for name, rules in cases.items():
-            began = time.perf_counter()
+            began = time.process_time()
             problem = Problem(grid, day, zones=4, gamma=1, threshold=None, connected=True, **rules)
             result = gridsplit.solve(problem, seed=seed, work=2 if is_smoke else _PASSES)
-            seconds[name].append(time.perf_counter() - began)
+            seconds[name].append(time.process_time() - began)
             outcomes[name] = (
                 "proven optimal" if result.gap == 0 else "feasible" if result.feasible else "none"
             )
     rows = [[name, f"{median(each[1:]):.2f}", outcomes[name]] for name, each in seconds.items()]
     text = (
-        f"Seconds to check and compile the problem and make {_PASSES} passes of `native`, as the "
-        "median of five seeds. Germany's day in four connected zones, with γ = 1.\n\n"
-        + table(["Rule", "Seconds", "Result"], rows)
+        f"Processor seconds to check and compile the problem and make {_PASSES} passes of "
+        "`native`, as the median of five seeds. Germany's day in four connected zones, with "
+        "γ = 1.\n\n" + table(["Rule", "Seconds", "Result"], rows)
     )
     command, document = "python -m benchmarks.rules", None if is_smoke else DOCUMENT
     publish("rules", "A planner's rules", text, command, (), document)

@@ -47,6 +47,11 @@ def assert_holds(found, expected, skip=()):
     if not isinstance(expected, dict):
         assert found == (pytest.approx(expected) if isinstance(expected, float) else expected)
         return
+    if expected.get("feasible") and len(set(expected["assignment"].values())) < expected["zones"]:
+        # The partition and its costs are whole, but an empty zone has become a broken rule.
+        (violation,) = found["violations"]
+        assert violation.endswith(" empty")
+        expected = expected | {"feasible": False, "violations": [violation]}
     for key in expected.keys() - set(skip):
         assert_holds(found[key], expected[key], skip)
 

@@ -18,8 +18,8 @@ from gridsplit.views.comparison.tables import standings_table
 from gridsplit.views.tables import result_table
 from tests.support.problems import worked_example
 
-# On the worked example's path at P = 2, the first three have an excess of 2, 3 and 8.
-BEST, CROSSED, ONE_ZONE, OVERLOADED = [0, 1, 1, 0], [0, 1, 0, 1], [0, 0, 0, 0], [0, 0, 1, 1]
+# On the worked example's path at P = 2, the first two have an excess of 2 and 3.
+BEST, CROSSED, OVERLOADED = [0, 1, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1]
 
 
 def result_of(labels, solver="native", zones=2, **fields):
@@ -77,14 +77,14 @@ def test_a_solver_that_cannot_take_an_option_says_so_first():
 
 def test_only_a_solver_that_is_feasible_with_every_seed_can_win():
     standings = standings_of(
-        native=[CROSSED, ONE_ZONE, CROSSED],
+        native=[CROSSED, BEST, CROSSED],
         anneal=[BEST, OVERLOADED, BEST],
         tabu=[OVERLOADED] * 3,
         exact=[State.FAILED] * 3,
     )
     assert standings_table(standings).iloc[0].tolist() == [
         "2",
-        "★ 3 (3–8)",
+        "★ 3 (2–3)",
         "2 (1 of 3 not feasible)",
         "✕ not feasible",
         "✕ failed",
@@ -119,9 +119,9 @@ def test_polished_results_and_bounds_get_columns_of_their_own():
 
 
 def test_the_charts_show_the_spread_and_mark_what_is_missing():
-    standings = standings_of(native=[BEST, ONE_ZONE, CROSSED], anneal=[OVERLOADED] * 3)
+    standings = standings_of(native=[BEST, CROSSED, CROSSED], anneal=[OVERLOADED] * 3)
     native, anneal, missing = zones_chart(standings).data
-    assert (native.y, native.error_y.arrayminus, native.error_y.array) == ((3,), (1,), (5,))
+    assert (native.y, native.error_y.arrayminus, native.error_y.array) == ((3,), (1,), (0,))
     assert (anneal.y, missing.text, missing.yaxis) == ((None,), "✕", "y2")
     assert zones_chart(standings, "objective").data[0].y == (14,)
 

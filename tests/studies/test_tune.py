@@ -13,7 +13,7 @@ from gridsplit.studies.tune import LambdaSearch, points, winner
 from gridsplit.views.tuning import gain_sentence, heat_map, search_sentence, search_table
 from tests.support.problems import PATH, day_problem, small_grid, worked_example
 
-BEST, WORSE, CHEAP_BUT_INFEASIBLE = [0, 1, 1, 0], [0, 0, 0, 0], [0, 0, 1, 1]
+BEST, WORSE, CHEAP_BUT_INFEASIBLE = [0, 1, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1]
 
 
 def germany(**parameters):
@@ -102,9 +102,9 @@ def test_the_heat_map_marks_waiting_infeasible_and_best_points():
     ]
     job = Job(HOST, "tune", (*done, *map(Run, tasks[3:])), active=True)
     labels = [note.text for note in heat_map(job, 0).layout.annotations]
-    assert labels == ["8", "<b>★ 2</b>", "✕ 1", *["…"] * 22]
+    assert labels == ["3", "<b>★ 2</b>", "✕ 1", *["…"] * 22]
     assert "excess of 2. 2 of 3 tried were feasible" in search_sentence(job)
-    assert search_table(job)["Excess"][:2].tolist() == [2, 8]
+    assert search_table(job)["Excess"][:2].tolist() == [2, 3]
 
 
 def test_of_equal_points_the_one_farthest_from_failure_wins():

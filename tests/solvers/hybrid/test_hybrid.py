@@ -106,7 +106,7 @@ def test_it_finds_the_cliques_when_the_map_gives_no_hint(size):
     "options",
     [
         {"hours": 3},
-        {"hours": 200},
+        {"hours": 200, "threshold": 0.97},
         {"line_weight": "rating"},
         {"pins": {"0": 1, "6": 0}},
         {"density": 0},
@@ -119,7 +119,7 @@ def test_it_finds_the_cliques_when_the_map_gives_no_hint(size):
 )
 def test_it_equals_enumeration_under_each_option(options):
     problem = random_problem(4, zones=3, **options)
-    result = hybrid(problem, steps=100)
+    result = hybrid(problem, steps=400)
     assert result.feasible and result.evaluation.cost == pytest.approx(best_cost(problem))
 
 

@@ -87,7 +87,7 @@ def test_the_cheap_line_is_the_one_that_is_cut(solver):
 
 @every_solver
 def test_a_problem_with_no_lines_and_no_costs(solver):
-    problem = Problem(small_grid(3, []), Surplus([0.9, 0.1, 0.2]), zones=3, alpha=0, beta=0)
+    problem = Problem(small_grid(3, []), Surplus([0.9, 0.1, 0.0]), zones=2, alpha=0, beta=0)
     assert run(problem, solver).feasible
 
 
