@@ -88,6 +88,6 @@ def test_entries_survive_a_restart_until_the_host_removes_them(tmp_path):
 
 
 def test_a_grid_with_no_coal_is_offered_other_futures(workshop):
-    tab = Tab().set("Grid", "villages")
+    tab = Tab().set("Grid", "villages").press("Simple view")
     assert "Little wind and sun" in tab.widget("What if").options
     assert "No nuclear" not in tab.widget("What if").options
