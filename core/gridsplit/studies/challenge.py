@@ -30,7 +30,9 @@ class Challenge(Batch):
                 f"A task needs from 2 to {len(set(regions.values())) - 1} zones, since they are "
                 "made of whole regions."
             )
-        costs = {name: getattr(problem, name) for name in ("zones", "alpha", "beta", "gamma")}
+        # Every line costs the same, so that players can count what they cut.
+        kept = ("zones", "alpha", "beta", "gamma", "balance")
+        costs = {name: getattr(problem, name) for name in kept}
         plain = Problem(problem.grid, problem.surplus, threshold=None, connected=True, **costs)
         tasks = [Task(replace(plain, keep_whole=regions), each, _SECONDS) for each in _OPPONENTS]
         super().__init__([task for task in tasks if not obstacle(task)])
