@@ -10,7 +10,7 @@ from tests.support.problems import worked_example
 
 
 @pytest.fixture
-def buttons(monkeypatch):
+def buttons(monkeypatch, runner):
     """Each download button's label, and the function that a click would call."""
     found = {}
     monkeypatch.setattr(st, "download_button", lambda label, data, **_: found.update({label: data}))

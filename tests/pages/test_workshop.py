@@ -43,7 +43,8 @@ def test_a_visitor_gets_the_simple_view_and_the_answer_for_their_town(workshop):
 def test_the_switch_translates_the_planners_pages_alone(workshop):
     tab = Tab().set("English / Deutsch", "de")
     assert "Das Netz zerfällt in 4 Zonen" in tab.text and "München" in tab.text
-    assert re.search(r"\d\.\d{3},\d", tab.text) and "Rechnen" in tab.buttons
+    assert re.search(r"\d,\d%", tab.text) and not re.search(r"\d\.\d%", tab.text)
+    assert "Rechnen" in tab.buttons
     assert "Inselbetrieb" in tab.go("zones").text
     assert "Umspannwerk" not in tab.go("runs").text
 
@@ -87,7 +88,8 @@ def test_entries_survive_a_restart_until_the_host_removes_them(tmp_path):
     second.close()
 
 
-def test_a_grid_with_no_coal_is_offered_other_futures(workshop):
-    tab = Tab().set("Grid", "villages").press("Simple view")
+def test_a_grid_with_no_coal_is_offered_other_futures(runner):
+    Tab().set("Grid", "villages")
+    tab = Tab(view="simple")
     assert "Little wind and sun" in tab.widget("What if").options
     assert "No nuclear" not in tab.widget("What if").options
