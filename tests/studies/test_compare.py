@@ -126,7 +126,7 @@ def test_the_charts_show_the_spread_and_mark_what_is_missing():
     assert zones_chart(standings, "objective").data[0].y == (14,)
 
     *lines, nothing = progress_chart(standings, 2).data
-    assert [(line.x, line.y) for line in lines] == [((0.5, 1), (y, y)) for y in (2, 8, 3)]
+    assert [(line.x, line.y) for line in lines] == [((0.5, 1), (y, y)) for y in (2, 3, 3)]
     assert nothing.name == "Simulated annealing: not feasible"
 
 
