@@ -52,7 +52,7 @@ def test_another_number_of_zones_is_never_passed_over(gridsplit):
     status, _, err = gridsplit("score", "mine.csv", *PATH_GRID, "--zones", 1)
     assert status == 2 and "Score it at P = 2" in err
     status, out, err = gridsplit("score", "mine.csv", *PATH_GRID, "--zones", 3, "--json")
-    assert (status, json.loads(out)["excess"]) == (0, 4) and "1 empty zone" in err
+    assert (status, json.loads(out)["excess"]) == (1, 4) and "1 empty zone" in err
 
 
 def test_zones_by_operator_get_the_flows_that_they_need(gridsplit):
@@ -85,7 +85,7 @@ def test_a_file_that_cannot_be_written_is_refused_before_any_work(gridsplit, fla
 
 def test_a_study_takes_one_line_and_any_of_its_runs_can_be_exported(gridsplit):
     runs = [finished(worked_example(), [0, 1, 1, 0], seed=seed) for seed in range(29)]
-    runs.append(finished(worked_example(), [0, 0, 0, 0], seed=29))
+    runs.append(finished(worked_example(), [0, 1, 0, 1], seed=29))
     job = store(*runs, kind="compare")
     _, line = gridsplit("runs")[1].splitlines()
     assert line.startswith(job.id[:8]) and "Comparison of 30 runs" in line
@@ -94,12 +94,12 @@ def test_a_study_takes_one_line_and_any_of_its_runs_can_be_exported(gridsplit):
 
     assert gridsplit("runs", job.id, "--out", "best.busmap.csv", "--out", "all.gridsplit")[0] == 0
     assert gridsplit("runs", runs[-1].id[:12], "--out", "last.busmap.csv")[0] == 0
-    for name, zones in (("best", "1221"), ("last", "1111")):
+    for name, zones in (("best", "1221"), ("last", "1212")):
         lines = Path(f"{name}.busmap.csv").read_text().splitlines()[1:]
         assert "".join(line[-1] for line in lines) == zones
     status, out, _ = gridsplit("runs", "--import", "all.gridsplit", "--data-dir", "other", "--json")
     imported = json.loads(out)["runs"]
-    assert (status, len(imported), imported[-1]["excess"]) == (0, 30, 8)
+    assert (status, len(imported), imported[-1]["excess"]) == (0, 30, 3)
     assert all(run["runs_on"].endswith("imported") for run in imported)
 
 

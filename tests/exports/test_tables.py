@@ -106,7 +106,7 @@ def test_pypsa_clusters_a_network_by_the_busmap(monkeypatch):
 def test_the_workbook_ranks_within_each_problem_only():
     two, three = worked_example(), worked_example(zones=3)
     runs = [
-        finished(two, [0, 0, 0, 0], seed=1),
+        finished(two, [0, 1, 0, 1], seed=1),
         finished(two, [0, 1, 1, 0], seed=2),
         finished(two, [0, 0, 1, 1], "anneal"),
         Run(Task(two, "qpu"), state=State.FAILED, message="No token."),
@@ -115,14 +115,14 @@ def test_the_workbook_ranks_within_each_problem_only():
     _, sheets = sheets_of(export(".xlsx", *runs))
     assert [row[:5] for row in sheets["Comparison"][1:3]] == [
         (1, 2, sheets["Comparison"][1][2], "★", 2),
-        (1, 2, sheets["Comparison"][2][2], None, 8),
+        (1, 2, sheets["Comparison"][2][2], None, 3),
     ]
     assert sheets["Comparison"][1][2].endswith("seed 2")
     infeasible, failed, other = sheets["Comparison"][3:]
     assert infeasible[4] is None and "over the surplus limit" in infeasible[5]
     assert failed[5] == "✕ Failed: No token."
     assert other[:2] == (2, 3) and other[3] is None and other[6] == HERE
-    assert sheets["Summary"][1] == (1, 2, "native", 2, 2, 2, 5, 8, HERE)
+    assert sheets["Summary"][1] == (1, 2, "native", 2, 2, 2, 2.5, 3, HERE)
     assert [row[2] for row in sheets["Assignment"][1:]] == [1, 2, 2, 1]
 
 
