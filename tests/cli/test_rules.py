@@ -49,6 +49,13 @@ def test_whole_states_show_their_price(solve):
     assert free["without"] == "keep_whole" and free["lines_cut"] < ruled["lines_cut"]
 
 
+def test_the_prices_are_printed_for_people(solve):
+    flags = "--keep-whole", "tso", "--balance", "demand", "--hours", "12", "--time-limit", "0.1"
+    last = solve(*flags, "--price")[1].splitlines()[-4:]
+    assert last[0].split() == ["Lines", "cut", "Self-supply", "Alone"]
+    assert [line.split()[0] for line in last[1:]] == ["With", "Balanced", "Without"]
+
+
 def test_a_table_of_regions_may_use_names_and_leave_substations_out(tmp_path):
     (path := tmp_path / "regions.csv").write_text("Substation,Region\nhannover/west,A\n2,A\n3,\n")
     assert read_regions(path, bundled_grid()) == {"1": "A", "2": "A"}

@@ -55,8 +55,9 @@ def unreached_sentence(result: Result) -> str:
 
 def price_table(prices: pd.DataFrame) -> pd.DataFrame:
     """`rule_prices` for people, without the columns that the data do not give."""
+    own = {"": _("With every rule"), "balance": _("Balanced by substations")}
     rows = [
-        _("Without “{rule}”", rule=_(PARAMETERS[name].label)) if name else _("With every rule")
+        own.get(name) or _("Without “{rule}”", rule=_(PARAMETERS[name].label))
         for name in prices["without"]
     ]
     columns = {_("Lines cut"): prices["lines_cut"].astype(str).tolist()}
