@@ -11,6 +11,7 @@ from tests.support.browser import (
     click_substation,
     colours_on_map,
     enter,
+    in_view,
     press,
     serve,
     settle,
@@ -36,7 +37,7 @@ def font_size(locator):
 
 def test_a_newcomer_sees_it_all_without_scrolling_and_solves_again(visit, dashboard):
     page = open_home(visit, dashboard, draw=True)
-    expect(headline(page)).to_contain_text(re.compile(r"cover \d+% .* lines cut. The weakest"))
+    expect(headline(page)).to_contain_text(re.compile(r"meet \d+% .* lines cut. The weakest"))
     eventually(lambda: len(colours_on_map(page, PALETTE)) == 4)
     chart = page.locator(".st-key-results").first
     parts = [chart, page.locator(".supply-bars"), page.get_by_text("OpenStreetMap contributors")]
@@ -144,7 +145,7 @@ def test_a_rerun_that_the_page_asks_for_does_not_undo_a_click_on_another_page(vi
         page.release = lambda: [server.send(message) for message in held[1:]] and held.clear()
 
     page.route_web_socket(re.compile("stream"), relay)
-    page.goto(dashboard.url)
+    page.goto(in_view(dashboard.url))
     settle(page)
     # As on a busy server, the click is still unanswered when the page reports a new size.
     held.append("from now on")

@@ -17,6 +17,7 @@ def test_a_german_phone_finds_its_town_and_plays_against_the_solvers(dashboard, 
     expect(host.get_by_text("Nobody has handed in yet")).to_be_visible()
 
     phone = visit(dashboard.url, draw=True, view="", size=(390, 844), locale="de-DE")
+    settle(phone)
     phone.get_by_placeholder("Meinen Ort finden").fill("Nürnberg")
     phone.keyboard.press("Enter")
     answer = phone.locator(".st-key-my_zone").first
