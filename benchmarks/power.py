@@ -66,7 +66,9 @@ def main():
     rows = [
         row_for("The day", grid, day),
         row_for("The day, no coal or nuclear", grid, future),
-        row_for("That, ten times the substations", *copies(grid, future, 10), complete=False),
+        row_for(
+            "That, ten times the substations", *copies(grid, future, 10), peer=False, complete=False
+        ),
         row_for("SimBench's year", simbench, year, peer=False),
         row_for(
             "That, no coal or nuclear", simbench, year.scaled(**NO_COAL_OR_NUCLEAR), peer=False
@@ -76,7 +78,8 @@ def main():
     method = (
         "Six connected zones from `native` at γ = 1, with storage. Both times include building the "
         "model, and the check also has flows, causes and the even sharing. The complete check adds "
-        "the uncut grid, redispatch, remedies and single points of failure. The year is sampled."
+        "the uncut grid, redispatch, remedies and single points of failure. The year is sampled. "
+        "PyPSA is left out of the largest grid, which it does not finish in five minutes."
     )
     body = f"{method}\n\n{table(header, rows)}"
     publish("power", "Zones alone", body, "python -m benchmarks.power", ("scipy", "pypsa"))
