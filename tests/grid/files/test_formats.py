@@ -1,6 +1,7 @@
 import io
 import json
 import sqlite3
+import zipfile
 
 import geopandas
 import numpy as np
@@ -149,12 +150,36 @@ def test_a_geopackage_view_is_refused(tmp_path):
         read_grid(path)
 
 
+def write_ods(rows, out):
+    """By hand, since odfpy has no wheel."""
+
+    def cell(value):
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        text = f"<text:p>{value}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{text}</table:table-cell>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "manifest")
+    )
+    with zipfile.ZipFile(out, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", f"<manifest:manifest {spaces}/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Sheet1">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+
+
 def saved(frame, name, **options):
     out = io.BytesIO()
     if name.endswith(".parquet"):
         frame.to_parquet(out, **options)
     elif name.endswith(".ods"):
-        frame.to_excel(out, engine="odf", index=False)
+        write_ods([list(frame), *frame.to_numpy().tolist()], out)
     else:
         book = xlwt.Workbook()
         sheet = book.add_sheet("Sheet1")
