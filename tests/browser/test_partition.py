@@ -66,6 +66,7 @@ def test_a_long_run_shows_as_it_goes_and_can_be_cancelled(visit, dashboard):
     settle(page)
     enter(page, "Zones, P", 3)
     enter(page, "Time limit", 30)
+    settle(page)
     press(page, "Solve")
     expect(headline(page)).to_contain_text("splits into 3 zones")
     expect(page.locator(".st-key-results").first).to_contain_text("still searching")

@@ -118,7 +118,7 @@ def test_so_does_power_that_is_given_apart_from_the_grid(tmp_path, monkeypatch, 
         Path(file.name).write_bytes(file.data)
     Path("zones.csv").write_text("v_id,zone\nA,1\nB,1")
     command = (
-        "score zones.csv --zones 2 --threshold none --json --vertices nodes.csv --links lines.csv "
+        "score zones.csv --zones 1 --threshold none --json --vertices nodes.csv --links lines.csv "
     )
     command += "--min-voltage 220 --generation plants.csv --demand demand.csv"
     assert main(command.split()) == 0

@@ -23,9 +23,13 @@ from tests.support.cliques import clique_problem
 from tests.support.jobs import batch, eventually
 from tests.support.sapi import HOST_TOKEN, VISITOR_TOKEN, leap_service
 
+# Processes that were there before this file's runner.
+OTHERS = set()
+
 
 @pytest.fixture(scope="module")
 def runner():
+    OTHERS.update(psutil.Process().children())
     runner = Runner(Store(None), ProcessPool(cores=1))
     yield runner
     runner.close()
@@ -33,7 +37,7 @@ def runner():
 
 
 def workers():
-    children = psutil.Process().children()
+    children = set(psutil.Process().children()) - OTHERS
     return [child for child in children if "gridsplit.runs.execution.worker" in child.cmdline()]
 
 

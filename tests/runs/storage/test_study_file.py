@@ -74,7 +74,7 @@ def test_a_synthetic_grid_stays_labelled(make):
 
 
 def test_an_import_says_so_and_its_bound_is_only_a_claim():
-    run = finished(worked_example(), [0, 0, 0, 0], lower_bound=8.0, trace=((0.1, 8.0), (0.2, 0.0)))
+    run = finished(worked_example(), [0, 1, 1, 0], lower_bound=2.0, trace=((0.1, 2.0), (0.2, 0.0)))
     assert "proven optimal" in entries(job_of(run))[0].verdict
     (once,), _ = reread(run)
     (twice,), _ = reread(once)
@@ -84,8 +84,8 @@ def test_an_import_says_so_and_its_bound_is_only_a_claim():
             "✓ Feasible",
             "0.5 s on another computer (CPU), imported",
         )
-        assert imported.result.details["claimed_lower_bound"] == 8
-        assert imported.result.trace == ((0.1, 8.0),)
+        assert imported.result.details["claimed_lower_bound"] == 2
+        assert imported.result.trace == ((0.1, 2.0),)
     assert b"not proven here" in export(".html", twice)
 
 
