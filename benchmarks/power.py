@@ -1,6 +1,7 @@
-"""The check of the zones beside PyPSA's optimiser: python -m benchmarks.power (4 minutes)."""
+"""The check of the zones beside PyPSA's optimiser: python -m benchmarks.power [--large]"""
 
 import logging
+import sys
 import time
 from dataclasses import replace
 
@@ -54,6 +55,7 @@ def row_for(title, grid, surplus, *, peer=True, complete=True):
         row[3:5] = f"{theirs:.1f} s", f"{shed.sum():,.0f}"
     if complete:
         row[5] = f"{timed(gridsplit.assess, problem, result.labels)[1]:.1f} s"
+    print(row, file=sys.stderr)
     return row
 
 
@@ -66,20 +68,17 @@ def main():
     rows = [
         row_for("The day", grid, day),
         row_for("The day, no coal or nuclear", grid, future),
-        row_for(
-            "That, ten times the substations", *copies(grid, future, 10), peer=False, complete=False
-        ),
-        row_for("SimBench's year", simbench, year, peer=False),
-        row_for(
-            "That, no coal or nuclear", simbench, year.scaled(**NO_COAL_OR_NUCLEAR), peer=False
-        ),
+        row_for("SimBench's year", simbench, year, peer=False, complete=False),
     ]
+    if "--large" in sys.argv:
+        # PyPSA does not finish this one in five minutes.
+        large = copies(grid, future, 10)
+        rows.insert(2, row_for("That, ten times the size", *large, peer=False, complete=False))
     header = ["Data", "Check", "Unserved MWh", "PyPSA", "Its MWh", "Complete check"]
     method = (
         "Six connected zones from `native` at γ = 1, with storage. Both times include building the "
         "model, and the check also has flows, causes and the even sharing. The complete check adds "
-        "the uncut grid, redispatch, remedies and single points of failure. The year is sampled. "
-        "PyPSA is left out of the largest grid, which it does not finish in five minutes."
+        "the uncut grid, redispatch, remedies and single points of failure. The year is sampled."
     )
     body = f"{method}\n\n{table(header, rows)}"
     publish("power", "Zones alone", body, "python -m benchmarks.power", ("scipy", "pypsa"))
