@@ -18,6 +18,7 @@ from gridsplit.grid.bundled import bundled_grid
 from gridsplit.memory import collect_less_often
 from gridsplit.runs.hosting import is_from_this_computer
 from pages.parts.common.service import COOKIE, hosting, runner
+from pages.server.callbacks import let_callbacks_finish
 
 _A_YEAR = 365 * 24 * 3600
 _PRIVATE = (
@@ -89,6 +90,7 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
         lambda record: "does not exist anymore" not in record.getMessage()
     )
     collect_less_often()
+    let_callbacks_finish()
     jobs = runner()
     threading.Thread(target=_warm_up, daemon=True).start()
     yield
