@@ -1,4 +1,4 @@
-"""The check of the zones beside PyPSA's optimiser: python -m benchmarks.power [--large]"""
+"""The check of the zones beside PyPSA's optimiser: python -m benchmarks.power"""
 
 import logging
 import sys
@@ -68,20 +68,21 @@ def main():
     rows = [
         row_for("The day", grid, day),
         row_for("The day, no coal or nuclear", grid, future),
-        row_for("SimBench's year", simbench, year, peer=False, complete=False),
+        row_for("That, ten times the size", *copies(grid, future, 10), peer=False, complete=False),
+        row_for("SimBench's year", simbench, year, peer=False),
+        row_for(
+            "That, no coal or nuclear", simbench, year.scaled(**NO_COAL_OR_NUCLEAR), peer=False
+        ),
     ]
-    if "--large" in sys.argv:
-        # PyPSA does not finish this one in five minutes.
-        large = copies(grid, future, 10)
-        rows.insert(2, row_for("That, ten times the size", *large, peer=False, complete=False))
     header = ["Data", "Check", "Unserved MWh", "PyPSA", "Its MWh", "Complete check"]
     method = (
         "Six connected zones from `native` at γ = 1, with storage. Both times include building the "
         "model, and the check also has flows, causes and the even sharing. The complete check adds "
-        "the uncut grid, redispatch, remedies and single points of failure. The year is sampled."
+        "the uncut grid, redispatch, remedies and single points of failure. The year is sampled. "
+        "PyPSA is left out beyond the day, as it needs over five minutes for the tenfold grid."
     )
     body = f"{method}\n\n{table(header, rows)}"
-    publish("power", "Zones alone", body, "python -m benchmarks.power", ("scipy", "pypsa"))
+    publish("power", "Zones alone", body, "python -m benchmarks.power", ("highspy", "pypsa"))
 
 
 if __name__ == "__main__":

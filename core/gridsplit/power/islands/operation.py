@@ -1,7 +1,7 @@
 """The best operation of an island, with the programme solved only where it is needed.
 
 If the merit order keeps to the ratings in a time step, no dispatch is better. The steps that are
-left are independent of each other, unless demand goes unserved and storage could help.
+left are independent of each other, unless power at a store's substation would serve more demand.
 """
 
 from dataclasses import replace
@@ -12,34 +12,30 @@ from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.grid.fleet import sum_by
 from gridsplit.power.flow import flow_solver
 from gridsplit.power.islands.one_store import has_one_store_each, unserved_with_one_store
-from gridsplit.power.islands.programme import Operation, solve_programme
+from gridsplit.power.islands.programme import PRICE_OF_STORAGE, Operation, solve_programme
 from gridsplit.power.islands.system import System
 
-# Substations × steps in one programme. More is slower, and fewer is mostly overhead.
-_CELLS_AT_ONCE = 2_000
 _ROUNDING = 1e-9
 
 
 def best_operation(system: System, *, evenly: bool = False) -> Operation:
     """Serve the most demand at the least cost. `evenly` breaks ties in who goes short."""
-    has_storage = len(system.storage) > 0
-    if has_storage and len(system.network.pairs) and _has_ample_lines(system):
+    if len(system.storage) and len(system.network.pairs) and _has_ample_lines(system):
         return _without_lines(system, evenly)
     found, is_best = _merit_order(system)
 
     def needs_storage() -> Bools:
-        return np.isin(system.periods, system.periods[found.unserved.any(axis=1)]) & has_storage
+        pays = np.abs(found.price[:, system.storage["substation"]]) > PRICE_OF_STORAGE
+        is_short = found.unserved.any(axis=1)
+        return np.isin(system.periods, system.periods[is_short & pays.any(axis=1)])
 
     def solve(part: System, steps: Ints) -> None:
-        solved = solve_programme(part.at(steps), evenly=evenly and part is system)
+        solved = solve_programme(part.at(steps), evenly=evenly)
         for name, table in vars(solved).items():
             getattr(found, name)[steps, : table.shape[1]] = table
 
-    left = np.flatnonzero(~is_best & ~needs_storage())
-    at_once = max(1, _CELLS_AT_ONCE // system.network.size)
-    for start in range(0, len(left), at_once):
-        if len(steps := np.setdiff1d(left[start:][:at_once], np.flatnonzero(needs_storage()))):
-            solve(system.without_storage() if has_storage else system, steps)
+    if len(left := np.flatnonzero(~is_best & ~needs_storage())):
+        solve(system.without_storage(), left)
     for period in np.unique(system.periods[needs_storage()]):
         solve(system, np.flatnonzero(system.periods == period))
     return found

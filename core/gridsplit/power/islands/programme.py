@@ -13,8 +13,7 @@ the tests compare with.
 
 Which substation goes short, and when, is often a tie. Among the optima, the one that minimises
 Σ duration · unserved² / demand is unique, and shares a shortfall as evenly as lines and storage
-allow. By complementary slackness, the optima are the feasible points that leave each variable
-with a reduced cost where it is; Clarabel solves that small quadratic programme.
+allow.
 """
 
 from dataclasses import dataclass
@@ -23,12 +22,14 @@ from typing import Any
 import numpy as np
 
 from gridsplit.arrays import Floats
-from gridsplit.errors import SolverError
+from gridsplit.power.islands.staircase import StaircaseProgramme, Ties
 from gridsplit.power.islands.system import System
 
 _VALUE_OF_DEMAND, _STORAGE_COST = 1e4, 2.0
-# Below these, a reduced cost and a share of the typical demand are the solver's rounding.
-_NO_COST, _NO_POWER = 1e-6, 1e-6
+# Storage stays idle where power has a lower `Operation.price`.
+PRICE_OF_STORAGE = _STORAGE_COST / _VALUE_OF_DEMAND
+# Less than this share of the typical demand is the solver's rounding.
+_NO_POWER = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,50 +60,50 @@ class _Variables:
 
 
 def solve_programme(system: System, *, evenly: bool = False) -> Operation:
-    """The system's steps are one period. `evenly` breaks ties in who goes short."""
-    from scipy.optimize import linprog
+    """With storage, the system's steps are one period. `evenly` breaks ties in who goes short."""
+    from scipy.sparse import block_array
 
     # In units of the typical demand, so that the tolerances suit a village and a country alike.
     unit = float(system.demand.mean()) or 1.0
     kinds, (steps, size) = _variables(system), system.demand.shape
-    matrix, targets = _constraints(system, kinds)
     counts = {name: kind.balance.shape[1] for name, kind in kinds.items()}
 
-    def flat(field: str, factor: Any) -> Floats:
-        tables = (
-            np.broadcast_to(getattr(kind, field), (steps, counts[name])) * factor
-            for name, kind in kinds.items()
-        )
-        return np.concatenate([table.ravel() for table in tables])
+    def side_by_side(field: str) -> Floats:
+        shapes = {name: (steps, count) for name, count in counts.items()}
+        return np.hstack([np.broadcast_to(getattr(kinds[n], field), shapes[n]) for n in kinds])
 
-    def tables(values: Floats) -> dict[str, Floats]:
-        parts = np.split(values, np.cumsum([steps * count for count in counts.values()])[:-1])
-        return {
-            name: part.reshape(steps, counts[name])
-            for name, part in zip(counts, parts, strict=True)
-        }
+    def by_kind(table: Floats) -> dict[str, Floats]:
+        parts = np.split(table, np.cumsum([*counts.values()])[:-1], axis=1)
+        return dict(zip(counts, parts, strict=True))
 
-    weight = (system.durations / system.durations.max(initial=1e-9)).clip(min=1e-6)[:, None]
-    bounds = np.column_stack([flat("lower", 1 / unit), flat("upper", 1 / unit)])
-    found = linprog(flat("cost", weight), A_eq=matrix, b_eq=targets / unit, bounds=bounds)
-    if not found.success:
-        cause = "Phase shifts alone may overload a line." if found.status == 2 else found.message
-        raise SolverError(f"The check of the zones on their own has no solution. {cause}")
-    values, reduced = found.x, np.abs(found.lower.marginals + found.upper.marginals)
-    if evenly and values[: steps * size].max() > _NO_POWER:
-        curvature = np.zeros(len(values))
-        curvature[: steps * size] = (
-            weight * unit / system.demand.clip(min=_NO_POWER * unit)
-        ).ravel()
-        values = _least_squares(values, matrix, bounds, reduced <= _NO_COST, curvature)
-    power, gains, worth = tables(values * unit), tables(reduced), _VALUE_OF_DEMAND * weight
+    rows = [[kind.balance for kind in kinds.values()], [k.voltage_law for k in kinds.values()]]
+    shifts = np.tile(-system.network.shift * system.network.is_ac, (steps, 1))
+    lower, upper = side_by_side("lower") / unit, side_by_side("upper") / unit
+    weights = (system.durations / system.durations.max(initial=1e-9)).clip(min=1e-6)
+    programme = StaircaseProgramme(
+        block=block_array(rows, format="csc"),
+        cost=side_by_side("cost")[0],
+        weights=weights,
+        targets=np.hstack([system.demand, shifts]) / unit,
+        lower=lower,
+        upper=upper,
+        ties=_storage_levels(system, counts, unit) if len(system.storage) else None,
+    )
+    found = programme.solve()
+    values = found.values
+    if evenly:
+        curvature = np.zeros_like(values)
+        curvature[:, :size] = weights[:, None] * unit / system.demand.clip(min=_NO_POWER * unit)
+        is_short = values[:, :size].max(axis=1) > _NO_POWER
+        values = programme.least_squares(found, curvature, is_short)
+    power, gains = by_kind(values * unit), by_kind(np.abs(found.reduced_costs))
     return Operation(
         unserved=np.where(power["unserved"] > _NO_POWER * unit, power["unserved"], 0.0),
         made=power["made"],
         stored_output=power["discharge"] - power["charge"],
         flows=power["flow"],
-        price=found.eqlin.marginals[: steps * size].reshape(steps, size) / worth,
-        line_value=(gains["flow"] + _link_value(system, power, gains)) / worth,
+        price=found.multipliers[:, :size] / _VALUE_OF_DEMAND,
+        line_value=(gains["flow"] + _link_value(system, power, gains)) / _VALUE_OF_DEMAND,
     )
 
 
@@ -133,33 +134,29 @@ def _variables(system: System) -> dict[str, _Variables]:
     }
 
 
-def _constraints(system: System, kinds: dict[str, _Variables]) -> tuple[Any, Floats]:
-    """The rows, each for all steps: power balance, Kirchhoff's voltage law, storage levels."""
-    from scipy.sparse import block_array, diags_array, eye_array, kron
+def _storage_levels(system: System, counts: dict[str, int], unit: float) -> Ties:
+    """A row for each step and storage unit."""
+    from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron
 
-    network, storage, steps = system.network, system.storage, len(system.durations)
-    each_step, each_store = eye_array(steps), eye_array(len(storage))
-    hours = diags_array(system.durations)
+    storage, steps = system.storage, len(system.durations)
+
+    def over_all_kinds(**factors: Any) -> Any:
+        return hstack(
+            [
+                diags_array(factors[name] * np.ones(count))
+                if name in factors
+                else csr_array((len(storage), count))
+                for name, count in counts.items()
+            ]
+        )
+
+    drawn = over_all_kinds(
+        discharge=1 / storage["discharge_efficiency"], charge=-storage["charge_efficiency"], spill=1
+    )
     before = eye_array(steps, format="csr")[np.arange(steps) - 1]
-    levels = {
-        "discharge": kron(hours, diags_array(1 / storage["discharge_efficiency"])),
-        "charge": kron(hours, diags_array(-storage["charge_efficiency"])),
-        "spill": kron(hours, each_store),
-        "level": kron(each_step - before, each_store),
-    }
-    blocks = [
-        [kron(each_step, kind.balance, "coo") for kind in kinds.values()],
-        [
-            None if kind.voltage_law is None else kron(each_step, kind.voltage_law, "coo")
-            for kind in kinds.values()
-        ],
-        [levels.get(name) for name in kinds],
-    ]
-    matrix = block_array(blocks, format="csc")
-    matrix.eliminate_zeros()
-    shifts = np.tile(-network.shift * network.is_ac, steps)
-    inflows = system.durations[:, None] * system.inflow
-    return matrix, np.concatenate([system.demand.ravel(), shifts, inflows.ravel()])
+    rise = kron(eye_array(steps) - before, over_all_kinds(level=1), "csr")
+    matrix = kron(diags_array(system.durations), drawn, "csr") + rise
+    return Ties(matrix, (system.durations[:, None] * system.inflow).ravel() / unit)
 
 
 def _link_value(system: System, power: dict[str, Floats], gains: dict[str, Floats]) -> Floats:
@@ -168,31 +165,3 @@ def _link_value(system: System, power: dict[str, Floats], gains: dict[str, Float
     for way in ("forward", "backward"):
         value[:, system.network.has_link] += gains[way] * (power[way] > 0)
     return value - gains["flow"] * ~system.network.is_ac
-
-
-def _least_squares(
-    start: Floats, matrix: Any, bounds: Floats, free: Any, curvature: Floats
-) -> Floats:
-    """Minimise Σ curvature · x² over the free variables, keeping matrix · x as it is at `start`."""
-    import clarabel
-    from scipy.sparse import diags_array, eye_array, vstack
-
-    free = free & (bounds[:, 0] < bounds[:, 1])
-    equations = matrix[:, free].tocsr()
-    equations = equations[np.diff(equations.indptr) > 0]
-    (lower, upper), one_each = bounds[free].T, eye_array(int(free.sum()), format="csr")
-    floored, capped = np.isfinite(lower), np.isfinite(upper)
-    rows = vstack([equations, -one_each[floored], one_each[capped]], format="csc")
-    limits = np.concatenate([equations @ start[free], -lower[floored], upper[capped]])
-    equalities = equations.shape[0]
-    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(limits) - equalities)]
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
-    squares = diags_array(curvature[free], format="csc")
-    linear = np.zeros(len(lower))
-    found = clarabel.DefaultSolver(squares, linear, rows, limits, cones, settings).solve()
-    if found.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
-        return start  # Just as optimal, if less even.
-    evened = start.copy()
-    evened[free] = np.clip(found.x, lower, upper)
-    return evened
