@@ -104,6 +104,10 @@ class Solver(ABC):
         """Whether, with these settings, the run goes to a paid service."""
         return False
 
+    def fills_time_limit(self, options: Mapping[str, OptionValue]) -> bool:
+        """Whether it samples until the time is up, so that some must be kept for a polish."""
+        return False
+
     def unavailable(
         self, options: Mapping[str, OptionValue], credentials: Credentials
     ) -> str | None:

@@ -32,10 +32,11 @@ def repair(
     should_stop: Callable[[], bool] = bool,
     *,
     descend: bool = False,
+    is_late: Callable[[], bool] = bool,
 ) -> tuple[Ints, Floats | None]:
     """Labels and flows, feasible if it can make them so. `should_stop` cuts only the moves short.
 
-    With `descend`, moves also lower the cost until none does.
+    With `descend`, moves also lower the cost until none does, or until it `is_late`.
     """
     labels = well_formed(form, labels)
     tail, head = form.pairs.T
@@ -51,7 +52,7 @@ def repair(
     search = LocalSearch(form, labels, overshoots)
     search.relieve(should_stop)
     if descend:
-        search.descend(should_stop)
+        search.descend(lambda: should_stop() or is_late())
         search.relieve(should_stop)
     labels = merge_until_feasible(form, search.labels, search.balances[:, :-1])
     if (labels != search.labels).any():
@@ -59,7 +60,7 @@ def repair(
         search.fill()
         search.relieve(should_stop)
         if descend:
-            search.descend(should_stop)
+            search.descend(lambda: should_stop() or is_late())
         labels = search.labels
     return labels, None if flows is None else np.where(labels[tail] != labels[head], flows, 0.0)
 

@@ -1,5 +1,6 @@
 """Running a task in this process."""
 
+import math
 import os
 from dataclasses import replace
 from functools import cache
@@ -19,6 +20,7 @@ from gridsplit.solvers.task import Credentials, OptionValue, Task
 from gridsplit.words import listed
 
 HOST_CREDENTIALS = Credentials()
+_POLISH_SHARE, _MOST_KEPT_TO_POLISH = 0.2, 1.0
 
 
 def solve(
@@ -130,14 +132,18 @@ def run_task(
     listener.started()
     attempt = Attempt(task, solver.runs_on, options, threads, credentials, listener)
     attempt.details["cores"] = threads
-    solver.solve(attempt)
-    result = attempt.result()
     # A sampled model cannot express connected zones, so there the polish is always due.
     polishes = POLISH in solver.options and (options[POLISH.name] or task.problem.connected)
+    seconds_to_polish = math.inf
+    if polishes and solver.fills_time_limit(options):
+        seconds_to_polish = min(_POLISH_SHARE * task.time_limit, _MOST_KEPT_TO_POLISH)
+        attempt.time_limit -= seconds_to_polish
+    solver.solve(attempt)
+    result = attempt.result()
     if polishes and result.labels is not None and not listener.cancelled():
         from gridsplit.solvers.qubo.polish import polish
 
-        polished = polish(result, listener)
+        polished = polish(result, listener, seconds_to_polish)
         assert polished.labels is not None
         labels = renumbered(task.problem, polished.labels, task.numbered_like)
         result = replace(result, polished=replace(polished, labels=labels))

@@ -42,6 +42,13 @@ def test_no_single_move_improves_its_result(seed, options):
         assert not moved.feasible or moved.cost >= polished.evaluation.cost - 1e-9
 
 
+def test_with_no_time_left_it_still_repairs():
+    problem = german_problem(6, connected=True)
+    sample = raw(problem, np.random.default_rng(0).integers(-2, 6, problem.size))
+    hurried, patient = polish(sample, seconds=0), polish(sample)
+    assert hurried.feasible and hurried.evaluation.cost > patient.evaluation.cost
+
+
 def test_it_finds_the_flows_that_a_sample_lacks():
     polished = polish(raw(worked_example(sharing="whole", capacity=0.75), [0, 0, 1, 1]))
     assert (polished.feasible, polished.evaluation.cost) == (True, 9)

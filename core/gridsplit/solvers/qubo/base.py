@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.model.qubo.layout import Layout
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.base import POLISH, Option, Solver
-from gridsplit.solvers.task import Task
+from gridsplit.solvers.task import OptionValue, Task
 
 MAX_VARIABLES = 1_000_000
 _GRACE_SECONDS = 0.45
@@ -41,6 +41,10 @@ class QuboSolver(Solver):
             f"This QUBO is too large: {variables:,} variables, against a limit of "
             f"{MAX_VARIABLES:,}. Use fewer zones or a smaller grid, or the native solver."
         )
+
+    def fills_time_limit(self, options: Mapping[str, OptionValue]) -> bool:
+        # Each of the other options is a fixed effort.
+        return all(value is None for name, value in options.items() if name != POLISH.name)
 
     def solve(self, attempt: Attempt) -> None:
         attempt.details.update(lambda_details(attempt.form))

@@ -13,8 +13,13 @@ from gridsplit.solvers.result import Result
 _MOST_SECONDS = 5.0
 
 
-def polish(result: Result, listener: Listener | None = None) -> Result:
-    """A separate result that is never worse than the raw one. Its time includes the raw one's."""
+def polish(
+    result: Result, listener: Listener | None = None, seconds: float = _MOST_SECONDS
+) -> Result:
+    """A separate result that is never worse than the raw one. Its time includes the raw one's.
+
+    After `seconds` it stops improving, and only goes on if the limit k is not yet kept.
+    """
     listener = listener or Listener()
     listener.status("Repairing and polishing")
     problem, began = result.problem, time.perf_counter()
@@ -22,10 +27,14 @@ def polish(result: Result, listener: Listener | None = None) -> Result:
     def should_stop() -> bool:
         return listener.cancelled() or time.perf_counter() > began + _MOST_SECONDS
 
+    def is_late() -> bool:
+        return time.perf_counter() > began + seconds
+
     assert result.labels is not None
     form = form_of(problem)
     sample = form.from_substations(result.labels, result.flows)
-    labels, flows = form.to_substations(*repair(form, *sample, should_stop, descend=True))
+    repaired = repair(form, *sample, should_stop, descend=True, is_late=is_late)
+    labels, flows = form.to_substations(*repaired)
     if evaluate(problem, labels, flows).rank >= result.evaluation.rank:
         labels, flows = result.labels, result.flows
     spent = time.perf_counter() - began
