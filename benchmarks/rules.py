@@ -5,8 +5,9 @@ python -m benchmarks.rules [--smoke]
 
 import argparse
 import time
-from statistics import median
 from typing import Any
+
+import numpy as np
 
 import gridsplit
 from benchmarks.report import DOCUMENT, publish, table
@@ -33,7 +34,7 @@ def main() -> None:
     seconds: dict[str, list[float]] = {name: [] for name in cases}
     outcomes = {}
     # In turns, so that a change in the machine's load falls on all alike. The first turn warms up.
-    for seed in range(2 if is_smoke else 6):
+    for seed in range(2 if is_smoke else 16):
         for name, rules in cases.items():
             began = time.process_time()
             problem = Problem(grid, day, zones=4, gamma=1, threshold=None, connected=True, **rules)
@@ -42,11 +43,15 @@ def main() -> None:
             outcomes[name] = (
                 "proven optimal" if result.gap == 0 else "feasible" if result.feasible else "none"
             )
-    rows = [[name, f"{median(each[1:]):.2f}", outcomes[name]] for name, each in seconds.items()]
+    spread = "{1:.2f} ({0:.2f} to {2:.2f})"
+    rows = [
+        [name, spread.format(*np.percentile(each[1:], [25, 50, 75])), outcomes[name]]
+        for name, each in seconds.items()
+    ]
     text = (
         f"Processor seconds to check and compile the problem and make {_PASSES} passes of "
-        "`native`, as the median of five seeds. Germany's day in four connected zones, with "
-        "γ = 1.\n\n" + table(["Rule", "Seconds", "Result"], rows)
+        "`native`, as the median and quartiles of 15 seeds. Germany's day in four connected "
+        "zones, with γ = 1.\n\n" + table(["Rule", "Seconds", "Result"], rows)
     )
     command, document = "python -m benchmarks.rules", None if is_smoke else DOCUMENT
     publish("rules", "A planner's rules", text, command, (), document)

@@ -10,7 +10,7 @@ from gridsplit.errors import InputError
 from gridsplit.runs.execution.runner import Runner
 from gridsplit.runs.limits import WORKSHOP
 from gridsplit.runs.storage.store import Store
-from gridsplit.studies.challenge import regions_of
+from gridsplit.studies.challenge import Challenge, regions_of
 from gridsplit.workspace.contest import Contest
 from tests.support.pages import InstantPool, Tab, settled
 
@@ -19,7 +19,8 @@ SOUTH = ("Bayern", "Baden-Württemberg")
 
 def set_task(runner):
     grid = bundled_grid()
-    Contest.start(runner, Problem(grid, grid.scenarios["dispatch"], zones=2, threshold=None))
+    problem = Problem(grid, grid.scenarios["dispatch"], threshold=None)
+    Contest.start(runner, Challenge(problem, 2, {}))
     runner.wait(Contest.current(runner).job.id)
     return Contest.current(runner)
 

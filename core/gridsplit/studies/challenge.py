@@ -1,5 +1,6 @@
 """Beat the solver: a problem small enough to solve by hand, and the solvers that people play."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -19,21 +20,22 @@ _OPPONENTS = ("native", "qpu-emulated", "exact")
 
 
 class Challenge(Batch):
-    """The problem's grid, surplus, P and costs, with zones made of whole regions."""
+    """The problem's grid, data and costs in a future, with zones made of whole regions."""
 
     kind = "challenge"
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, zones: int, scale: Mapping[str, float]) -> None:
         regions = problem.keep_whole or _regions(problem.grid)
-        if not 2 <= problem.zones < len(set(regions.values())):
+        if not 2 <= zones < len(set(regions.values())):
             raise InputError(
                 f"A task needs from 2 to {len(set(regions.values())) - 1} zones, since they are "
                 "made of whole regions."
             )
         # Every line costs the same, so that players can count what they cut.
-        kept = ("zones", "alpha", "beta", "gamma", "balance")
+        kept = ("alpha", "beta", "gamma", "balance")
         costs = {name: getattr(problem, name) for name in kept}
-        plain = Problem(problem.grid, problem.surplus, threshold=None, connected=True, **costs)
+        future = problem.surplus.unscaled.scaled(**scale)
+        plain = Problem(problem.grid, future, zones=zones, threshold=None, connected=True, **costs)
         tasks = [Task(replace(plain, keep_whole=regions), each, _SECONDS) for each in _OPPONENTS]
         super().__init__([task for task in tasks if not obstacle(task)])
 

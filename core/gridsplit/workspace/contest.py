@@ -10,7 +10,7 @@ from gridsplit.errors import InputError
 from gridsplit.messages import Message
 from gridsplit.model.problem import Problem
 from gridsplit.runs.execution.runner import Runner
-from gridsplit.runs.records import HOST, Job, Run, State
+from gridsplit.runs.records import HOST, Job, Run, RunSummary, State
 from gridsplit.runs.scoring import NO_SOLVER
 from gridsplit.runs.storage.store import Workspace
 from gridsplit.solvers.result import Result
@@ -39,9 +39,9 @@ class Contest:
         return cls(runner, job, state["revealed"]) if job else None
 
     @classmethod
-    def start(cls, runner: Runner, problem: Problem) -> None:
+    def start(cls, runner: Runner, task: Challenge) -> None:
         """In place of the last task. Its entries stay stored, and come back with no other."""
-        job = runner.submit(Challenge(problem), HOST)
+        job = runner.submit(task, HOST)
         runner.store.save_workspace(_GAME, Workspace({"job": job, "revealed": False}))
 
     @property
@@ -54,10 +54,13 @@ class Contest:
     def end(self) -> None:
         self.runner.store.save_workspace(_GAME, Workspace({}))
 
+    def handed_in(self) -> list[RunSummary]:
+        """The latest first. Quick, since nothing is judged."""
+        return self.runner.store.summaries(self._owner)
+
     def entries(self) -> list[Run]:
         """The earliest first."""
-        summaries = self.runner.store.summaries(self._owner)
-        jobs = (self.runner.job(each.job_id) for each in reversed(summaries))
+        jobs = (self.runner.job(each.job_id) for each in reversed(self.handed_in()))
         return [job.runs[0] for job in jobs if job]
 
     def judged(self, labels: Ints) -> Result:
@@ -66,7 +69,7 @@ class Contest:
     def hand_in(self, name: str, labels: Ints, earlier: str | None = None) -> str:
         """Return the entry's id. It replaces the visitor's `earlier` one."""
         name = " ".join(name.split())[:LONGEST_NAME]
-        others = [each for each in self.runner.store.summaries(self._owner) if each.id != earlier]
+        others = [each for each in self.handed_in() if each.id != earlier]
         if self.revealed or len(others) >= _MOST_ENTRIES:
             raise InputError(Message("game-closed", "This task takes no more entries."))
         if not name or name.casefold() in {each.name.casefold() for each in others}:

@@ -170,6 +170,7 @@ def computed(
     *arguments: Any,
     keep: Callable[[T], None] | None = None,
     is_shared: bool = False,
+    is_short: bool = False,
 ) -> T | None:
     """`function(*arguments)`, from a worker process; None until it is there.
 
@@ -179,7 +180,7 @@ def computed(
     See `Call` for what the function must be, and how it reports progress.
     """
     computations, whole_key = runner().computations, work_key(visitor, name, key, is_shared)
-    start = partial(computations.start, whole_key, Call(function, arguments), keep)
+    start = partial(computations.start, whole_key, Call(function, arguments, is_short), keep)
     if computations.get(whole_key) is None:
         start()
     found = computations.get(whole_key)

@@ -1,13 +1,12 @@
 """The host's screen: setting the task, the ranking, any entry on the map, and the reveal."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from gridsplit.language import N_, _
 from gridsplit.language.words import count_of
 from gridsplit.runs.records import HOST
 from gridsplit.studies.assess import check_refusal, shares_alone
+from gridsplit.studies.challenge import Challenge
 from gridsplit.studies.futures import FUTURES, future_named, future_words, futures_for
 from gridsplit.views.comparison.entries import Entry, entries_of
 from gridsplit.views.comparison.rankings import grid_words
@@ -55,16 +54,7 @@ def task_form(visitor: Visitor) -> None:
         )
 
         def start() -> None:
-            surplus = visitor.surplus().unscaled.scaled(**FUTURES[future])
-            problem = replace(
-                visitor.problem(),
-                surplus=surplus,
-                zones=zones,
-                pins={},
-                threshold=None,
-                sharing="none",
-            )
-            Contest.start(runner(), problem)
+            Contest.start(runner(), Challenge(visitor.problem(), zones, FUTURES[future]))
 
         st.button(_("Set the task"), type="primary", on_click=visitor.guarded(start))
 
@@ -136,7 +126,7 @@ def _alone(visitor: Visitor, contest: Contest, rows: dict[str, Entry]) -> dict[s
 
 def _news(contest: Contest) -> tuple[bool, tuple[str, ...]]:
     job = runner().job(contest.job.id)
-    return bool(job and job.active), tuple(run.id for run in contest.entries())
+    return bool(job and job.active), tuple(run.id for run in contest.handed_in())
 
 
 def _watch(contest: Contest, drawn: tuple[bool, tuple[str, ...]]) -> None:

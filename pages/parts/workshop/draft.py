@@ -47,8 +47,8 @@ def draft_screen(visitor: Visitor, contest: Contest) -> None:
         saved if saved.get("task") == contest.job.id else {"task": contest.job.id}
     )
     zone_of: list[int] = draft.get("zones", [0] * len(names))
-    result = contest.judged(np.array(zone_of, dtype=np.int64)[region])
-    colours = zone_colours(problem.grid, np.array(zone_of)[region], problem.zones)
+    labels = np.array(zone_of, dtype=np.int64)[region]
+    result, colours = contest.judged(labels), zone_colours(problem.grid, labels, problem.zones)
     brush = remembered("brush", range(problem.zones), 1)
 
     def paint(chosen: int | None) -> None:
@@ -91,7 +91,7 @@ def draft_screen(visitor: Visitor, contest: Contest) -> None:
             format_func=lambda each: _(names[each]),
             placeholder="",
         )
-        _hand_in(visitor, contest, result, draft, np.asarray(result.labels))
+        _hand_in(visitor, contest, result, draft, labels)
         st.caption(as_text(map_credit(problem.grid)))
 
 
@@ -100,7 +100,9 @@ def _alone(visitor: Visitor, result: Result) -> float | None:
         return None
     key = result.problem.surplus.digest, np.asarray(result.labels).tobytes()
     name = N_("Checking the zones alone")
-    found = computed(visitor, name, key, shares_alone, result.problem, [result.labels])
+    found = computed(
+        visitor, name, key, shares_alone, result.problem, [result.labels], is_short=True
+    )
     return found[0] if found else None
 
 

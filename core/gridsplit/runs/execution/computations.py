@@ -90,7 +90,7 @@ class _Live(Entry, Watcher):
         pool: Pool,
         on_end: Callable[["_Live"], None],
     ) -> None:
-        Entry.__init__(self, owner, short=False)
+        Entry.__init__(self, owner, short=call.is_short)
         Watcher.__init__(self, self, allowance)
         self.snapshot = Computation()
         self.size = 0

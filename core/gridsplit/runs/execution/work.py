@@ -47,12 +47,15 @@ class Call:
     """A module-level function, or a `functools.partial` of one, and its arguments.
 
     If it has a parameter `progress`, it is given a function to call with the share done, from 0
-    to 1, or with (done, total). After Cancel that call does not return.
+    to 1, or with (done, total). After Cancel that call does not return. One that `is_short`
+    takes its turn with the short solves.
     """
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
-    grace = GRACE_SECONDS
+    is_short: bool = False
+    # Nobody waits for it to stop, and a new worker would take as long to start.
+    grace = 3.0
 
     def perform(self, listener: Listener) -> bytes | None:
         """The pickled value; None if cancelled."""

@@ -21,7 +21,7 @@ from gridsplit.memory import collect_less_often
 from gridsplit.model.problem import Problem
 from gridsplit.runs.execution.priority import GIVE_WAY, give_way
 from gridsplit.runs.execution.work import (
-    GRACE_SECONDS,
+    REMOTE_GRACE_SECONDS,
     REPORT_INTERVAL,
     Forwarder,
     describe_failure,
@@ -86,7 +86,7 @@ def _listen(orders: "queue.Queue[tuple[str, bytes]]", channel: Channel, source: 
                 orders.put((kind, payload))
     channel.cancel.set()
     # The parent has gone, but a remote problem must still be cancelled.
-    if channel.grace > GRACE_SECONDS:
+    if channel.grace >= REMOTE_GRACE_SECONDS:
         channel.idle.wait(channel.grace)
     os._exit(0)
 
