@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gridsplit import Fleet, Problem, Surplus, assess, bundled_grid
+from gridsplit import Fleet, Problem, Surplus, assess, bundled_grid, evaluate, solve
 from gridsplit.power.flow import line_flows, line_loading
 from gridsplit.power.islands import sampling
 from gridsplit.runs.storage.codec import decode_grid, encode_grid
@@ -32,6 +32,17 @@ def test_an_open_switch_carries_nothing_until_a_zone_needs_it(unit):
     assert found.zones["unserved_for_lack_of_lines_mwh"].to_numpy() / unit == pytest.approx([0, 1])
     assert checked(grid, surplus, [0, 0, 0, 0]).switching.empty
     assert checked(grid, surplus, [0, 1, 1, 0]).switching["action"].tolist() == ["open"]
+
+
+@pytest.mark.parametrize("weight", ["equal", "rating"])
+def test_a_line_that_is_already_open_is_not_cut_and_costs_nothing(weight):
+    problem = Problem(read(NODES, RING), [0] * 4, zones=2, connected=True, line_weight=weight)
+    for solver in ("native", "exact"):
+        result = solve(problem, solver)
+        assert result.labels[2] != result.labels[3] and result.evaluation.excess == 10
+        assert (result.evaluation.cut_edges, result.to_dict()["edges"]) == (1, 3)
+    closing = evaluate(problem, [0, 0, 1, 1])
+    assert closing.feasible and (closing.cut_edges, closing.objective) == (2, 8 + 20 + 30)
 
 
 def test_a_link_with_no_set_point_carries_what_its_island_lacks():

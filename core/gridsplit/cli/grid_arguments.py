@@ -132,8 +132,8 @@ def _load_grid(args: argparse.Namespace, options: ReadOptions) -> "Grid":
     grid = filter_grid(whole, Filters(args.min_voltage, operators, types, args.largest_component))
     if paths or grid is not whole:
         islands = count_of(int(grid.components.max()), "island")
-        counts = f"{count_of(grid.size, 'substation')}, {count_of(len(grid.edges), 'line')}"
-        counts += f" ({grid.is_open.sum():,} normally open)" * bool(grid.is_open.any())
+        counts = f"{count_of(grid.size, 'substation')}, {count_of(grid.line_count, 'line')}"
+        counts += f" (and {grid.is_open.sum():,} normally open)" * bool(grid.is_open.any())
         notes = map(_with_flags, grid.notes)
         print(*notes, f"The grid has {counts} and {islands}.", sep="\n", file=sys.stderr)
     return grid

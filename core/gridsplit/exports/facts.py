@@ -22,7 +22,7 @@ def problem_facts(problem: Problem) -> dict[str, str]:
         first=when(hours[0]),
         last=when(hours[-1]),
     )
-    lines = count_of(len(problem.grid.pairs), "line")
+    lines = count_of(problem.grid.line_count, "line")
     facts = {
         N_("Grid"): grid_words(problem),
         N_("Positions"): _("drawn from the lines; not real places") * problem.grid.drawn_layout,

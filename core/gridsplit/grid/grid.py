@@ -50,7 +50,8 @@ class Grid:
         dc_flow_mw what they are set to take in at u for v. They can carry dc_forward_share of
         their rating that way and dc_backward_share the other, and deliver dc_efficiency of it.
         Shares are 1 where NaN. An edge with a DC link and no reactance has no AC circuit.
-        normally_open is 1 behind an open switch: the line carries nothing, but a zone may close it.
+        normally_open is 1 behind an open switch: the line carries nothing and is never cut, but
+        a zone may close it.
         rating_varies is 1 where the rating is the lowest of several over time.
     credit : str
         Whom maps and exports name as the source.
@@ -125,6 +126,11 @@ class Grid:
     def is_open(self) -> Bools:
         """Which lines are normally open."""
         return np.asarray(self.edges["normally_open"] == 1)
+
+    @property
+    def line_count(self) -> int:
+        """E, the number of lines that are normally closed."""
+        return int((~self.is_open).sum())
 
     @cached_property
     def adjacency(self) -> tuple[Ints, Ints, Ints]:

@@ -38,7 +38,7 @@ class Evaluation:
     violations : tuple of str
         The broken rules in plain words. `broken` counts the constraints behind them.
     cut, sizes : array
-        Whether each line runs between zones, and each zone's number of substations.
+        Whether each line is closed and runs between zones, and each zone's number of substations.
     zone_weights : array
         Each zone's size as α counts it: the sum of its substations' weights.
     zone_overshoots, inflows : array
@@ -160,6 +160,7 @@ def evaluate(problem: Problem, labels: ArrayLike, flows: ArrayLike | None = None
     (('zones 2 and 3 empty',), 0, 239121.0)
     """
     judged = judge(substation_form(problem), labels, flows, form_of(problem))
+    judged = replace(judged, cut=judged.cut & ~problem.grid.is_open)
     zone = np.array(labels, dtype=np.int64)
     if zone.min() < 0:
         return judged

@@ -103,15 +103,15 @@ class Problem(Parameters):
 
     @cached_property
     def edge_costs(self) -> Floats:
-        """β per line. Its mean is β, whatever the weighting."""
-        count = len(self.grid.pairs)
-        if self.line_weight == "equal" or count == 0:
-            return np.full(count, float(self.beta))
+        """0 for a line that is already open. The others' mean is β, whatever the weighting."""
+        is_closed = ~self.grid.is_open
+        if self.line_weight == "equal" or not is_closed.any():
+            return is_closed * float(self.beta)
         if self.line_weight == "flow":
             weights = line_loading(self.grid, self.surplus).mean_mw
         else:
             weights = self._edge_measure(_WEIGHT_COLUMNS[self.line_weight])
-        return weights * (self.beta / float(weights.mean()))
+        return is_closed * weights * (self.beta / float(weights[is_closed].mean()))
 
     @cached_property
     def capacities(self) -> Floats:
@@ -119,7 +119,7 @@ class Problem(Parameters):
         if self.sharing == "none":
             return np.zeros(len(self.grid.pairs))
         if self.capacity is not None:
-            return np.full(len(self.grid.pairs), float(self.capacity))
+            return np.where(self.grid.is_open, 0.0, float(self.capacity))
         return self._edge_measure("rating_mw")
 
     @cached_property
@@ -137,7 +137,7 @@ class Problem(Parameters):
     @property
     def objective_offset(self) -> float:
         """What the paper's Eq. 8 adds to the cost by counting every line once per zone."""
-        return float(self.beta * (self.zones - 1) * len(self.grid.pairs))
+        return float(self.beta * (self.zones - 1) * self.grid.line_count)
 
     @property
     def features(self) -> frozenset[Feature]:
@@ -146,7 +146,7 @@ class Problem(Parameters):
             Feature.WHOLE_SHARING: self.sharing == "whole",
             Feature.PARTIAL_SHARING: self.sharing == "partial",
             Feature.CONNECTED: self.connected,
-            Feature.LINE_WEIGHTS: self.line_weight != "equal",
+            Feature.LINE_WEIGHTS: self.line_weight != "equal" or self.grid.is_open.any(),
             Feature.HOURS: self.threshold is not None and len(self.surplus.hours) > 1,
             Feature.IMBALANCE: self.gamma > 0,
             Feature.PINS: bool(self.pins or self.apart),
@@ -154,7 +154,7 @@ class Problem(Parameters):
         return frozenset(feature for feature, is_used in used.items() if is_used)
 
     def _edge_measure(self, column: str) -> Floats:
-        return np.array(self.grid.edges[column], dtype=np.float64)
+        return np.where(self.grid.is_open, 0.0, self.grid.edges[column].to_numpy(np.float64))
 
     def _check_numbers(self) -> None:
         if (given := self.surplus.values.shape[1]) != self.size:

@@ -111,7 +111,7 @@ class Result:
             **{name: getattr(evaluation, name) for name in _MEASURES},
             "per_zone": self._zone_records(),
             "vertices": problem.size,
-            "edges": len(problem.grid.pairs),
+            "edges": problem.grid.line_count,
             "zones": int(problem.zones),
             "surplus": problem.surplus.label,
             "assignment": self.assignment,

@@ -64,7 +64,7 @@ def summary(result: Result, names: Sequence[str] = ()) -> str:
             substations=count_of(problem.size, "substation"),
         )
         return f"{whole}." if evaluation.imports_mw is None else f"{whole}{kind}."
-    lines = count_of(len(problem.grid.pairs), "line")
+    lines = count_of(problem.grid.line_count, "line")
     sentence = _(
         "The grid splits into {count} zones{kind}{limit_kept}, with {cut_edges:,} "
         "of its {lines} cut.",

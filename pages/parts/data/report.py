@@ -63,7 +63,9 @@ def report_panel(visitor: Visitor) -> None:
 def _totals(grid: Grid, surplus: Surplus) -> None:
     """The figures to check against one's own."""
     st.metric("Substations", f"{grid.size:,}", width="content")
-    st.metric("Lines", f"{len(grid.edges):,}", width="content")
+    st.metric("Lines", f"{grid.line_count:,}", width="content")
+    if grid.is_open.any():
+        st.metric("Normally open", f"{grid.is_open.sum():,}", width="content")
     st.metric("Islands", f"{grid.components.max():,}", width="content")
     steps = len(surplus.hours)
     for label, power in (("Demand", surplus.demand), ("Generation", surplus.generation)):

@@ -126,7 +126,7 @@ def _filters_in_use(visitor: Visitor) -> Filters:
 
 
 def _outline(grid: Grid) -> list[object]:
-    return [grid.name, grid.size, len(grid.edges)]
+    return [grid.name, grid.size, grid.line_count]
 
 
 @lru_cache(maxsize=4)

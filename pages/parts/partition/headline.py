@@ -33,7 +33,7 @@ def headline(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
             verdict=scene.entry.verdict,
         )
     else:
-        lines = count_of(len(grid.pairs), "line")
+        lines = count_of(grid.line_count, "line")
         answer = _(
             "{substations} and {lines}, not yet split into zones.",
             substations=count_of(grid.size, "substation"),

@@ -129,7 +129,7 @@ def switching_panel(visitor: Visitor, scene: Scene, result: Result) -> None:
     with left:
         half_page_map(result, faded(scene.colours), "switching_map", **marks)
     circuits = tables.switching_list(check)
-    cut = int((result.evaluation.cut & ~result.problem.grid.is_open).sum())
+    cut = result.evaluation.cut_edges
     # Those to close come last, and are all shown.
     to_open, to_close = np.split(np.arange(len(circuits)), [len(circuits) - check.closings])
     title = _("To form these zones, open {circuits}", circuits=count_of(len(to_open), "circuit"))

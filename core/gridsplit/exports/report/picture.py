@@ -8,7 +8,7 @@ from gridsplit.exports.report.svg_map import INK, WIDTH, map_height, svg_map
 from gridsplit.exports.subject import Subject
 from gridsplit.language import _
 from gridsplit.views.comparison.rankings import grid_words, surplus_words
-from gridsplit.views.map.colours import zone_colours
+from gridsplit.views.map.colours import MUTED, zone_colours
 from gridsplit.views.map.legend import map_credit
 from gridsplit.views.map.names import zone_titles
 from gridsplit.views.sentences import result_title, where_and_time
@@ -16,14 +16,18 @@ from gridsplit.views.sentences import result_title, where_and_time
 _FONTS = "Helvetica, Arial, DejaVu Sans, Liberation Sans, sans-serif"
 _MARGIN, _ROW, _COLUMNS, _MOST_KEYS, _PNG_ZOOM = 10, 18, 3, 24, 3
 _LETTERS_A_KEY, _LETTERS_A_LINE = 24, 105
+_CUT = f'stroke="{INK}" stroke-width="2.5"'
+_OPEN = f'stroke="{MUTED}" stroke-width="1.4" stroke-dasharray="3 2"'
 
 
 def svg(subject: Subject) -> bytes:
     grid, result = subject.problem.grid, subject.result
     colours, top = zone_colours(grid, subject.labels, subject.problem.zones), map_height(grid)
     keys = list(zip(colours, zone_titles(result), strict=True))[:_MOST_KEYS]
+    keys.append((_CUT, _("Cut line")))
+    keys += [(_OPEN, _("Normally open"))] * bool(grid.is_open.any())
     parts = list(_legend(keys, top + _ROW))
-    bottom = top + _ROW * (1 + -(-(len(keys) + 1) // _COLUMNS))
+    bottom = top + _ROW * (1 + -(-len(keys) // _COLUMNS))
     origin = [grid_words(grid), surplus_words(subject.problem), result_title(result)]
     notes = [" · ".join([*origin, where_and_time(result)]), map_credit(grid)]
     for line in (line for note in notes for line in textwrap.wrap(note, _LETTERS_A_LINE)):
@@ -47,13 +51,14 @@ def png(subject: Subject) -> bytes:
 
 
 def _legend(keys: list[tuple[str, str]], top: int) -> Iterator[str]:
-    for place, (colour, title) in enumerate([*keys, ("", _("Cut line"))]):
+    """Each key is a zone's colour or a line's stroke, with its title."""
+    for place, (look, title) in enumerate(keys):
         row, column = divmod(place, _COLUMNS)
         x, y = _MARGIN + column * (WIDTH - _MARGIN) // _COLUMNS, top + row * _ROW
-        if colour:
-            yield f'<circle cx="{x + 6}" cy="{y - 4}" r="5.5" fill="{colour}"/>'
+        if look in (_CUT, _OPEN):
+            yield f'<path d="M{x},{y - 4}h13" {look}/>'
         else:
-            yield f'<path d="M{x},{y - 4}h13" stroke="{INK}" stroke-width="2.5"/>'
+            yield f'<circle cx="{x + 6}" cy="{y - 4}" r="5.5" fill="{look}"/>'
         short = title if len(title) <= _LETTERS_A_KEY else f"{title[: _LETTERS_A_KEY - 1]}…"
         yield _text(x + 17, y, short, 12)
 

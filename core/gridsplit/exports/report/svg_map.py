@@ -103,6 +103,9 @@ def _lines(sheet: _Sheet, result: Result) -> Iterator[str]:
     for chosen, _levels, width in layers.voltage_classes(grid):
         thinning = 0.35 if grid.size > 3000 else 0.85
         yield _stroke(sheet.segments(grid.pairs[chosen & ~cut]), MUTED, width * thinning)
+    if grid.is_open.any():
+        dashes = layers.dashes(sheet.points[grid.pairs[grid.is_open]])
+        yield _stroke("".join(map(_path, dashes)), MUTED, layers.OPEN_WIDTH)
     path, width = sheet.segments(grid.pairs[cut]), 0.9 if cut.sum() > 120 else 2.1
     yield _stroke(path, "#fff", width * 1.9)
     yield _stroke(path, INK, width)

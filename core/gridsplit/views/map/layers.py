@@ -24,6 +24,7 @@ from gridsplit.views.map.tooltips import mean_surplus
 
 SUBSTATIONS, AREAS = "substations", "areas"
 SURPLUS_COLOUR, DEFICIT_COLOUR, MARK_COLOUR = "#E69F00", "#0072B2", "#E21860"
+OPEN_WIDTH, _DASHES = 1.4, 6
 
 
 @lru_cache(maxsize=8)
@@ -51,24 +52,31 @@ class VoltageClass(NamedTuple):
 
 @lru_cache(maxsize=8)
 def voltage_classes(grid: Grid) -> tuple[VoltageClass, ...]:
-    """The grid's highest level, such as 380 and 400 kV, and then the rest."""
+    """Of the closed lines: the grid's highest level, such as 380 and 400 kV, and the rest."""
     kilovolts = grid.edges["voltage_kv"].fillna(0).to_numpy()
     is_high = kilovolts > 0.75 * kilovolts.max(initial=0)
     return tuple(
         VoltageClass(chosen, np.unique(kilovolts[chosen & (kilovolts > 0)]), width)
-        for chosen, width in ((is_high, 1.7), (~is_high, 0.7))
+        for chosen, width in ((is_high & ~grid.is_open, 1.7), (~is_high & ~grid.is_open, 0.7))
     )
 
 
 @lru_cache(maxsize=8)
 def lines(grid: Grid) -> tuple[pydeck.Layer, ...]:
-    thinning = 0.5 if grid.size > 3000 else 1.0
-    return tuple(
-        draw.segments(
-            f"lines-{n}", _points(grid)[grid.pairs[chosen]], [*GREY, 180], width * thinning
-        )
+    thinning, ends = 0.5 if grid.size > 3000 else 1.0, _points(grid)[grid.pairs]
+    closed = [
+        draw.segments(f"lines-{n}", ends[chosen], [*GREY, 180], width * thinning)
         for n, (chosen, _levels, width) in enumerate(voltage_classes(grid))
-    )
+    ]
+    if not grid.is_open.any():
+        return tuple(closed)
+    return *closed, draw.segments("open", dashes(ends[grid.is_open]), [*GREY, 180], OPEN_WIDTH)
+
+
+def dashes(ends: Floats) -> Floats:
+    """Segments, shape (lines, 2, 2), each broken into dashes."""
+    along = np.linspace(0, 1, 2 * _DASHES)[None, :, None]
+    return np.asarray(ends[:, :1] + along * (ends[:, 1:] - ends[:, :1])).reshape(-1, 2, 2).round(6)
 
 
 def cut_lines(result: Result) -> list[pydeck.Layer]:

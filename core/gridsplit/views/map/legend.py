@@ -56,6 +56,8 @@ def map_legend(
     if plain_lines:
         known = [each for each in voltage_classes(grid) if len(each.levels)]
         items += [line_key(MUTED, each.name, each.width * 1.4) for each in known]
+        if grid.is_open.any():
+            items.append(_key(f"width:1.3em;border-top:2px dashed {MUTED}", _("Normally open")))
     if plain_lines and result is not None and labels is not None:
         items.append(
             _key("width:1.3em;border-top:3px solid #181c24;outline:1px solid #fff", _("Cut line"))

@@ -52,7 +52,7 @@ def supply_sentence(result: Result) -> str:
 def key_figures(result: Result, check: Assessment | None = None) -> list[KeyFigure]:
     """Those that the data allows, each beside what it should be compared with."""
     problem, judged, totals = result.problem, result.evaluation, check.totals if check else {}
-    is_hourly, lines = len(problem.surplus.hours) > 1, count_of(len(problem.grid.pairs), "line")
+    is_hourly, lines = len(problem.surplus.hours) > 1, count_of(problem.grid.line_count, "line")
     found = _alone_figures(totals)
     if judged.self_supply is not None:
         most = _(
