@@ -17,3 +17,9 @@ def digest(*arrays: NDArray[Any]) -> bytes:
     for array in arrays:
         hashed.update(np.ascontiguousarray(array).ravel().data)
     return hashed.digest()
+
+
+def frozen(table: Floats) -> Floats:
+    """Marks a large array that nobody else holds, so that it is shared and not copied."""
+    table.flags.writeable = table.size < 100_000
+    return table

@@ -1,7 +1,9 @@
-"""Garbage collection for gridsplit's own processes. The library never changes it."""
+"""Memory in gridsplit's own processes. The library never calls these."""
 
 import atexit
+import ctypes
 import gc
+import platform
 
 
 def collect_less_often() -> None:
@@ -11,3 +13,9 @@ def collect_less_often() -> None:
     """
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+
+
+def release_freed_memory() -> None:
+    """glibc would keep the thousands of columns that a large series was read into."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)

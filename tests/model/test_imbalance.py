@@ -80,3 +80,16 @@ def test_a_random_partition_has_an_imbalance_of_about_n():
 def test_bad_parameters_are_named(parameters, words):
     with pytest.raises(InputError, match=words):
         worked_example(**parameters)
+
+
+def test_a_large_series_is_judged_exactly_and_searched_by_its_leading_patterns():
+    rng = np.random.default_rng(0)
+    values = 50 + rng.normal(size=(2100, 5)) @ rng.normal(size=(5, 2050))
+    labels = rng.integers(0, 3, 2050)
+    terms, member = imbalance_of(Surplus(values)), np.eye(3)[labels]
+    deviations = values - values.mean(axis=1, keepdims=True)
+    expected = np.square(deviations @ member).mean(axis=0) / np.square(deviations).mean()
+    assert terms.per_zone(labels, 3) == pytest.approx(expected)
+    assert len(terms.factors(0.9999)) == 5
+    for share in (0.9999, 1):
+        assert np.square(terms.factors(share) @ member).sum(axis=0) == pytest.approx(expected)

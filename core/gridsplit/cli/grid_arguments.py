@@ -12,6 +12,7 @@ from gridsplit.checks import check_choice
 from gridsplit.errors import InputError
 from gridsplit.grid.files.columns import ROLES
 from gridsplit.grid.files.options import MissingSurplusError, ReadOptions, settings_for
+from gridsplit.memory import release_freed_memory
 from gridsplit.messages import Message
 from gridsplit.words import count_of
 
@@ -76,6 +77,7 @@ def load_inputs(args: argparse.Namespace) -> tuple["Grid", "Surplus"]:
         raise InputError(f"{error} (See --missing-as-zero.)") from error
     except InputError as error:
         raise InputError(_with_flags(error)) from error
+    release_freed_memory()
     if args.hours is not None:
         surplus = surplus.at(_parse_hours(args.hours, len(surplus.hours)))
     surplus = surplus.scaled(**_parse_scale(args.scale or ()))

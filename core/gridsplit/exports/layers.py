@@ -92,7 +92,7 @@ def _about(subject: Subject) -> dict[str, Any]:
 
 def _substations(subject: Subject) -> geopandas.GeoDataFrame:
     surplus, labels = subject.problem.surplus, subject.labels
-    mean = partial(np.average, axis=0, weights=surplus.durations)
+    mean = partial(np.dot, surplus.durations / surplus.durations.sum())
     table = subject.problem.grid.to_geodataframe().assign(
         surplus=mean(surplus.values),
         zone=zone_numbers(labels),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridsplit.arrays import Bools, Floats, digest
+from gridsplit.arrays import Bools, Floats, digest, frozen
 from gridsplit.checks import check_choice, check_number, check_whole
 from gridsplit.errors import InputError
 from gridsplit.grid.durations import durations_of
@@ -138,7 +138,7 @@ class Surplus:
                 f"{used.shape[0]} of {used.shape[1]}. Give both for the same hours and substations."
             )
         described = label, "MW", tuple(hours), synthetic, note
-        values, lengths = _frozen(made - used), np.asarray(durations)
+        values, lengths = frozen(made - used), np.asarray(durations)
         return cls(values, *described, made, used, durations=lengths, fleet=fleet)
 
     @property
@@ -178,7 +178,7 @@ class Surplus:
                 "substation, technology and MW."
             )
         assert base.demand is not None
-        fleet, demand = base.fleet.scaled(scale), _frozen(base.demand * scale.get("demand", 1))
+        fleet, demand = base.fleet.scaled(scale), frozen(base.demand * scale.get("demand", 1))
         one_island = np.zeros(demand.shape[1], dtype=np.int64)
         made = cheapest_first(fleet, range(len(demand)), demand.sum(axis=1)[:, None], one_island)
         described = (
@@ -188,7 +188,7 @@ class Surplus:
             base.note,
         )
         future = Surplus.from_power(
-            _frozen(made), demand, *described, durations=base.durations, fleet=fleet
+            frozen(made), demand, *described, durations=base.durations, fleet=fleet
         )
         vars(future).update(scale=scale, _unscaled=base)
         return future
@@ -245,15 +245,13 @@ class Surplus:
     def _part(self, index: Any, **changes: Any) -> "Surplus":
         for name in ("values", "generation", "demand"):
             if (table := getattr(self, name)) is not None:
-                changes[name] = _frozen(table[index])
+                changes[name] = frozen(table[index])
         return replace(self, **changes)
 
 
 def from_profiles(profiles: Profiles, *described: Any, **known: Any) -> Surplus:
     """A scenario that is stored and sent as its profiles. The rest goes to `from_power`."""
-    power = (
-        _frozen(profiles.expand(weights)) for weights in (profiles.generation, profiles.demand)
-    )
+    power = (frozen(profiles.expand(weights)) for weights in (profiles.generation, profiles.demand))
     surplus = Surplus.from_power(next(power), next(power), *described, **known)
     object.__setattr__(surplus, "profiles", profiles)
     return surplus
@@ -273,14 +271,13 @@ def _checked_durations(given: ArrayLike, hours: Sequence[str]) -> Floats:
     return durations
 
 
-def _frozen(table: Floats) -> Floats:
-    """Marks a large array that nobody else holds, so that it is shared and not copied."""
-    table.flags.writeable = table.size < 100_000
-    return table
-
-
 def _hourly(name: str, given: ArrayLike) -> Floats:
-    is_shared = isinstance(given, np.ndarray) and given.flags.owndata and not given.flags.writeable
+    # A table that was sent to a worker lies in the bytes that it came in.
+    is_shared = (
+        isinstance(given, np.ndarray)
+        and not given.flags.writeable
+        and (given.flags.owndata or isinstance(getattr(given.base, "base", None), bytes))
+    )
     try:
         table = np.array(given, np.float64, ndmin=2, order="C", copy=None if is_shared else True)
     except (TypeError, ValueError) as error:

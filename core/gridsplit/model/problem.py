@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from gridsplit.power.flow import flow_refusal, line_loading
 
 TOLERANCE = 1e-9
 _WEIGHT_COLUMNS = {"length": "length_km", "circuits": "circuits", "rating": "rating_mw"}
+# Each is as large as its series, so problems that differ in something else share it.
+_OVERSHOOTS: "WeakValueDictionary[tuple[Surplus, float], Floats]" = WeakValueDictionary()
 
 
 class Feature(Enum):
@@ -89,7 +92,9 @@ class Problem(Parameters):
         """
         if self.threshold is None:
             return np.zeros((0, self.size))
-        return self.surplus.values - self.threshold
+        if (table := _OVERSHOOTS.get(key := (self.surplus, self.threshold))) is None:
+            table = _OVERSHOOTS[key] = self.surplus.values - self.threshold
+        return table
 
     @cached_property
     def weights(self) -> Floats:

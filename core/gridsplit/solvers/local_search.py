@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from gridsplit.arrays import Bools, Floats, Ints
-from gridsplit.model.form import Form
+from gridsplit.model.form import KEPT_IMBALANCE, Form
 from gridsplit.model.problem import TOLERANCE
 
 # Swaps are tried all against all, so on a large grid only among this many vertices a side.
@@ -35,7 +35,7 @@ class LocalSearch:
         columns = self._zones + 1
         self._sizes = np.bincount(self.labels, form.weights, columns)
         self._counts = np.bincount(self.labels, minlength=columns)
-        self._factors = form.factors()
+        self._factors = form.factors(KEPT_IMBALANCE)
         self.balances, self._sums = self._by_zone(overshoots), self._by_zone(self._factors)
         self._ties = np.zeros((form.size, columns))
         pairs = form.pairs

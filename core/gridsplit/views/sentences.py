@@ -57,7 +57,7 @@ def summary(result: Result, names: Sequence[str] = ()) -> str:
         span = figure(sizes.min()) + (
             _(" to {sizes:,}", sizes=sizes.max()) if sizes.max() > sizes.min() else ""
         )
-        kind = _(" of {span} substations", span=span)
+        kind = _(" of {span} substations", span=span) if sizes.max() > 1 else _(" of 1 substation")
     if len(sizes) == 1:
         whole = _(
             "All {substations} stay together in one zone",

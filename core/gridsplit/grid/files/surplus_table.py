@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.arrays import Bools, Floats, Ints, frozen
 from gridsplit.errors import InputError
 from gridsplit.grid.files import limits
 from gridsplit.grid.files.cells import units
@@ -120,12 +120,11 @@ def read_columns(
     hours = in_iso([re.sub(rf"(?i)^{role}[\s_-]*", "", table.header[n]) for n in columns])
     stated = [unit_of(table, column, _POWER_OR_ENERGY, role) for column in columns]
     wanted = np.isin(np.arange(table.size), rows)
-    values, has_unit = read_values(
-        table, role, dict(zip(columns, stated, strict=True)), wanted, hours
-    )
-    values = values[:, rows]
-    values[:, rows < 0] = 0
-    return Series(values, tuple(hours) if len(hours) > 1 else (), has_unit)
+    values, has_unit = np.empty((len(columns), len(ids))), False
+    read = read_values(table, role, dict(zip(columns, stated, strict=True)), wanted, hours)
+    for hour, (numbers, with_unit) in enumerate(read):
+        values[hour], has_unit = np.where(rows < 0, 0, numbers[rows]), has_unit or with_unit
+    return Series(frozen(values), tuple(hours) if len(hours) > 1 else (), has_unit)
 
 
 def _wide_places(table: Table, index: IdIndex, size: int, id_column: int | None) -> Ints | None:
@@ -181,12 +180,12 @@ def _read_wide(table: Table, ids: Sequence[str], role: str, places: Ints) -> Ser
         else ""
         for n in np.flatnonzero(known).tolist()
     }
-    columns, has_unit = read_values(table, role, stated, np.ones(table.size, np.bool_), hours)
-    values = np.zeros((table.size, len(ids)))
-    values[:, places[known]] = columns.T
-    if runs_backwards(hours):
-        values, hours = values[::-1], hours[::-1]
-    return Series(values, tuple(hours), has_unit)
+    values, has_unit = np.zeros((table.size, len(ids))), False
+    order = slice(None, None, -1 if runs_backwards(hours) else 1)
+    read = read_values(table, role, stated, np.ones(table.size, np.bool_), hours)
+    for (numbers, with_unit), place in zip(read, places[known], strict=True):
+        values[order, place], has_unit = numbers, has_unit or with_unit
+    return Series(frozen(values), tuple(hours[order]), has_unit)
 
 
 def _telling_rows_apart(table: Table, times: list[int], known: Bools) -> list[int]:
@@ -242,12 +241,12 @@ def _read_long(
             f"{table.name} lacks {gaps}, first for {quoted(ids[who])} at {quoted(hours[when])}",
         )
     stated = {column: unit_of(table, column, _POWER_OR_ENERGY, role)}
-    (numbers,), has_unit = read_values(table, role, stated, known, hours)
+    ((numbers, has_unit),) = read_values(table, role, stated, known, hours)
     values = np.zeros((len(hours), len(ids)))
     values.ravel()[cell[known]] = numbers[known]
     if (order := time_order(hours)) != list(range(len(hours))):
         values, hours = values[order], [hours[row] for row in order]
-    return Series(values, tuple(hours), has_unit)
+    return Series(frozen(values), tuple(hours), has_unit)
 
 
 def _is_dated(cells: list[str], times: list[int], index: IdIndex, id_column: int) -> bool:

@@ -14,6 +14,7 @@ from gridsplit.model.evaluate import zone_pieces
 from gridsplit.power.assessment import Assessment
 from gridsplit.solvers.result import Result
 from gridsplit.views.map.names import zone_names, zone_titles
+from gridsplit.views.map.tooltips import mean_surplus
 from gridsplit.views.zones.cells import as_cells, html_table
 
 _TERMINAL_WIDTH = 120
@@ -52,7 +53,7 @@ class _Zones:
         problem, zones = self.problem, np.arange(self.problem.zones)
         sizes = np.where(self.judged.sizes > 0, self.judged.sizes, np.nan)
         if problem.threshold is None:
-            means = np.average(problem.surplus.values, axis=0, weights=problem.surplus.durations)
+            means = mean_surplus(problem.surplus)
             return np.asarray(means @ (self.labels[:, None] == zones) / sizes)
         sums = self.judged.zone_overshoots + self.judged.inflows * after_sharing
         return np.asarray(problem.threshold + sums[self.tightest, zones] / sizes)

@@ -50,12 +50,12 @@ def power_in(generation: Table, demand: Table, ids: Sequence[str]) -> Surplus:
     for table, series in ((generation, made), (demand, used)):
         if len(series.values) == 1 < max(len(made.values), len(used.values)):
             table.notes.append(f"{table.name} has one value per substation, used for every hour.")
-    rows: list[int] | slice = slice(None)
+    rows: list[int] = []
     if len(made.values) > 1 < len(used.values) and made.hours != used.hours:
         rows = matching_rows(generation.name, made.hours, demand, used.hours)
     label = f"Generation from {generation.name} minus demand from {demand.name}"
     hours = max(made.hours, used.hours, key=len)
-    first, second = np.broadcast_arrays(made.values, used.values[rows])
+    first, second = np.broadcast_arrays(made.values, used.values[rows] if rows else used.values)
     return Surplus.from_power(first, second, label, hours)
 
 

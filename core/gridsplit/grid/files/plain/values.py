@@ -1,7 +1,7 @@
 """Read columns of power in MW, and report what is missing from them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,8 +20,8 @@ _POWER_IN_TITLE = re.compile(r"\b[kmg]w\b", re.IGNORECASE)
 
 def read_values(
     table: Table, role: str, stated: dict[int, str], wanted: Bools, hours: Sequence[str]
-) -> tuple[Floats, bool]:
-    """The columns, one in each row, in MW by their stated units, and whether there were any."""
+) -> Iterator[tuple[Floats, bool]]:
+    """Each column in turn, in MW by its stated unit, and whether it had one."""
     known = dict(units.POWER)
     if step := hours_per_step(hours):
         known |= {name: size / step for name, size in units.ENERGY.items()}
@@ -29,10 +29,8 @@ def read_values(
     in_title = _POWER_IN_TITLE.search(table.above)
     shared = shown.pop() if len(shown) == 1 else in_title[0].lower() if in_title else ""
     per_row = _units_by_row(table, known)
-    values = np.empty((len(stated), table.size))
-    has_unit = per_row is not None
     gaps: list[str] = []
-    for row, (column, unit) in enumerate(stated.items()):
+    for column, unit in stated.items():
         table.used[column] = role
         # "pu" is how some say that there is no unit.
         unit = "" if per_row is not None or (unit, role) == ("pu", "surplus") else unit or shared
@@ -44,14 +42,13 @@ def read_values(
         numbers, faulty, with_unit = read_quantity(table, column, known, unit)
         faulty = (faulty | (np.abs(numbers) > LARGEST)) & wanted
         table.refuse(faulty, column, f"the {role} is not a usable number. Correct it.")
-        has_unit |= bool(with_unit.any())
         if (gap := np.isnan(numbers) & wanted).any():
             gaps.append(table.where(gap, column) if not gaps else "")
-        values[row] = np.nan_to_num(numbers if per_row is None else numbers * per_row)
+        has_unit = per_row is not None or bool(with_unit.any())
+        yield np.nan_to_num(numbers if per_row is None else numbers * per_row), has_unit
     if gaps:
         more = f", and in {count_of(len(gaps) - 1, 'more column')}" if gaps[1:] else ""
         report_missing(table, role, f"The {role} is missing in {gaps[0]}{more}")
-    return values, has_unit
 
 
 def _units_by_row(table: Table, known: units.Units) -> Floats | None:
