@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from gridsplit.checks import LARGEST
 from gridsplit.errors import InputError
 from gridsplit.grid.assignment import Assignment, read_named_assignment, refuse_lookalikes
 from gridsplit.grid.files.cells.geometry import AREAS, dimension
 from gridsplit.grid.files.cells.ids import IdIndex, folded, id_columns, read_ids
+from gridsplit.grid.files.cells.numbers import parse_number
 from gridsplit.grid.files.columns import key_of
 from gridsplit.grid.files.formats.detect import open_tables
 from gridsplit.grid.files.sources import Source, gather
@@ -220,8 +222,8 @@ def add_rule(
             raise InputError("Together takes two or more substations.")
         rules[kind].append(ids)
     else:
-        name, zone = named[0], named[1].strip()
-        if not (zone.isdecimal() and 0 < len(zone.lstrip("0")) < 10):
+        name, zone = named[0], parse_number(named[1].strip())
+        if not (1 <= zone <= LARGEST and zone.is_integer()):
             raise InputError(f"The pin of {quoted(name)} needs a zone's number, from 1.")
         (vertex,) = substations.ids([name])
         if rules["pins"].setdefault(vertex, int(zone) - 1) != int(zone) - 1:

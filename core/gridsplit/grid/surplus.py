@@ -275,8 +275,8 @@ def _hourly(name: str, given: ArrayLike) -> Floats:
     # A table that was sent to a worker lies in the bytes that it came in.
     is_shared = (
         isinstance(given, np.ndarray)
-        and not given.flags.writeable
         and (given.flags.owndata or isinstance(getattr(given.base, "base", None), bytes))
+        and not given.flags.writeable
     )
     try:
         table = np.array(given, np.float64, ndmin=2, order="C", copy=None if is_shared else True)

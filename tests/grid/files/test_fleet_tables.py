@@ -72,6 +72,9 @@ def test_every_way_of_writing_them_gives_the_same_fleet(tables):
         ({"plants": "substation,MW\nA,1"}, "no column 'technology'"),
         ({"plants": "substation,technology,MW\nA,gas,-1"}, "not a size"),
         ({"plants": "substation,technology,MW\nZ,gas,1"}, "no substation has this id"),
+        ({"plants": "where,what\nA,gas"}, "plants.csv could not be used"),
+        ({"storage": "where,what\nA,battery"}, "storage.csv could not be used"),
+        ({"plants": "substation,technology,MW"}, "but no plant"),
         ({"storage": "substation,MW\nA,1"}, "Add a column MWh"),
         ({"availability": "time,solar\n2031-05-20 10:00,40\n2031-05-20 10:30,9"}, "not a share"),
         ({"availability": "time,solar\n2031-05-21 10:00,1\n2031-05-21 10:30,1"}, "same hours"),
@@ -87,7 +90,7 @@ def test_what_is_unclear_is_refused(tables, message):
     ("tables", "warning"),
     [
         ({"demand": ""}, "No scenario could be made of plants.csv"),
-        ({"plants": "where,what\nA,gas"}, "plants.csv is not used"),
+        ({"storage": "substation,MW,MWh"}, "storage.csv is not used"),
         ({"plants": TABLES["plants"] + "\nZ,oil,5,99"}, "('Z'): not in the grid"),
     ],
 )

@@ -105,3 +105,10 @@ def test_the_command_line_never_puts_random_numbers_in_place_of_such_power(tmp_p
     words = ["score", "--by-operator", "--threshold", "none", "--grid", str(tmp_path)]
     assert main(words) == 2 and "the column 'load' of n.csv" in capsys.readouterr().err
     assert main([*words, "--scenario", "random"]) == 0
+
+
+@pytest.mark.parametrize("cell", ["ca. 90", "#REF!"])
+def test_a_garbled_rating_does_not_make_its_line_unlimited(cell):
+    lines = "from,to,x_pu,rating\n1,2,1,50\n2,3,1,{}"
+    assert "'rating', row 3" in read(NODES, lines.format(cell)).flows_withheld
+    assert not any(read(NODES, lines.format(each)).flows_withheld for each in ("", "inf", "n/a"))

@@ -50,6 +50,10 @@ class Assets:
     def has_plants(self) -> bool:
         return bool(self._plants)
 
+    @property
+    def has_supply(self) -> bool:
+        return bool(self._plants or self._imports or self._slacks)
+
     def add_demand(self, bus: int, mw: Hourly) -> None:
         """Negative demand is generation that the file does not tell apart."""
         if bus >= 0:

@@ -18,6 +18,7 @@ from gridsplit.grid.files.kinds import LINES, names_its_ends
 from gridsplit.grid.files.network import (
     UNCONNECTED,
     all_lines,
+    flows_withheld,
     line_rows,
     note_dropped,
     straight_km,
@@ -31,6 +32,7 @@ from gridsplit.words import count_of
 _OTHER_UNIT = 32
 # PyPSA and pandapower give the current of one circuit; SciGRID gives that of all together.
 _PER_CIRCUIT = re.compile(r"^(inom|maxi)|percircuit")
+_NO_LIMIT = re.compile(r"\+?inf(inity)?|∞|unlimited", re.IGNORECASE)
 _HAS_NO_LENGTH = re.compile(r"transformer|trafo|converter", re.IGNORECASE)
 _USUAL_BASE_MVA = 100
 
@@ -173,6 +175,11 @@ def _measure(
     if column is None:
         return np.full(table.size, np.nan), np.ones(table.size, dtype=np.bool_)
     values, faulty, has_unit = read_quantity(table, column, known, unit)
+    if role != "length" and faulty.any():
+        is_garbled = faulty & [not _NO_LIMIT.fullmatch(cell) for cell in table.cells(column)]
+        if is_garbled.any():
+            cells = table.where(is_garbled, column)
+            table.warnings.append(flows_withheld(f"{cells}: not a number. Correct or clear it."))
     faulty = faulty | (np.abs(values) > LARGEST) | ((values < 0) & (not signed))
     table.remark(faulty, column, "not a usable number; taken as unknown.")
     return np.where(faulty | (values == 0), np.nan, values), has_unit

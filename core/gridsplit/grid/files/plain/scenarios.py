@@ -38,6 +38,10 @@ _SOMETHING_ELSE = re.compile(
     r"inflow|emission|co2|population|capacit|availab|volt|angle|outage|plant|gen|storage|flow",
     re.IGNORECASE,
 )
+_UNIT_COLUMNS = (
+    "A table of plants or storage needs the columns substation, technology and MW, and storage "
+    "MWh too."
+)
 
 
 def surplus_in(table: Table, ids: Sequence[str]) -> Surplus:
@@ -92,10 +96,7 @@ def add_scenarios(network: Network, tables: Sequence[Table], loose: Sequence[str
             _add_fleet(network, tables, pair[1])
     for table in later:
         if may_hold_units(table) and not table.used and not own:
-            network.warnings.append(
-                f"{table.name} is not used. A table of plants or storage needs the columns "
-                "substation, technology and MW, and storage MWh too."
-            )
+            network.warnings.append(f"{table.name} is not used. {_UNIT_COLUMNS}")
         if not own and _could_be_hourly_surplus(table, table.name in loose):
             with suppress(InputError):
                 _add(network, table, surplus_in(table, ids), own)
@@ -147,6 +148,10 @@ def fleet_scenarios(
         hours = tuple(labels[code] for code in codes.tolist())
     assets = Assets(grid, notes, hours)
     add_units(assets, tables, grid.ids)
+    if unread := [t.name for t in tables if may_hold_units(t) and t.size and not t.used]:
+        raise InputError(f"{some_of(unread)} could not be used. {_UNIT_COLUMNS}")
+    if generation is None and not assets.has_supply:
+        raise InputError(f"There is storage and demand, but no plant. {_UNIT_COLUMNS}")
     if generation is not None and not assets.has_plants:
         notes.append("No table lists plants, so they can make only the generation as given.")
         for bus, mw in enumerate(generation.T):
