@@ -49,3 +49,11 @@ def test_small_grids_come_and_go_without_losing_the_settings():
         after = tab.press(f"Back to all of {before.grid.name}").visitor.problem()
         assert (after.surplus.digest, after.zones) == (before.surplus.digest, before.zones)
         assert (after.features, after.threshold) == (before.features, None)
+
+
+def test_an_error_outlasts_a_redraw_and_goes_with_the_next_action():
+    with dashboard():
+        tab = Tab("quantum").set("Substations per clique", 2)
+        assert "Use 3 or more" in tab.press("Use two cliques").text
+        assert tab.run().text.count("Use 3 or more") == 1
+        assert "Use 3 or more" not in tab.set("Substations per clique", 4).text

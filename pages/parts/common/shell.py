@@ -87,8 +87,7 @@ def run_app() -> None:
 def end_page() -> None:
     """Errors whose control is no longer there go at the top."""
     with st.session_state.pop(_TOP, None) or st.container():
-        for message in current_visitor().take_errors():
-            show_error(message)
+        current_visitor().errors.end_page()
     st.stop()
 
 
@@ -99,8 +98,9 @@ def open_page() -> Visitor:
         runpy.run_path(str(DASHBOARD / "app.py"), run_name="__main__")
         st.stop()
     visitor = current_visitor()
+    visitor.errors.start_page()
     # Always one container: were the page to shift down, its map would be built anew.
-    visitor.shows_messages = visitor.has_errors or bool(visitor.notices)
+    visitor.shows_messages = bool(visitor.errors or visitor.notices)
     st.session_state[_TOP] = top = st.container(key="errors")
     with top:
         if visitor.notices:

@@ -25,7 +25,7 @@ from gridsplit.workspace.opening import Opening
 from gridsplit.workspace.settings import problem_of, surplus_of
 from gridsplit.workspace.setup import NOTHING_SHOWN, Setup
 from pages.parts.common.binding import Binding
-from pages.parts.common.display import show_error
+from pages.parts.common.errors import Errors
 from pages.parts.common.service import COOKIE, hosting, runner
 
 LINKS = ("run", "study")
@@ -43,8 +43,7 @@ class Visitor:
         self.token = ""
         self.notices: list[str] = []
         self.shows_messages = False
-        # By the control that caused them.
-        self._errors: dict[Hashable, list[str]] = {}
+        self.errors = Errors()
         self._aside_id = f"{owner}/aside"
         saved, aside = map(runner().store.workspace, (owner, self._aside_id))
         self.setup = Setup.opened(saved, is_host=owner == HOST)
@@ -162,16 +161,15 @@ class Visitor:
     ) -> Callable[..., None]:
         """A callback for the control that is drawn next, and beside which its error is shown.
 
-        Callbacks run before the page, so the error waits until the page gets here again. A control
-        is known by its action's code, unless it is named.
+        A control is known by its action's code, unless it is named.
         """
         control = control or getattr(getattr(action, "func", action), "__code__", None)
-        if control is not None and (errors := self._errors.pop(control, None)):
-            with st.container(key=f"control_error_{abs(hash(control))}"):
-                show_error(" ".join(errors))
+        if control is not None:
+            self.errors.show(control)
 
         def run(*arguments: Any) -> None:
             self.notices = []
+            self.errors.clear_shown()
             with self.reporting(control):
                 action(*arguments)
 
@@ -182,16 +180,7 @@ class Visitor:
         try:
             yield
         except (InputError, SolverError) as error:
-            self._errors.setdefault(control, []).append(said(error))
-
-    @property
-    def has_errors(self) -> bool:
-        return bool(self._errors)
-
-    def take_errors(self) -> list[str]:
-        """Those that no control has shown."""
-        errors, self._errors = self._errors, {}
-        return [error for each in errors.values() for error in each]
+            self.errors.add(control, said(error))
 
     def _borrowing(self, tasks: Sequence[Task]) -> Setup:
         if self.setup.outranks(self.set_aside):

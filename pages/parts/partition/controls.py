@@ -71,8 +71,7 @@ def _display(visitor: Visitor) -> None:
 
 def toolbar(visitor: Visitor, scene: Scene, sizes: Layout) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
-        with st.container(width="content"):
-            solve_button(visitor, scene)
+        solve_button(visitor, scene)
         if not sizes.has_sidebar:
             drawer = st.popover(_("Controls"), key="controls", on_change="rerun")
             if drawer.open:

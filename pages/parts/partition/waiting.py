@@ -23,16 +23,20 @@ PROGRESS, HEADLINE = "progress", "headline"
 def solve_button(visitor: Visitor, scene: Scene) -> None:
     # The card and the edits act on the old job, and messages are about the last action.
     is_plain = not (selection(visitor.grid) or scene.shown == EDIT or visitor.shows_messages)
+    start = visitor.guarded(solve)
 
     def press() -> None:
         earlier = visitor.settings["jobs"].get(Batch.kind)
-        visitor.guarded(solve)(visitor)
+        start(visitor)
         job = visitor.job(Batch.kind)
         is_waiting = scene.job and job and job.id != earlier and job.place
         st.rerun([PROGRESS, HEADLINE] if is_waiting and is_plain and not visitor.notices else "app")
 
     # As a fragment's, a click waits for a redraw under way, and so leaves no page half drawn.
-    st.fragment(st.button)(_("Solve"), type="primary", icon=":material/play_arrow:", on_click=press)
+    with st.container(width="content"):
+        st.fragment(st.button)(
+            _("Solve"), type="primary", icon=":material/play_arrow:", on_click=press
+        )
 
 
 def keep_current(part: str, visitor: Visitor, scene: Scene, draw: Callable[[Scene], None]) -> None:
