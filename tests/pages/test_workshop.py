@@ -1,6 +1,7 @@
 """What a workshop's visitors get: the simple view, their language, and the game."""
 
 import re
+import threading
 
 import numpy as np
 import pytest
@@ -41,6 +42,18 @@ def test_a_visitor_gets_the_simple_view_and_the_answer_for_their_town(workshop):
     assert "Solve" in tab.press("Full view").buttons
 
 
+def test_a_future_chosen_while_the_zones_are_being_drawn_gets_its_answer(workshop):
+    tab, go_on, labels = Tab(view=""), threading.Event(), workshop.pool.labels
+    workshop.pool.labels = lambda task: go_on.wait(60) and labels(task)
+    for control, value in (("Number of zones", 3), ("What if", "No nuclear")):
+        tab.widget(control).set_value(value)
+        tab.app.run()
+    go_on.set()
+    assert "Cut off, " in settled(tab.run()).text.partition("lights on?")[2]
+    problem = tab.visitor.job("solve").runs[0].task.problem
+    assert (problem.zones, problem.surplus.scale) == (3, {"nuclear": 0})
+
+
 def test_the_switch_translates_the_planners_pages_alone(workshop):
     tab = Tab().set("English / Deutsch", "de")
     assert "Das Netz zerfällt in 4 Zonen" in tab.text and "München" in tab.text
@@ -55,6 +68,9 @@ def test_only_what_is_handed_in_is_shared_and_evaluate_judges_it(workshop):
     names, _region = regions_of(contest.problem)
     tab = Tab("game", view="")
     assert tab.buttons["Hand in"].disabled
+    tab.set("Or choose a region", names.index("Niedersachsen"))
+    assert "to the rest of their zone: Bremen." in tab.text
+    tab.set("Zone", 0).set("Or choose a region", names.index("Niedersachsen")).set("Zone", 1)
     for name in SOUTH:
         tab.set("Or choose a region", names.index(name))
     assert contest.entries() == []

@@ -7,7 +7,9 @@ import pandas as pd
 
 from gridsplit.language import N_, _
 from gridsplit.language.words import count_of, figure
+from gridsplit.model.compile import form_of
 from gridsplit.solvers.result import Result
+from gridsplit.studies.challenge import regions_of
 from gridsplit.views.comparison.entries import Entry
 from gridsplit.views.outcome import faults, verdict
 from gridsplit.views.zones.cells import percent
@@ -18,6 +20,12 @@ def objection(result: Result) -> str:
     """Why these zones would not count; empty if they would."""
     if empty := int((result.evaluation.sizes == 0).sum()):
         return _("Still without a region: {zones}.", zones=count_of(empty, "zone"))
+    problem, form = result.problem, form_of(result.problem)
+    zones = form.from_substations(np.asarray(result.labels), None)[0]
+    if (strays := form.strays(zones, form.weights)[form.vertex_of]).any():
+        names, region = regions_of(problem)
+        cut_off = ", ".join(_(names[each]) for each in np.unique(region[strays]))
+        return _("No line joins these to the rest of their zone: {regions}.", regions=cut_off)
     return "" if result.feasible else _("Not yet feasible: {faults}.", faults=faults(result))
 
 

@@ -10,6 +10,7 @@ from gridsplit.studies.futures import FUTURES, future_named, futures_for
 from pages.parts.common.edits import try_future
 from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
+from pages.parts.partition.actions import solve
 
 _HELP = N_("The zones on the map are tested against it at once. Solve to draw zones for it.")
 _NO_PLANTS = N_("A what-if needs plants by technology, and this data names none.")
@@ -31,6 +32,9 @@ def future_list(visitor: Visitor, scene: Scene, is_labelled: bool = False) -> bo
 
     def choose(name: str | None) -> None:
         try_future(visitor, scene, FUTURES.get(name or "", {}))
+        # With no finished zones to test, the simple view has no Solve to press.
+        if visitor.is_simple and (scene.stale or (scene.job and scene.job.active)):
+            solve(visitor)
 
     offered, own = futures_for(fleet), future_named(visitor.settings["scale"])
     visitor.mirror("future", own if own in offered else None, choose).show(

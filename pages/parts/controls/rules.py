@@ -143,5 +143,9 @@ def _prices(visitor: Visitor, scene: Scene) -> None:
     key = judging_key(result.problem), np.asarray(result.labels).tobytes()
     prices = computed(visitor, N_("Pricing the rules"), key, rule_prices, result)
     if prices is not None:
-        st.table(price_table(prices), border="horizontal")
+        # The sidebar is too narrow for a table.
+        for title, row in price_table(prices).iterrows():
+            with st.container(gap=None):
+                show_text(title, size=0.9, bold=True)
+                show_text(" · ".join(f"{name}: {each}" for name, each in row.items()), size=0.9)
         st.caption(_("Without a rule, the native search solved the same problem again."))
