@@ -154,6 +154,9 @@ class Setup:
         new = self.changed(
             **found, **NOTHING_SHOWN, example=None, borrowed=True, grid=_described(grid)
         )
+        if not same_grid(grid, self.grid):
+            # Its result would be drawn on the new grid, until another solve has begun.
+            new = new.changed(jobs=old["jobs"] | {Batch.kind: None})
         return new if grid is self.grid else replace(new, grid=grid, source=grid)
 
     def with_pin(self, vertex: int, result: Result | None) -> "Setup":
