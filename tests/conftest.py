@@ -3,8 +3,10 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gridsplit.memory import collect_less_often
 from tests.support.sapi import leap_service
 
+collect_less_often()
 settings.register_profile(
     "seeded",
     derandomize=True,

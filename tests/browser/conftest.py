@@ -1,9 +1,11 @@
 import os
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.support.browser import NO_BROWSER, find_chromium, in_view, launch, new_page, serve
+from tests.support.sapi import VISITOR_TOKEN, Sapi
 
 
 @pytest.fixture(scope="package")
@@ -18,11 +20,26 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def dashboard(browser, tmp_path_factory):
+def shared_leap():
+    with Sapi() as service:
+        yield service
+
+
+@pytest.fixture
+def leap(shared_leap):
+    """The loopback stand-in that `dashboard` reaches, with nothing sent to it yet."""
+    shared_leap.problems.clear()
+    return shared_leap
+
+
+@pytest.fixture(scope="package")
+def dashboard(browser, shared_leap, tmp_path_factory):
     """One server for most tests. It is a workshop, so each test's page is a new visitor."""
-    with serve(tmp_path_factory.mktemp("dashboard"), "--workshop") as server:
+    folder = tmp_path_factory.mktemp("dashboard")
+    with serve(folder, "--workshop", env=shared_leap.environment(token=None)) as server:
         yield server
-        assert "Traceback" not in server.log
+    for file in filter(Path.is_file, folder.rglob("*")):
+        assert VISITOR_TOKEN.encode() not in file.read_bytes()
 
 
 @pytest.fixture

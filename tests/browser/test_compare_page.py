@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import choose, enter, press, serve, settle
-from tests.support.sapi import Sapi
+from tests.support.browser import choose, enter, press, settle
+from tests.support.sapi import VISITOR_TOKEN
 
 
 def set_up(page, most_zones, seeds):
@@ -44,15 +44,16 @@ def test_a_comparison_fills_the_table_the_charts_and_two_maps(dashboard, visit):
     expect(page.get_by_text("Your runs: paper's objective")).to_be_visible()
 
 
-def test_nothing_goes_to_leap_without_a_yes(visit, tmp_path):
-    with Sapi() as leap, serve(tmp_path, env=leap.environment()) as server:
-        page = visit(f"{server.url}/compare")
-        choose(page, "Solvers", "DQM")
-        set_up(page, most_zones=3, seeds=2)
-        press(page, "Compare")
-        expect(page.get_by_role("dialog")).to_contain_text("sends 4 runs")
-        press(page, "Don't send")
-        expect(page.get_by_role("dialog")).to_have_count(0)
-        expect(page.get_by_text("Press Compare to give")).to_be_visible()
-        assert not leap.problems
-        page.goto("about:blank")
+def test_nothing_goes_to_leap_without_a_yes(dashboard, visit, leap):
+    page = visit(f"{dashboard.url}/compare")
+    choose(page, "Solvers", "DQM")
+    page.get_by_label("Leap API token", exact=True).fill(VISITOR_TOKEN)
+    page.keyboard.press("Enter")
+    settle(page)
+    set_up(page, most_zones=3, seeds=2)
+    press(page, "Compare")
+    expect(page.get_by_role("dialog")).to_contain_text("sends 4 runs")
+    press(page, "Don't send")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(page.get_by_text("Press Compare to give")).to_be_visible()
+    assert not leap.problems

@@ -13,11 +13,10 @@ from tests.support.browser import (
     enter,
     in_view,
     press,
-    serve,
     settle,
 )
 from tests.support.jobs import eventually
-from tests.support.sapi import VISITOR_TOKEN, Sapi
+from tests.support.sapi import VISITOR_TOKEN
 
 
 def headline(page):
@@ -158,23 +157,20 @@ def test_a_rerun_that_the_page_asks_for_does_not_undo_a_click_on_another_page(vi
     expect(page.get_by_text("No runs yet")).to_be_visible()
 
 
-def test_a_cold_sub_page_then_leap_with_consent(visit, tmp_path):
-    with Sapi() as leap, serve(tmp_path, env=leap.environment(token=None)) as server:
-        page = visit(f"{server.url}/quantum")
-        expect(page.get_by_role("heading", level=1)).to_be_visible()
-        page.get_by_role("link", name="Partition").click()
-        settle(page)
-        choose(page, "Solvers", "CQM")
-        expect(page.get_by_test_id("stAlert")).to_contain_text("The token goes into the field")
-        page.get_by_label("Leap API token", exact=True).fill(VISITOR_TOKEN)
-        page.keyboard.press("Enter")
-        expect(page.get_by_text("The token goes into the field")).to_have_count(0)
-        press(page, "Examples")
-        page.get_by_text("Two cliques").click()
-        expect(page.get_by_role("dialog")).to_contain_text("will be charged")
-        assert not leap.problems
-        page.get_by_role("button", name="Send", exact=True).click()
-        expect(page.locator(".st-key-results").first).to_contain_text("proven optimal")
-        settle(page)
-        assert len(leap.problems) == 1 and VISITOR_TOKEN not in page.url
-    assert not any(VISITOR_TOKEN.encode() in path.read_bytes() for path in tmp_path.iterdir())
+def test_an_example_goes_to_leap_with_a_token_and_consent(dashboard, visit, leap):
+    page = visit(dashboard.url)
+    settle(page)
+    choose(page, "Solvers", "CQM")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("The token goes into the field")
+    page.get_by_label("Leap API token", exact=True).fill(VISITOR_TOKEN)
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("The token goes into the field")).to_have_count(0)
+    press(page, "Examples")
+    page.get_by_text("Two cliques").click()
+    expect(page.get_by_role("dialog")).to_contain_text("will be charged")
+    settle(page)
+    assert not leap.problems
+    page.get_by_role("button", name="Send", exact=True).click()
+    expect(page.locator(".st-key-results").first).to_contain_text("proven optimal")
+    settle(page)
+    assert len(leap.problems) == 1 and VISITOR_TOKEN not in page.url

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import choose, enter, press, serve, settle
-from tests.support.sapi import VISITOR_TOKEN, Sapi
+from tests.support.browser import choose, enter, press, settle
+from tests.support.sapi import VISITOR_TOKEN
 
 
 def test_from_germany_to_small_grids_and_the_experiment(dashboard, visit):
@@ -34,27 +34,23 @@ def test_from_germany_to_small_grids_and_the_experiment(dashboard, visit):
     settle(page)
 
 
-def test_the_experiment_reaches_a_qpu_only_after_a_yes(visit, tmp_path):
-    with Sapi() as leap, serve(tmp_path, env=leap.environment(token=None)) as server:
-        page = visit(f"{server.url}/quantum")
-        page.get_by_text("A real QPU", exact=True).click()
-        settle(page)
-        choose(page, "Largest clique", "5")
-        settle(page)
-        press(page, "Run the experiment on a QPU")
-        expect(page.get_by_test_id("stAlert")).to_contain_text("needs a D-Wave Leap account")
-        expect(page.get_by_test_id("stAlert")).to_be_in_viewport()
+def test_the_experiment_reaches_a_qpu_only_after_a_yes(dashboard, visit, leap):
+    page = visit(f"{dashboard.url}/quantum")
+    page.get_by_text("A real QPU", exact=True).click()
+    settle(page)
+    choose(page, "Largest clique", "5")
+    settle(page)
+    press(page, "Run the experiment on a QPU")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("needs a D-Wave Leap account")
+    expect(page.get_by_test_id("stAlert")).to_be_in_viewport()
 
-        field = page.locator("input[type=password]")
-        field.fill(VISITOR_TOKEN)
-        field.press("Enter")
-        settle(page)
-        press(page, "Run the experiment on a QPU")
-        expect(page.get_by_role("dialog")).to_contain_text("2 runs to loopback_qpu")
-        assert not leap.problems
-        page.get_by_role("button", name="Send", exact=True).click()
-        expect(page.get_by_text("of 2 sizes. Ran on D-Wave Leap (QPU)")).to_be_visible()
-        assert len(leap.problems) == 2 and leap.tokens_seen == {VISITOR_TOKEN}
-        page.goto("about:blank")
-    for file in filter(lambda path: path.is_file(), tmp_path.rglob("*")):
-        assert VISITOR_TOKEN.encode() not in file.read_bytes()
+    field = page.locator("input[type=password]")
+    field.fill(VISITOR_TOKEN)
+    field.press("Enter")
+    settle(page)
+    press(page, "Run the experiment on a QPU")
+    expect(page.get_by_role("dialog")).to_contain_text("2 runs to loopback_qpu")
+    assert not leap.problems
+    page.get_by_role("button", name="Send", exact=True).click()
+    expect(page.get_by_text("of 2 sizes. Ran on D-Wave Leap (QPU)")).to_be_visible()
+    assert len(leap.problems) == 2 and leap.tokens_seen == {VISITOR_TOKEN}

@@ -52,9 +52,17 @@ def test_visitors_keep_their_own_state_and_share_by_link(visit, dashboard):
     expect(zones_field(second)).to_have_value("4")
 
 
-def test_killing_the_server_loses_no_finished_run(visit, tmp_path):
-    with serve(tmp_path, "--workshop") as server:
-        page = visit(re.search(r"For you alone: (\S+)", server.log)[1])
+def test_streamlit_run_keeps_a_visitors_work_and_a_kill_loses_no_finished_run(visit, tmp_path):
+    hosting = Hosting(workshop=True, host_key="key")
+    with serve(tmp_path, command=STREAMLIT_RUN, env=hosting.environment()) as server:
+        page = visit(server.url)
+        settle(page)
+        enter(page, "Zones, P", 7)
+        settle(page)
+        page.reload()
+        expect(zones_field(page)).to_have_value("7")
+
+        page.goto(f"{server.url}/?host=key")
         expect(page.get_by_text("splits into 4 zones")).to_be_visible()
         assert "host=" not in page.url
         settle(page)
@@ -120,14 +128,5 @@ def test_outside_a_workshop_only_this_computer_gets_in(visit, tmp_path):
             {"Forwarded": "for=192.0.2.1"},
         ):
             assert status("/", relayed) == status("/_stcore/stream", socket | relayed) == 403
+        # Streamlit starts differently when a sub-page is the first to be asked for.
         expect(visit(f"{server.url}/data").get_by_role("tab", name="Your grid")).to_be_visible()
-
-
-def test_a_visitor_keeps_their_work_under_plain_streamlit_run(visit, tmp_path):
-    with serve(tmp_path, command=STREAMLIT_RUN, env=Hosting(workshop=True).environment()) as server:
-        page = visit(server.url)
-        settle(page)
-        enter(page, "Zones, P", 7)
-        settle(page)
-        page.reload()
-        expect(zones_field(page)).to_have_value("7")

@@ -44,6 +44,9 @@ _CURRENT = '[data-testid="stElementContainer"]:not([data-retained="true"])'
 _NO_PAINT = """
 for (const call of ["drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"])
   WebGL2RenderingContext.prototype[call] = () => {};
+// An open map asks for 60 frames a second, even when nothing moves.
+window.requestAnimationFrame = (frame) => setTimeout(() => frame(performance.now()), 100);
+window.cancelAnimationFrame = clearTimeout;
 """
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -60,8 +63,8 @@ class Server:
 
 
 def find_chromium(playwright):
-    names = [os.environ.get("GRIDSPLIT_CHROMIUM", ""), "chromium", "chromium-browser"]
-    names += ["google-chrome", playwright.chromium.executable_path]
+    names = [os.environ.get("GRIDSPLIT_CHROMIUM", ""), "chromium-headless-shell", "chromium"]
+    names += ["chromium-browser", "google-chrome", playwright.chromium.executable_path]
     return next(filter(None, map(shutil.which, filter(None, names))), None)
 
 
@@ -90,6 +93,7 @@ def serve(folder, *flags, env=None, command=(sys.executable, "-m", "gridsplit"))
     try:
         _wait_until_up(server)
         yield server
+        assert "Traceback" not in server.log, server.log
     finally:
         process.terminate()
         try:
