@@ -23,22 +23,25 @@ def publish(
     libraries: Sequence[str] = (),
     document: Path | None = DOCUMENT,
 ) -> None:
-    """Print a section, ending in its command and hardware, and put it in the document, if any."""
-    text = f"## {title}\n\n{body.strip()}\n\nMeasured by `{command}` on {hardware(libraries)}."
+    """Print a section, ending in how it was measured, and put it in the document, if any.
+
+    The machine is named unless the document's opening already does.
+    """
+    opening = document.read_text(encoding="utf-8").partition("<!--")[0] if document else ""
+    machine = "" if hardware() in opening else f" on {hardware()}"
+    versions = "".join(f", {library} {version(library)}" for library in libraries)
+    text = f"## {title}\n\n{body.strip()}\n\nMeasured by `{command}`{machine}{versions}."
     sys.stdout.write(text + "\n\n")
     sys.stdout.flush()
     if document:
         replace_section(document, section, text)
 
 
-def hardware(libraries: Sequence[str] = ()) -> str:
-    """The machine, and the versions of Python and of the named distributions."""
+def hardware() -> str:
     memory = psutil.virtual_memory().total / 2**30
-    versions = [f"Python {platform.python_version()}"]
-    versions += [f"{library} {version(library)}" for library in libraries]
     return (
         f"{count_of(available_cores(), 'core')} of {_processor()} with {memory:.0f} GB, "
-        f"{platform.system()}, {', '.join(versions)}"
+        f"{platform.system()}, Python {platform.python_version()}"
     )
 
 

@@ -34,22 +34,6 @@ def germany(effort: Effort) -> str:
     )
 
 
-def imbalance(effort: Effort) -> str:
-    rows = []
-    for name, scenario in (("scigrid", "dispatch"), ("simbench", "year")):
-        grid = gridsplit.bundled_grid(name)
-        for zones, gamma in effort.cases([(4, 1), (6, 3)]):
-            rules = {"zones": zones, "gamma": gamma, "threshold": None, "connected": True}
-            problem = Problem(grid, grid.scenarios[scenario], **rules)
-            native = spread(effort.native(problem, 2, 3))
-            peers = peer_outcomes(problem, effort.seconds(2))
-            rows.append([f"{name} `{scenario}`", zones, gamma, native, *peers])
-    return (
-        "Excess after 2 s with connected zones and no k. Neither peer can balance hour by hour.\n\n"
-        + table(["Data", "P", "γ", "native", *PEERS], rows)
-    )
-
-
 def drawn(effort: Effort) -> str:
     excesses: dict[str, list[list[float]]] = defaultdict(list)
     for kind, problem in effort.cases(list(draw_problems(effort.draw))):

@@ -10,7 +10,6 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from statistics import median
 
 import gridsplit
@@ -20,11 +19,8 @@ from benchmarks.solver_peers import PEERS, peer_outcomes
 from benchmarks.solver_quality import PAPER
 from gridsplit.grid.surplus import random_surplus
 from gridsplit.model.problem import Problem
-from gridsplit.solvers.attempt import Listener
-from gridsplit.solvers.solve import run_task
-from gridsplit.solvers.task import Task
 from tests.support.generated import grid_like
-from tests.support.problems import day_problem, german_problem, worked_example
+from tests.support.problems import worked_example
 
 ZONES = 32
 PASSES = 4
@@ -51,28 +47,11 @@ def scale(effort: Effort) -> str:
 
 
 def speed(effort: Effort) -> str:
-    simbench, day = gridsplit.bundled_grid("simbench"), day_problem()
-    year = replace(day, grid=simbench, surplus=simbench.scenarios["year"])
-    cases = {
-        "SciGRID, uniform surplus, k = 0.5": german_problem(4),
-        "SciGRID's day, γ = 1, connected": day,
-        "SimBench's year, γ = 1, connected": year,
-    }
-    work, rows = 20 if effort.smoke else 300, []
-    for name, problem in cases.items():
-        seconds, first = gridsplit.solve(problem, work=1).trace[0]
-        began = time.process_time()
-        gridsplit.solve(problem, work=work)
-        per_pass = (time.process_time() - began) / work
-        times = (f"{1000 * each:.1f}" for each in (per_pass, _seconds_to_cancel(problem)))
-        rows.append([name, f"{first:,.0f} after {1000 * seconds:.0f} ms", *times])
     commands = [
         [f"`gridsplit solve {flags}".strip() + "`", *_in_fresh_process(_command, flags, effort)]
         for flags in ("", YEAR)
     ]
     parts = [
-        f"At P = 4, with compiled kernels. The time per pass is the mean over {work}.",
-        table(["Problem", "First excess", "CPU ms per pass", "Cancel, ms"], rows),
         "From starting the process to its exit, less the 1 s time limit; the median of three. "
         "With data in MW, that includes checking the zones alone.",
         table(["Command", "Seconds beyond the limit", "Peak MB"], commands),
@@ -111,19 +90,6 @@ def _command(flags: str, effort: Effort) -> list[str]:
             subprocess.run([*command, "--data-dir", folder], check=True, capture_output=True)
             overheads.append(time.perf_counter() - began - 1)
     return [f"{median(overheads):.2f}", f"{_peak_megabytes(resource.RUSAGE_CHILDREN):.0f}"]
-
-
-class _CancelSoon(Listener):
-    def started(self) -> None:
-        self.due = time.perf_counter() + 0.3
-
-    def cancelled(self) -> bool:
-        return time.perf_counter() > self.due
-
-
-def _seconds_to_cancel(problem: Problem) -> float:
-    run_task(Task(problem, time_limit=60), listener := _CancelSoon())
-    return time.perf_counter() - listener.due
 
 
 def _seconds_to_compile() -> list[float]:

@@ -20,12 +20,11 @@ from benchmarks.sections import Effort
 
 SECTIONS = {
     "germany": ("Native search on Germany", quality.germany),
-    "imbalance": ("Native search with the imbalance cost", quality.imbalance),
     "drawn": ("Native search on drawn problems", quality.drawn),
     "hard": ("Native search on hard cases", quality.hard),
     "europe": ("Native search on Europe", quality.europe),
     "scale": ("Native search on 100,000 substations", resources.scale),
-    "speed": ("Start-up and speed of the native search", resources.speed),
+    "speed": ("Start-up", resources.speed),
 }
 
 

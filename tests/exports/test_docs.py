@@ -27,7 +27,7 @@ def test_the_library_page_lists_exactly_the_public_names():
 
 def test_the_exports_page_lists_every_format():
     page = (ROOT / "docs" / "exports.md").read_text(encoding="utf-8")
-    listed = re.findall(r"^\| `(\.[a-z.]+)`", page, re.MULTILINE)
+    listed = re.findall(r"(?:^\||,) `(\.[a-z.]+)`", page, re.MULTILINE)
     assert listed and sorted(listed) == sorted(each.suffix for each in FORMATS)
 
 

@@ -54,8 +54,19 @@ def lambda_details(form: Form) -> dict[str, float]:
 def default_lambdas(form: Form) -> Lambdas:
     """Penalties only just strong enough, because each is also a wall that a sampler must climb.
 
-    docs/model.md gives the reasoning. On a tiny grid one vertex can decide everything, and a
-    sampler can start again and again, so there the penalties are higher.
+    With u = max(β, 2α) the cost of a typical move, and factors chosen by trial:
+
+        λ_oh  = max(J, D − J) + 0.1·u
+        λ_bc  = 0.7·u / (s²·r·max(R, r/2))
+        λ_aux = 2·u
+
+    Below J = α·(2⌊(N − 1)/P⌋ + 1) a vertex would stay out of all zones, and below D − J it would
+    join two, where D is the typical cost of its lines. r is the root mean square of w − k, and
+    R = N·(k − mean w)/P a zone's room, so the unit of surplus cancels. With a lower λ_aux false
+    flows pay, and with a higher one borders freeze.
+
+    On a tiny grid one vertex can decide everything, and a sampler can start again and again, so
+    there the penalties are higher.
     """
     unit = move_cost(form)
     caution = min(2.0, (_TINY_GRID / form.size) ** 2)
