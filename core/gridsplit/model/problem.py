@@ -111,12 +111,12 @@ class Problem(Parameters):
         """0 for a line that is already open. The others' mean is β, whatever the weighting."""
         is_closed = ~self.grid.is_open
         if self.line_weight == "equal" or not is_closed.any():
-            return is_closed * float(self.beta)
+            return np.where(is_closed, float(self.beta), 0.0)
         if self.line_weight == "flow":
             weights = line_loading(self.grid, self.surplus).mean_mw
         else:
             weights = self._edge_measure(_WEIGHT_COLUMNS[self.line_weight])
-        return is_closed * weights * (self.beta / float(weights[is_closed].mean()))
+        return np.asarray(is_closed * weights * (self.beta / weights[is_closed].mean()))
 
     @cached_property
     def capacities(self) -> Floats:
