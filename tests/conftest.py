@@ -20,7 +20,11 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In parallel, a file's tests stay together, and all browser tests share one browser."""
+    """In parallel, a file's tests stay together, and all browser tests share one browser.
+
+    Those come last. Beside other tests the dashboard's workers, which give way, would get no time.
+    """
+    items.sort(key=lambda item: item.path.parent.name == "browser")
     for item in items:
         in_browser = item.path.parent.name == "browser"
         group = "browser" if in_browser else f"{item.path.parent.name}-{item.path.stem}"

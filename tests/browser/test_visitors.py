@@ -89,9 +89,6 @@ def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dash
     for page in pages:
         press(page, "Solve")
         expect(page.get_by_test_id("stProgress")).to_be_visible()
-    press(quick, "Solve")
-    expect(quick.get_by_text("splits into 3 zones")).to_be_visible()
-    settle(quick)
     # Only the bar and the banner are redrawn while it waits: the chart is still the map's.
     expect(last.get_by_test_id("stProgress")).to_contain_text("in the queue")
     expect(last.locator(".st-key-headline")).to_contain_text("A new split is on its way")
@@ -101,6 +98,9 @@ def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dash
     expect(last.get_by_text("A new split is on its way")).to_have_count(0)
     press(last, "Solve")
     expect(last.get_by_test_id("stProgress")).to_contain_text("in the queue")
+    press(quick, "Solve")
+    expect(quick.get_by_text("splits into 3 zones")).to_be_visible()
+    expect(quick.get_by_text("Cut off, ").first).to_be_visible()
     for page in ahead:
         press(page, "Cancel")
     expect(last.get_by_text("splits into 3 zones")).to_be_visible()

@@ -17,6 +17,8 @@ from pages.parts.common.visitor import Visitor
 
 # By whether the check is complete. The short one comes first, since it has the answer.
 _NAMES = {False: N_("Checking the zones alone"), True: N_("Finding what would help")}
+# Substations × steps that are checked in about a second, and so need not wait for long solves.
+_QUICK_CELLS = 30_000
 
 
 def follow_scene(visitor: Visitor, scene: Scene, complete: bool = False) -> None:
@@ -41,6 +43,7 @@ def follow_scene(visitor: Visitor, scene: Scene, complete: bool = False) -> None
         result.labels,
         keep=None if scene.shown == EDIT else keep,
         is_shared=scene.job.owner == ROOM,
+        is_short=known is None and result.problem.surplus.values.size <= _QUICK_CELLS,
     ):
         st.rerun()
 
