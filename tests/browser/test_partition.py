@@ -157,6 +157,31 @@ def test_a_rerun_that_the_page_asks_for_does_not_undo_a_click_on_another_page(vi
     expect(page.get_by_text("No runs yet")).to_be_visible()
 
 
+def test_a_click_that_arrives_during_a_redraw_is_carried_out(visit, dashboard):
+    page, held = visit("about:blank"), []
+
+    def relay(socket):
+        page.server = socket.connect_to_server()
+        socket.on_message(lambda sent: held.append(sent) if held else page.server.send(sent))
+
+    page.route_web_socket(re.compile("stream"), relay)
+    page.goto(in_view(dashboard.url))
+    settle(page)
+    enter(page, "Zones, P", 2)
+    settle(page)
+    held.append("from now on")
+    page.set_viewport_size({"width": 1200, "height": 700})
+    page.wait_for_timeout(1000)
+    press(page, "Solve")
+    page.wait_for_timeout(500)
+    _, *messages = held
+    held.clear()
+    for message in messages:
+        page.server.send(message)
+        page.wait_for_timeout(20)
+    expect(headline(page)).to_contain_text("splits into 2 zones")
+
+
 def test_an_example_goes_to_leap_with_a_token_and_consent(dashboard, visit, leap):
     page = visit(dashboard.url)
     settle(page)

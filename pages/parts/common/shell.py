@@ -59,6 +59,7 @@ h2, h3 { font-size: 1.2rem !important; padding: .6rem 0 .3rem !important; }
 
 
 def run_app() -> None:
+    """No page may end in `st.stop()`, which drops a click on Solve or Cancel that is waiting."""
     visitor = current_visitor()
     if view := st.query_params.pop("view", None):
         visitor.save(visitor.setup.changed(is_simple=view == "simple"), keep_link=True)
@@ -81,14 +82,9 @@ def run_app() -> None:
             page.run()
     except (InputError, SolverError) as error:
         show_error(error)
-    end_page()
-
-
-def end_page() -> None:
-    """Errors whose control is no longer there go at the top."""
+    # Errors whose control is no longer there go at the top.
     with st.session_state.pop(_TOP, None) or st.container():
-        current_visitor().errors.end_page()
-    st.stop()
+        visitor.errors.end_page()
 
 
 def open_page() -> Visitor:
