@@ -41,6 +41,7 @@ def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, 
     expect(card).to_contain_text("Munich is in zone")
     press(page, "Close")
     expect(card).to_have_count(0)
+    settle(page)
     eventually(lambda: changed() > 0.3)
     press(page, "Reset view")
     settle(page)

@@ -33,7 +33,7 @@ def test_a_town_is_flown_to_and_its_zone_described(tab):
 
 
 @pytest.mark.parametrize(("seconds", "is_new_map"), [(0.3, True), (10, False)])
-def test_only_a_flight_that_interrupts_another_gets_a_new_map(
+def test_only_reset_and_a_flight_that_interrupts_another_get_a_new_map(
     tab, monkeypatch, seconds, is_new_map
 ):
     def map_id():
@@ -44,8 +44,11 @@ def test_only_a_flight_that_interrupts_another_gets_a_new_map(
     tab.set("Find a place", "Kiel")
     assert map_id() == first
     monkeypatch.setattr("pages.parts.map.state.monotonic", lambda: 100 + seconds)
+    tab.set("Find a place", "Leipzig")
+    assert ((second := map_id()) != first) == is_new_map
+    monkeypatch.setattr("pages.parts.map.state.monotonic", lambda: 200)
     tab.press("Reset view")
-    assert (map_id() != first) == is_new_map
+    assert map_id() != second
 
 
 def test_a_place_elsewhere_or_nowhere_leaves_the_map_alone(tab):

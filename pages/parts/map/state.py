@@ -41,6 +41,7 @@ class Flight:
 
     In Streamlit's map, a frame of one flight can overwrite the view sent for the next, which is
     then lost. So a flight that comes too soon is a jump: a new map opens at its destination.
+    The way back to the whole grid always is, since a slow device may still be in the air.
     """
 
     at: tuple[float, float] | None = None
@@ -65,7 +66,8 @@ def last_flight(grid: Grid, key: str) -> Flight:
 
 def fly(grid: Grid, flight: Flight, key: str = "map") -> None:
     last, now = last_flight(grid, key), monotonic()
-    jumps = last.jumps + (now < last.began + _AIRBORNE_SECONDS)
+    is_reset = not (flight.at or flight.corners)
+    jumps = last.jumps + (is_reset or now < last.began + _AIRBORNE_SECONDS)
     flight = replace(flight, number=last.number + 1, jumps=jumps, began=now)
     st.session_state[f"{_FLIGHT}_{key}"] = grid, flight
 
