@@ -229,7 +229,8 @@ def crowd(browser, folder):
     method = (
         f"{VISITORS} phone-sized Chromium windows, each with its own cookie and its own P, press "
         "Solve at the same instant (1 s of `native` each, on the first screen). An answer "
-        "is the finished run on the page. All the browsers run on the server's own cores, so "
+        "is the finished run on the page, with its zones checked alone. "
+        "All the browsers run on the server's own cores, so "
         "their maps are built but not painted, and animation is held to two frames a second. "
         f"The median and range of {ROOMS} rooms, each on a new server."
     )
