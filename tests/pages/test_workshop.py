@@ -69,7 +69,7 @@ def test_only_what_is_handed_in_is_shared_and_evaluate_judges_it(workshop):
     tab = Tab("game", view="")
     assert tab.buttons["Hand in"].disabled
     tab.set("Or choose a region", names.index("Niedersachsen"))
-    assert "to the rest of their zone: Bremen" in tab.text
+    assert "to the rest of their zone: Bremen, Hamburg, Schleswig-Holstein." in tab.text
     tab.set("Zone", 0).set("Or choose a region", names.index("Niedersachsen")).set("Zone", 1)
     for name in SOUTH:
         tab.set("Or choose a region", names.index(name))
