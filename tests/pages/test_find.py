@@ -51,6 +51,14 @@ def test_only_reset_and_a_flight_that_interrupts_another_get_a_new_map(
     assert map_id() != second
 
 
+def test_a_window_of_another_size_gets_a_map_of_its_own(tab, monkeypatch):
+    (laptop,), whole = tab.app.get("deck_gl_json_chart"), view(tab)
+    monkeypatch.setattr("pages.parts.common.screen._LAPTOP", [380, 800])
+    tab.app.run()
+    (phone,) = tab.app.get("deck_gl_json_chart")
+    assert phone.proto.id != laptop.proto.id and view(tab)["zoom"] < whole["zoom"]
+
+
 def test_a_place_elsewhere_or_nowhere_leaves_the_map_alone(tab):
     whole = view(tab)
     assert "Sydney (AU) lies outside this grid" in tab.set("Find a place", "Sydney").text

@@ -69,7 +69,7 @@ def zone_map(
     deck = grid_map(grid, surplus, result, colours, size=size, **shared, **options)
     deck.initial_view_state = _view(grid, size, last_flight(grid, key))
     with st.container(key=f"frame_{key}", gap=None):
-        _chart(deck, grid, result, size[1], key, taps)
+        _chart(deck, grid, result, size, key, taps)
         st.button(
             _("Reset view"),
             icon=":material/fit_screen:",
@@ -114,11 +114,24 @@ def _view(grid: Grid, size: tuple[int, int], flight: Flight) -> pydeck.ViewState
     return view
 
 
+def map_key(key: str, grid: Grid, size: tuple[int, int]) -> str:
+    """Another grid, size or jump gets a new map, with a view of its own.
+
+    A map that changes its size writes back the view that it had, over one that has just arrived.
+    """
+    shown = grid.size, grid.ids[0], grid.ids[-1], size, last_flight(grid, key).jumps
+    return f"{key}_{hash(shown)}"
+
+
 def _chart(
-    deck: pydeck.Deck, grid: Grid, result: Result | None, height: int, key: str, taps: bool
+    deck: pydeck.Deck,
+    grid: Grid,
+    result: Result | None,
+    size: tuple[int, int],
+    key: str,
+    taps: bool,
 ) -> None:
-    # A new grid or a jump gets a new map, with a view of its own.
-    widget = f"{key}_{hash((grid.size, grid.ids[0], grid.ids[-1], last_flight(grid, key).jumps))}"
+    widget, height = map_key(key, grid, size), size[1]
     if not taps:
         st.pydeck_chart(deck, height=height, key=widget, alt=_(_DESCRIPTION))
         return

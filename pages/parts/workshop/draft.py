@@ -22,7 +22,7 @@ from pages.parts.common.display import as_text, show_text
 from pages.parts.common.jobs import computed
 from pages.parts.common.screen import screen
 from pages.parts.common.visitor import Visitor
-from pages.parts.map.panel import tappable_map
+from pages.parts.map.panel import map_key, tappable_map
 from pages.parts.workshop.board import results, task_words
 
 _STYLE = """<style>
@@ -72,7 +72,8 @@ def draft_screen(visitor: Visitor, contest: Contest) -> None:
             (window.width - 20, 400) if window.phone else (window.width // 2, window.height - 260)
         )
         deck = region_map(problem.grid, region, names, zone_of, colours, size, window.phone)
-        tappable_map(deck, size[1], "regions", {AREAS: lambda _row, area: paint(area["zone"])})
+        key = map_key("regions", problem.grid, size)
+        tappable_map(deck, size[1], key, {AREAS: lambda _row, area: paint(area["zone"])})
     with right, st.container(gap="xsmall"):
         figures, waiting = st.container(), st.container()
         with waiting:
