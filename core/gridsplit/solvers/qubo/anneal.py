@@ -33,8 +33,11 @@ _SWEEP_SECONDS_PER_COUPLER = 1e-10
 _SWEEP_SECONDS_PER_BIT = 2e-8
 
 _LEG_SECONDS = 0.8
-# How long past the time limit a leg is waited for, and how often that is checked.
-_GRACE_SECONDS, _POLL_SECONDS = 0.2, 0.02
+# The legs are planned to end this much before the time limit, since one may take longer.
+_MARGIN_SHARE, _MOST_MARGIN_SECONDS = 0.1, 0.2
+# A thread may wait this long for its turn, however little it has to do.
+_LEAST_PATIENCE_SECONDS = 0.25
+_POLL_SECONDS = 0.01
 # Enough to cool down when time is short, and cheap beside the call itself.
 _LAST_LEG_SWEEPS = 300
 _SETTLING_SHARE = 0.25
@@ -75,6 +78,8 @@ class _Annealer:
         self._attempt, self._rng = attempt, rng
         self._form = attempt.form.unconnected
         self._has_feasible = False
+        self._deadline = max(attempt.time_limit, _LEAST_PATIENCE_SECONDS)
+        attempt.time_limit -= min(_MARGIN_SHARE * attempt.time_limit, _MOST_MARGIN_SECONDS)
         began, cpu_began = attempt.elapsed(), time.thread_time()
         self._model = build_qubo(self._form).change_vartype("SPIN", inplace=True)
         # On a busy machine, the guesses are as much too low as building was held up.
@@ -145,6 +150,9 @@ class _Annealer:
         import neal
 
         attempt = self._attempt
+        # While neal copies the model it holds the interpreter, and cannot even be abandoned.
+        if attempt.best and attempt.elapsed() + self._call_seconds > self._deadline:
+            return spins
         pool = ThreadPoolExecutor(1, thread_name_prefix="neal")
         call = pool.submit(
             neal.SimulatedAnnealingSampler().sample,
@@ -157,8 +165,7 @@ class _Annealer:
         )
         pool.shutdown(wait=False)
         while not wait([call], _POLL_SECONDS).done:
-            is_late = attempt.elapsed() > attempt.time_limit + _GRACE_SECONDS
-            if attempt.cancelled() or (is_late and attempt.best):
+            if attempt.cancelled() or (attempt.best and attempt.elapsed() > self._deadline):
                 return spins
         rows: Bits = call.result().record.sample
         attempt.details["sweeps"] += sweeps * len(rows)
