@@ -43,9 +43,13 @@ def follow_scene(visitor: Visitor, scene: Scene, complete: bool = False) -> None
         result.labels,
         keep=None if scene.shown == EDIT else keep,
         is_shared=scene.job.owner == ROOM,
-        is_short=known is None and result.problem.surplus.values.size <= _QUICK_CELLS,
+        is_short=known is None and is_quick_to_check(result),
     ):
         st.rerun()
+
+
+def is_quick_to_check(result: Result) -> bool:
+    return result.problem.surplus.values.size <= _QUICK_CELLS
 
 
 def known_check(visitor: Visitor, result: Result | None) -> Assessment | None:

@@ -185,7 +185,9 @@ def computed(
         start()
     found = computations.get(whole_key)
     if found is None or found.state.active:
-        _polled(_computing)(whole_key, time.monotonic())
+        # A computation takes about a second, so this one will outlast a poll of the queue.
+        is_far_back = bool(found and (found.place or 0) > _QUEUE_POLL * runner().pool.cores)
+        _polled(_computing, is_far_back)(whole_key, time.monotonic())
     elif found.state is State.DONE:
         value: T = found.value
         return value
@@ -240,8 +242,9 @@ def warn_if_unsaved(visitor: Visitor) -> None:
         )
 
 
-def _polled(draw: Callable[..., None]) -> Callable[..., None]:
-    return st.fragment(draw, run_every=_SLOW_POLL if _crowded() else _QUICK_POLL)
+def _polled(draw: Callable[..., None], is_far_back: bool = False) -> Callable[..., None]:
+    pause = _QUEUE_POLL if is_far_back else _SLOW_POLL if _crowded() else _QUICK_POLL
+    return st.fragment(draw, run_every=pause)
 
 
 def _is_poll(name: str, drawn_at: float) -> bool:

@@ -18,6 +18,7 @@ from gridsplit.views.map.legend import map_credit
 from gridsplit.views.zones.figures import figures_html
 from gridsplit.workspace.contest import LONGEST_NAME, Contest
 from pages.parts.common.binding import remembered
+from pages.parts.common.checks import is_quick_to_check
 from pages.parts.common.display import as_text, show_text
 from pages.parts.common.jobs import computed
 from pages.parts.common.screen import screen
@@ -100,9 +101,9 @@ def _alone(visitor: Visitor, result: Result) -> float | None:
     if result.problem.surplus.demand is None or check_refusal(result):
         return None
     key = result.problem.surplus.digest, np.asarray(result.labels).tobytes()
-    name = N_("Checking the zones alone")
+    name, is_short = N_("Checking the zones alone"), is_quick_to_check(result)
     found = computed(
-        visitor, name, key, shares_alone, result.problem, [result.labels], is_short=True
+        visitor, name, key, shares_alone, result.problem, [result.labels], is_short=is_short
     )
     return found[0] if found else None
 
