@@ -27,31 +27,16 @@ LINTERS = (("ruff", "check", "."), ("ruff", "format", "--check", "."), ("mypy",)
 # They never run, and would take a third of the time to compile bytecode.
 LIBRARY_TESTS = r"site-packages.*[\\/]tests[\\/]"
 
-# Compiled packages fit one kind of Python only.
-KIND_OF_PYTHON = (
-    "import sys, sysconfig; print(sys.implementation.cache_tag, sysconfig.get_platform())"
-)
-# Finds gridsplit and what it requires, without the seconds that importing them would take.
-CHECK_PACKAGES = """
-import importlib.metadata as installed, importlib.util, re
-assert importlib.util.find_spec("gridsplit")
-for requirement in installed.requires("gridsplit") or ():
-    if ";" not in requirement:
-        installed.version(re.match(r"[\\w.-]+", requirement)[0])
-"""
-
 
 def install(*requirements: str) -> None:
     """Does nothing, and needs no network, if these requirements were installed before."""
     stamp = VENV / f"installed-{len(requirements)}"
     contents = [(ROOT / name).read_bytes() for name in ("pyproject.toml", *requirements)]
     digest = hashlib.sha256(b"".join([*contents, bytes(ROOT)])).hexdigest().encode()
-    is_stamped = stamp.is_file() and stamp.read_bytes() == digest
-    fits = output(PYTHON, KIND_OF_PYTHON) == output(sys.executable, KIND_OF_PYTHON)
-    if is_stamped and fits and output(PYTHON, CHECK_PACKAGES) is not None:
-        return
-    if not fits or not is_in_place() or output(PYTHON, "import pip._internal.cli.main") is None:
+    if not is_usable():
         create_venv()
+    if stamp.is_file() and stamp.read_bytes() == digest:
+        return
     print("Installing into .venv; the first time takes a few minutes.", flush=True)
     install_packages(requirements)
     # On all cores, unlike pip. Where Python may not cache bytecode, as in many containers, every
@@ -61,25 +46,21 @@ def install(*requirements: str) -> None:
     stamp.write_bytes(digest)
 
 
-def output(python: "Path | str", program: str) -> "bytes | None":
-    """What a Python prints for a program; None if it fails or cannot be started."""
+def is_usable() -> bool:
+    """False for a .venv whose Python has gone or changed, or whose scripts point elsewhere."""
+    program = "import pip, sys; assert sys.prefix != sys.base_prefix"
     try:
-        return subprocess.check_output([python, "-I", "-c", program], stderr=subprocess.DEVNULL)
+        subprocess.run([PYTHON, "-I", "-c", program], capture_output=True, check=True)
+        return bytes(VENV) in (SCRIPTS / "activate").read_bytes()
     except (OSError, subprocess.CalledProcessError):
-        return None
-
-
-def is_in_place() -> bool:
-    """False for a .venv that lost its settings, or whose scripts still point to where it was."""
-    settings, activate = VENV / "pyvenv.cfg", SCRIPTS / "activate"
-    return settings.is_file() and activate.is_file() and bytes(VENV) in activate.read_bytes()
+        return False
 
 
 def create_venv() -> None:
     if Path(sys.prefix).resolve() == VENV.resolve():
         sys.exit(".venv is broken, and this Python runs from it. Deactivate it, and try again.")
     if VENV.exists():
-        print(".venv is broken, has moved or belongs to another Python; rebuilding it.", flush=True)
+        print(".venv is broken or has moved; rebuilding it.", flush=True)
     try:
         if VENV.is_symlink():
             VENV.unlink()  # What a link points to is not ours to clear.
@@ -104,8 +85,8 @@ def install_packages(requirements: "tuple[str, ...]") -> None:
     sys.exit(
         "The installation failed; pip's message above says why. If it found no matching version "
         "and you are online, that package has no build for Python "
-        f"{platform.python_version()} on {platform.system()} {platform.machine()}. Run this again "
-        "with a 64-bit Python 3.11, 3.12 or 3.13 (on Apple Silicon, an arm64 one)."
+        f"{platform.python_version()} on {platform.system()} {platform.machine()}. Delete .venv, "
+        "and try a 64-bit Python 3.11, 3.12 or 3.13 (on Apple Silicon, an arm64 one)."
     )
 
 

@@ -20,9 +20,6 @@ with open("asked", "a") as log:
 if any(word in asked.split() for word in pathlib.Path("refuses").read_text().split()):
     sys.exit("No matching distribution found")
 (site / "gridsplit.py").write_text("")
-for name, requires in (("gridsplit", "Requires-Dist: numpy>=2"), ("numpy", "")):
-    (info := site / f"{name}-1.dist-info").mkdir(exist_ok=True)
-    (info / "METADATA").write_text(f"Name: {name}\\nVersion: 1\\n{requires}")
 """
 
 
@@ -53,8 +50,7 @@ def tasks(tmp_path, monkeypatch):
     def create(folder, with_pip, **settings):
         venv.EnvBuilder(**settings).create(folder)
         pip = site_packages(folder) / "pip"
-        (pip / "_internal" / "cli").mkdir(parents=True)
-        (pip / "_internal" / "cli" / "main.py").write_text("")
+        pip.mkdir()
         (pip / "__main__.py").write_text(PIP)
 
     monkeypatch.setattr(venv, "create", create)
@@ -78,11 +74,6 @@ def garble_python(tasks):
     tasks.PYTHON.write_bytes(b"\0 from another system")
 
 
-def become_another_python(tasks):
-    pretence = "import sys; sys.implementation.cache_tag = 'cpython-39'"
-    (site_packages(tasks.VENV) / "older.pth").write_text(pretence)
-
-
 def lose_settings(tasks):
     (tasks.VENV / "pyvenv.cfg").unlink()
 
@@ -92,25 +83,15 @@ def lose_pip_halfway(tasks):
     (tasks.VENV / "installed-1").unlink()
 
 
-@pytest.mark.parametrize(
-    "damage", [lose_python, garble_python, become_another_python, lose_settings, lose_pip_halfway]
-)
-def test_a_broken_or_foreign_venv_is_rebuilt(tasks, damage, capsys):
+@pytest.mark.parametrize("damage", [lose_python, garble_python, lose_settings, lose_pip_halfway])
+def test_a_broken_venv_is_rebuilt(tasks, damage, capsys):
     tasks.install(*tasks.FOR_USERS)
     (leftover := tasks.VENV / "leftover").touch()
     damage(tasks)
     tasks.install(*tasks.FOR_USERS)
     assert "rebuilding" in capsys.readouterr().out
     assert not leftover.exists()
-    assert tasks.output(tasks.PYTHON, tasks.CHECK_PACKAGES) == b""
-
-
-def test_a_missing_package_is_put_back_and_the_rest_is_kept(tasks):
-    tasks.install(*tasks.FOR_USERS)
-    (kept := tasks.VENV / "kept").touch()
-    shutil.rmtree(site_packages(tasks.VENV) / "numpy-1.dist-info")
-    tasks.install(*tasks.FOR_USERS)
-    assert len(asked(tasks)) == 2 and kept.exists()
+    assert (site_packages(tasks.VENV) / "gridsplit.py").exists()
 
 
 def test_a_copied_project_gets_a_venv_of_its_own(tasks, tmp_path, capsys):
@@ -118,7 +99,7 @@ def test_a_copied_project_gets_a_venv_of_its_own(tasks, tmp_path, capsys):
     copied = load(shutil.copytree(tasks.ROOT, tmp_path / "copy", symlinks=True))
     copied.install(*copied.FOR_USERS)
     assert "rebuilding" in capsys.readouterr().out
-    assert copied.is_in_place()
+    assert copied.is_usable()
 
 
 def test_pins_with_no_wheel_give_way_to_the_declared_ranges(tasks, capsys):
