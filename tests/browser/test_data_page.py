@@ -52,7 +52,7 @@ def test_upload_map_filter_and_go_back(dashboard, visit):
     press(page, "Load surplus")
     expect(page.get_by_text("s.csv has no row for 1 substation")).to_be_visible()
     press(page, "Count missing surplus as 0")
-    expect(page.get_by_text("From -4 to 7 MW, with a mean of 1 MW.")).to_be_visible()
+    expect(page.get_by_text("From -4 MW to 7 MW, with a mean of 1 MW.")).to_be_visible()
 
     open_tab(page, "Filters")
     choose(page, "Operators", "TenneT")

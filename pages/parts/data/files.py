@@ -14,6 +14,7 @@ from gridsplit.grid.read import (
     read_grid_with_report,
     unusable_power,
 )
+from gridsplit.memory import release_freed_memory
 from gridsplit.workspace.settings import SYNTHETIC
 from pages.parts.common.visitor import Visitor
 from pages.parts.controls.surplus import grid_control
@@ -38,6 +39,7 @@ _LIMITS = (
 def files_panel(visitor: Visitor) -> None:
     def load(uploads: list[Upload], options: ReadOptions, needs_power: bool = True) -> None:
         grid, reports = read_grid_with_report(uploads, options)
+        release_freed_memory()
         if needs_power and (cause := unusable_power(grid)):
             raise InputError(cause)
         visitor.use_grid(grid, scenario=next(iter(grid.scenarios), SYNTHETIC))

@@ -11,7 +11,7 @@ from gridsplit.grid.grid import Grid
 from gridsplit.grid.read import TableReport
 from gridsplit.grid.surplus import Surplus
 from gridsplit.messages import codes_in
-from gridsplit.words import count_of, figure
+from gridsplit.words import count_of, energy, figure, power
 from pages.parts.common.display import show_text, show_warning
 from pages.parts.common.notices import grid_warnings
 from pages.parts.common.screen import screen
@@ -68,31 +68,27 @@ def _totals(grid: Grid, surplus: Surplus) -> None:
         st.metric("Normally open", f"{grid.is_open.sum():,}", width="content")
     st.metric("Islands", f"{grid.components.max():,}", width="content")
     steps = len(surplus.hours)
-    for label, power in (("Demand", surplus.demand), ("Generation", surplus.generation)):
-        if power is None:
+    for label, series in (("Demand", surplus.demand), ("Generation", surplus.generation)):
+        if series is None:
             text, advice = "–", f"This surplus does not give {label.lower()} apart."
         else:
-            text = _megawatts(np.average(power.sum(axis=1), weights=surplus.durations))
+            text = power(np.average(series.sum(axis=1), weights=surplus.durations))
             advice = "At all substations together" + ", as a mean over time" * (steps > 1)
         st.metric(label, text, help=advice, width="content")
     if fleet := surplus.fleet:
         by_kind = fleet.plants.groupby("technology")["mw"].sum()
-        kinds = ", ".join(f"{kind or 'not named'} {_megawatts(mw)}" for kind, mw in by_kind.items())
-        st.metric("Plants", _megawatts(by_kind.sum()), help=kinds or None, width="content")
+        kinds = ", ".join(f"{kind or 'not named'} {power(mw)}" for kind, mw in by_kind.items())
+        st.metric("Plants", power(by_kind.sum()), help=kinds or None, width="content")
         if len(storage := fleet.storage):
-            held = f"It holds {figure(round(storage['mwh'].sum(), 3))} MWh."
-            st.metric("Storage", _megawatts(storage["mw"].sum()), help=held, width="content")
+            held = f"It holds {energy(storage['mwh'].sum())}."
+            st.metric("Storage", power(storage["mw"].sum()), help=held, width="content")
     ratings = grid.edges["rating_mw"]
     st.metric(
         "Line ratings",
-        _megawatts(ratings.sum()) if ratings.count() else "–",
+        power(ratings.sum()) if ratings.count() else "–",
         help=f"The sum over the {ratings.count():,} of {len(ratings):,} lines that have one.",
         width="content",
     )
-
-
-def _megawatts(mw: float) -> str:
-    return f"{figure(round(mw, 1 if abs(mw) >= 10 else 3))} MW"
 
 
 def _facts(grid: Grid, surplus: Surplus) -> None:
@@ -107,19 +103,17 @@ def _facts(grid: Grid, surplus: Surplus) -> None:
     if losses:
         show_warning("\n".join(losses))
 
-    values, unit = surplus.values, f" {surplus.unit}".rstrip()
+    values = surplus.values
+    average = np.average(values.mean(axis=1), weights=surplus.durations)
     low, high, mean = (
-        figure(round(n, 4) + 0.0)
-        for n in (
-            values.min(),
-            values.max(),
-            np.average(values.mean(axis=1), weights=surplus.durations),
-        )
+        power(n) if surplus.unit == "MW" else figure(round(n, 4) + 0.0)
+        for n in (values.min(), values.max(), average)
     )
-    scenario_hours = f" ({some_of(surplus.hours, most=3)})" if surplus.hours != ("0",) else ""
+    first, last = surplus.hours[0], surplus.hours[-1]
+    span = f" ({first} to {last})" if len(surplus.hours) > 1 else f" ({first})" * (first != "0")
     with st.container(gap=None):
-        show_text(surplus.label + scenario_hours, bold=True)
-        show_text(f"From {low} to {high}{unit}, with a mean of {mean}{unit}. {surplus.note}")
+        show_text(surplus.label + span, bold=True)
+        show_text(f"From {low} to {high}, with a mean of {mean}. {surplus.note}")
 
 
 def _columns(reports: list[TableReport]) -> None:

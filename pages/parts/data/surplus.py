@@ -8,6 +8,7 @@ import streamlit as st
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.read import ReadOptions, Upload, read_power, read_surplus
+from gridsplit.memory import release_freed_memory
 from pages.parts.common.visitor import Visitor
 from pages.parts.controls.surplus import surplus_controls
 from pages.parts.data.upload import UploadForm
@@ -32,6 +33,7 @@ def surplus_panel(visitor: Visitor) -> None:
             # If the table covers the whole grid too, it outlasts a change of filters.
             with suppress(InputError):
                 source = read(source)
+        release_freed_memory()
         visitor.use_grid(chosen, source, scenario=_UPLOADED)
 
     surplus_controls(visitor)

@@ -20,6 +20,7 @@ table.figures thead th { vertical-align: bottom; font-size: .87em; line-height: 
 table.figures th:first-child { padding-left: 0; }
 table.figures td { white-space: nowrap; }
 table.figures .words { text-align: left; white-space: normal; }
+@media screen { table.zones tbody th { min-width: 5.5em; } }
 @media screen and (max-width: 700px) {
   table.cards thead { display: none; }
   table.cards tbody tr { display: grid; grid-template-columns: repeat(3, 1fr); padding: .4em 0; }
