@@ -194,9 +194,13 @@ def room(browser, server):
     start = time.time() + 5
     script = """([zones, start]) => setTimeout(async () => {
         solveButton().click();
+        const bar = () => textOf('[data-testid="stProgress"]');
+        const since = () => Date.now() / 1000 - start;
         await whenShown(() => textOf(".st-key-headline").includes(`into ${zones} zones`)
-            && !document.querySelector('[data-testid="stProgress"]'));
-        window.answered = Date.now() / 1000 - start;
+            && (!bar() || bar().includes("Checking")));
+        const solved = since();
+        await whenShown(() => !bar() && !textOf(".alone").endsWith("?"));
+        window.answered = [solved, since()];
     }, start * 1000 - Date.now())"""
     for zones, page in pages.items():
         page.evaluate(script, [zones, start])
@@ -209,7 +213,7 @@ def room(browser, server):
     for page in pages.values():
         page.context.close()
     errors += server.log.count("Traceback")
-    return min(waits), statistics.median(waits), max(waits), errors, mixed
+    return *np.quantile(waits, (0, 0.5, 1), axis=0).T.flat, errors, mixed
 
 
 def room_figures(rooms):
@@ -223,13 +227,14 @@ def crowd(browser, folder):
     for turn in range(ROOMS):
         with serve(folder / f"room {turn}", "--workshop") as server:
             rooms.append(room(browser, server))
-    what = [f"{which} answer" for which in ("First", "Median", "Last")]
+    visitors = "first", "median", "last"
+    what = [f"{step}, {which} visitor" for step in ("Solved", "Checked") for which in visitors]
     what += ["Errors", "Pages that show another's result"]
     rows = list(zip(what, room_figures(rooms), strict=True))
     method = (
         f"{VISITORS} phone-sized Chromium windows, each with its own cookie and its own P, press "
-        "Solve at the same instant (1 s of `native` each, on the first screen). An answer "
-        "is the finished run on the page, with its zones checked alone. "
+        "Solve at the same instant (1 s of `native` each, on the first screen). Solved "
+        "is the finished run on the page; checked, its zones' answer alone. "
         "All the browsers run on the server's own cores, so "
         "their maps are built but not painted, and animation is held to two frames a second. "
         f"The median and range of {ROOMS} rooms, each on a new server."

@@ -36,6 +36,7 @@ WebGL2RenderingContext.prototype.drawArraysInstanced = function (mode, first, co
 window.solveButton = () =>
   [...document.querySelectorAll("button")].find((b) => /(^|\\s)Solve$/.test(b.innerText));
 window.whenShown = (test) => new Promise((resolve) => {
+  if (test()) return resolve(performance.now());
   const watcher = new MutationObserver(() => {
     if (test()) { watcher.disconnect(); resolve(performance.now()); }
   });
