@@ -182,6 +182,33 @@ def test_a_click_that_arrives_during_a_redraw_is_carried_out(visit, dashboard):
     expect(headline(page)).to_contain_text("splits into 2 zones")
 
 
+def test_a_request_that_is_answered_late_can_bring_back_an_earlier_map(visit, dashboard):
+    page, requests = visit("about:blank"), []
+
+    def relay(socket):
+        page.server = socket.connect_to_server()
+        socket.on_message(lambda sent: requests.append(sent) or page.server.send(sent))
+
+    def show(layer):
+        page.get_by_role("radio", name=layer, exact=True).click()
+        settle(page)
+        return requests[-1]
+
+    page.route_web_socket(re.compile("stream"), relay)
+    page.goto(in_view(dashboard.url))
+    settle(page)
+    show("Surplus")
+    late = show("Zones")
+    show("Surplus")
+    # After three more runs, a browser that caches messages has dropped the map of the zones.
+    for seconds in (3, 4, 5):
+        enter(page, "Time limit", seconds)
+        settle(page)
+    page.server.send(late)
+    expect(page.locator(".map-legend")).not_to_contain_text("Deficit")
+    settle(page)
+
+
 def test_an_example_goes_to_leap_with_a_token_and_consent(dashboard, visit, leap):
     page = visit(dashboard.url)
     settle(page)
