@@ -59,6 +59,7 @@ class Wiretap:
         self._target = ("127.0.0.1", int(url.rpartition(":")[2]))
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
+        self._names = [each.removeprefix("http://").encode() for each in (self.url, url)]
         self.reset()
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -89,7 +90,8 @@ class Wiretap:
                     self._asked = self._asked or time.perf_counter()
                 elif len(data) > 16:
                     self._answered = time.perf_counter()
-                sink.sendall(data)
+                # The server answers only requests that name its own port.
+                sink.sendall(data.replace(*self._names) if from_browser else data)
 
 
 def footprint(pid):
