@@ -33,10 +33,11 @@ def install(*requirements: str) -> None:
     stamp = VENV / f"installed-{len(requirements)}"
     contents = [(ROOT / name).read_bytes() for name in ("pyproject.toml", *requirements)]
     digest = hashlib.sha256(b"".join([*contents, bytes(ROOT)])).hexdigest().encode()
-    if not is_usable():
-        create_venv()
-    if stamp.is_file() and stamp.read_bytes() == digest:
+    runs = has_python()
+    if runs and stamp.is_file() and stamp.read_bytes() == digest:
         return
+    if not (runs and is_in_place()):
+        create_venv()
     print("Installing into .venv; the first time takes a few minutes.", flush=True)
     install_packages(requirements)
     # On all cores, unlike pip. Where Python may not cache bytecode, as in many containers, every
@@ -46,14 +47,19 @@ def install(*requirements: str) -> None:
     stamp.write_bytes(digest)
 
 
-def is_usable() -> bool:
-    """False for a .venv whose Python has gone or changed, or whose scripts point elsewhere."""
+def has_python() -> bool:
+    """False for a .venv whose Python has gone or changed."""
     program = "import pip, sys; assert sys.prefix != sys.base_prefix"
     try:
-        subprocess.run([PYTHON, "-I", "-c", program], capture_output=True, check=True)
-        return bytes(VENV) in (SCRIPTS / "activate").read_bytes()
-    except (OSError, subprocess.CalledProcessError):
+        return subprocess.call([PYTHON, "-I", "-c", program], stderr=subprocess.DEVNULL) == 0
+    except OSError:
         return False
+
+
+def is_in_place() -> bool:
+    """False for a .venv whose scripts still point to where it was."""
+    activate = SCRIPTS / "activate"
+    return activate.is_file() and bytes(VENV) in activate.read_bytes()
 
 
 def create_venv() -> None:

@@ -65,6 +65,13 @@ def test_a_sound_venv_is_reused_without_pip(tasks):
     assert "-r requirements.txt" in command and "--only-binary :all:" in command
 
 
+def test_a_venv_is_reused_however_its_scripts_quote_the_path(tasks):
+    tasks.install(*tasks.FOR_USERS)
+    (tasks.SCRIPTS / "activate").write_text("""VIRTUAL_ENV='/home/o'"'"'brien/.venv'""")
+    tasks.install(*tasks.FOR_USERS)
+    assert len(asked(tasks)) == 1
+
+
 def lose_python(tasks):
     tasks.PYTHON.unlink()
 
@@ -99,7 +106,7 @@ def test_a_copied_project_gets_a_venv_of_its_own(tasks, tmp_path, capsys):
     copied = load(shutil.copytree(tasks.ROOT, tmp_path / "copy", symlinks=True))
     copied.install(*copied.FOR_USERS)
     assert "rebuilding" in capsys.readouterr().out
-    assert copied.is_usable()
+    assert copied.has_python() and copied.is_in_place()
 
 
 def test_pins_with_no_wheel_give_way_to_the_declared_ranges(tasks, capsys):
