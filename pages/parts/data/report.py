@@ -109,10 +109,9 @@ def _facts(grid: Grid, surplus: Surplus) -> None:
         power(n) if surplus.unit == "MW" else figure(round(n, 4) + 0.0)
         for n in (values.min(), values.max(), average)
     )
-    first, last = surplus.hours[0], surplus.hours[-1]
-    span = f" ({first} to {last})" if len(surplus.hours) > 1 else f" ({first})" * (first != "0")
+    scenario_hours = f" ({some_of(surplus.hours, most=3)})" if surplus.hours != ("0",) else ""
     with st.container(gap=None):
-        show_text(surplus.label + span, bold=True)
+        show_text(surplus.label + scenario_hours, bold=True)
         show_text(f"From {low} to {high}, with a mean of {mean}. {surplus.note}")
 
 
