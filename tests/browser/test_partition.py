@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from gridsplit import bundled_grid
 from gridsplit.views.map.colours import PALETTE
 from tests.support.browser import (
+    await_phone_map,
     choose,
     click_substation,
     colours_on_map,
@@ -125,6 +126,7 @@ def test_present_enlarges_everything_and_runs_an_example(visit, dashboard):
 
 def test_a_phone_gets_one_column_a_card_in_sight_and_a_whole_table(visit, dashboard):
     page = open_home(visit, dashboard, size=(390, 844))
+    await_phone_map(page)
     drawing = page.get_by_test_id("stDeckGlJsonChart").bounding_box()
     chart = page.locator(".st-key-results").bounding_box()
     assert chart["y"] > drawing["y"] + drawing["height"]

@@ -4,14 +4,14 @@ import numpy as np
 from playwright.sync_api import expect
 
 from gridsplit.views.map.colours import PALETTE
-from tests.support.browser import colours_on_map, map_pixels, press, settle
+from tests.support.browser import await_phone_map, colours_on_map, map_pixels, press, settle
 from tests.support.jobs import eventually
 
 
 def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, visit):
     page = visit(dashboard.url, size=(390, 800), draw=True)
     expect(page.locator(".map-legend")).to_contain_text("Cut line")
-    settle(page)
+    await_phone_map(page)
     chart, card = page.get_by_test_id("stDeckGlJsonChart"), page.locator(".st-key-editor").first
     eventually(lambda: (np.ptp(map_pixels(page), axis=2) > 25).mean() > 0.2)
     whole = map_pixels(page)
@@ -43,7 +43,9 @@ def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, 
     expect(card).to_have_count(0)
     settle(page)
     eventually(lambda: changed() > 0.3)
+    before = chart.element_handle()
     press(page, "Reset view")
+    page.wait_for_function("(map) => !map.isConnected", arg=before)
     settle(page)
     eventually(lambda: changed() < 0.1)
 

@@ -163,6 +163,14 @@ def settle(page):
     assert page.get_by_test_id("stException").count() == 0
 
 
+def await_phone_map(page):
+    """The first map is a laptop's, and is replaced once the page has reported its size."""
+    height = layout_for(390, 800, phone=True).map_size[1]
+    chart = "document.querySelector('[data-testid=stDeckGlJsonChart]')"
+    page.wait_for_function(f"() => {chart}?.offsetHeight === {height}", polling=50)
+    settle(page)
+
+
 def enter(page, label, value):
     fields = page.locator(_CURRENT).get_by_test_id("stNumberInput")
     field = fields.filter(has_text=label).locator("input")
