@@ -91,7 +91,9 @@ def opening_times(browser, urls):
 
 def control_time(browser, url):
     with closing(Wiretap(url)) as wire:
-        page, times = visit(browser, wire.url, draw=False), []
+        page, times = visit(browser, url, draw=False), []
+        # Only now does the browser hold the key that lets it in through a relay.
+        page.goto(wire.url)
         settle(page)
         for zones in range(20, 20 + REPEATS):
             page.wait_for_timeout(700)

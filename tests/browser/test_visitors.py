@@ -4,6 +4,7 @@ import re
 import sys
 from contextlib import closing
 from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import psutil
 from playwright.sync_api import expect
@@ -108,18 +109,28 @@ def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dash
     expect(last.locator(".st-key-results").first).to_contain_text("Feasible")
 
 
-def test_outside_a_workshop_only_this_computer_gets_in(visit, tmp_path):
+def test_outside_a_workshop_only_a_browser_on_this_computer_gets_in(visit, tmp_path):
     with serve(tmp_path, command=STREAMLIT_RUN) as server:
+        # Streamlit starts differently when a sub-page is the first to be asked for.
+        page = visit(f"{server.url}/data")
+        expect(page.get_by_role("tab", name="Your grid")).to_be_visible()
+        assert page.url == f"{server.url}/data"
+        (key,) = [each for each in page.context.cookies() if each["name"].startswith("gridsplit")]
         own = server.url.removeprefix("http://")
         socket = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
         socket["Sec-WebSocket-Key"] = "A" * 22 + "=="
 
-        def status(path, headers):
-            with closing(HTTPConnection(own, timeout=60)) as connection:
+        def ask(path, headers, address=own):
+            with closing(HTTPConnection(address, timeout=60)) as connection:
                 connection.request("GET", path, headers=headers)
-                return connection.getresponse().status
+                return connection.getresponse()
 
-        assert (status("/", {}), status("/_stcore/stream", socket)) == (200, 101)
+        def statuses(headers):
+            headers = {"Accept": "text/html", **headers}
+            return ask("/", headers).status, ask("/_stcore/stream", socket | headers).status
+
+        with_key = {"Cookie": f"{key['name']}={key['value']}"}
+        assert statuses(with_key) == (200, 101)
         for relayed in (
             {"Host": "grid.example"},
             {"Host": "localhost:1"},
@@ -127,6 +138,14 @@ def test_outside_a_workshop_only_this_computer_gets_in(visit, tmp_path):
             {"X-Forwarded-For": "192.0.2.1"},
             {"Forwarded": "for=192.0.2.1"},
         ):
-            assert status("/", relayed) == status("/_stcore/stream", socket | relayed) == 403
-        # Streamlit starts differently when a sub-page is the first to be asked for.
-        expect(visit(f"{server.url}/data").get_by_role("tab", name="Your grid")).to_be_visible()
+            assert statuses(with_key | relayed) == (403, 403)
+
+        # Through a tunnel to this one port, every header can be right.
+        assert statuses({}) == statuses({"Cookie": f"{key['name']}=guess"}) == (307, 403)
+        sent_on = ask("/?run=a%26b", {"Accept": "text/html"})
+        assert key["value"] not in str(sent_on.headers)
+        door = urlsplit(sent_on.headers["Location"])
+        assert door.netloc != own
+        path = f"{door.path}?{door.query}"
+        assert ask(path, {}, door.netloc).headers["Location"] == f"{server.url}/?run=a%26b"
+        assert ask(path, {"Host": f"grid.example:{door.port}"}, door.netloc).status == 403

@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import secrets
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 
 from gridsplit.runs.execution.cluster import ClusterPool
@@ -16,20 +15,6 @@ from gridsplit.runs.storage.fallback import open_user_store
 
 VARIABLE = "GRIDSPLIT_HOSTING"
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
-_PROXY_HEADERS = ("forwarded", "via", "x-forwarded-", "x-real-ip")
-
-
-def is_from_this_computer(headers: Mapping[str, str], port: int) -> bool:
-    """Whether a request to the loopback `port` was addressed to it, by a page of its own.
-
-    A proxy, a tunnel or a rebound DNS name also connects from loopback, but shows in the headers.
-    """
-    names = [f"[{name}]" if ":" in name else name for name in LOOPBACK]
-    own = [f"{name}:{port}" for name in names] + (names if port in (80, 443) else [])
-    host = headers.get("host", "").lower()
-    origin = headers.get("origin", host).lower().rpartition("://")[2]
-    is_relayed = any(name.lower().startswith(_PROXY_HEADERS) for name in headers)
-    return host in own and origin == host and not is_relayed
 
 
 @dataclass(frozen=True)
