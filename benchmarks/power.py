@@ -10,7 +10,7 @@ import pandas as pd
 
 import gridsplit
 from benchmarks.report import publish, table
-from gridsplit.grid.grid import build_grid
+from gridsplit.grid.build import build_grid
 from tests.support.peer_networks import optimised
 
 NO_COAL_OR_NUCLEAR = {"coal": 0, "nuclear": 0}

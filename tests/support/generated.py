@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gridsplit.checks import check_whole
-from gridsplit.grid.grid import Grid, build_grid
+from gridsplit.grid.build import build_grid
+from gridsplit.grid.grid import Grid
 
 # Real grids have 1.1 to 1.4 edges per vertex.
 _EDGES_PER_VERTEX = 1.35

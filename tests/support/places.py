@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridsplit import Problem, Result, random_surplus
-from gridsplit.grid.grid import build_grid
+from gridsplit.grid.build import build_grid
 
 
 def grid_at(degrees, lines=None, **columns):

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 import gridsplit
-from gridsplit.grid.grid import Grid, build_grid
+from gridsplit.grid.build import build_grid
+from gridsplit.grid.grid import Grid
 
 ROOT = Path(__file__).resolve().parents[2]
 PATH = [(0, 1), (1, 2), (2, 3)]

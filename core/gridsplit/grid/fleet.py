@@ -172,14 +172,12 @@ class Fleet:
 def _completed(name: str, given: Any) -> pd.DataFrame:
     defaults = COLUMNS[name]
     try:
-        table = pd.DataFrame(given).reindex(columns=list(defaults)).reset_index(drop=True)
-        return pd.DataFrame(
-            {
-                column: table[column].astype(object).fillna(default).astype(type(default))
-                for column, default in defaults.items()
-            }
-        )
-    except (TypeError, ValueError) as error:
+        table, columns = pd.DataFrame(given), {}
+        for column, default in defaults.items():
+            values = table[column].to_numpy(object) if column in table else [None] * len(table)
+            columns[column] = np.where(pd.isna(values), default, values).astype(type(default))
+        return pd.DataFrame(columns)
+    except (OverflowError, TypeError, ValueError) as error:
         raise InputError(f"The fleet's {name} are not a usable table: {error}.") from error
 
 

@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridsplit.arrays import Bools, Ints
-from gridsplit.checks import LARGEST
 from gridsplit.grid.surplus import Surplus
 
 if TYPE_CHECKING:
@@ -255,86 +254,3 @@ def pieces_of(size: int, pairs: Ints) -> Ints:
 
     graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
-
-
-def build_grid(name: str, vertices: pd.DataFrame, links: pd.DataFrame) -> Grid:
-    """A grid from clean tables: parallel lines become one edge, and self-loops are dropped.
-
-    `vertices` needs v_id, lon and lat; `links` needs u and v, as row positions in `vertices`.
-    The other columns that `Grid` describes are optional, and a line is one circuit by default.
-    A link's `name`, and its directions, are those of the row as given. A normally open line
-    beside a closed one is dropped.
-    """
-    vertices = vertices.reindex(columns=["v_id", "lon", "lat", *TEXT_COLUMNS])
-    for column in ("v_id", *TEXT_COLUMNS):
-        vertices[column] = vertices[column].astype("str").fillna("")
-    vertices = vertices.astype({"lon": float, "lat": float}).reset_index(drop=True)
-    is_open = links.reindex(columns=["normally_open"])["normally_open"].to_numpy() == 1
-    pair = list(np.sort(links[["u", "v"]].to_numpy(), axis=1).T)
-    is_spare = is_open & ~pd.Series(is_open).groupby(pair).transform("all").to_numpy(np.bool_)
-    links = links.assign(normally_open=np.where(is_open, 1.0, np.nan))
-    lines = _from_lower_end(links[(links["u"] != links["v"]) & ~is_spare].reset_index(drop=True))
-    return Grid(name, vertices, _merged(lines), circuits=lines[list(CIRCUIT_COLUMNS)])
-
-
-def _from_lower_end(links: pd.DataFrame) -> pd.DataFrame:
-    """Each row turned to run from its lower end, with its share of the AC flow between its ends."""
-    ends = links[["u", "v"]].to_numpy(dtype=np.int64)
-    lines = links.reindex(columns=[*EDGE_MEASURES, *FLOW_MEASURES]).astype(float)
-    lines = lines.fillna({"circuits": 1.0}).assign(u=ends.min(axis=1), v=ends.max(axis=1))
-    lines["name"] = links.reindex(columns=["name"])["name"].astype("str").fillna("")
-    turned, shares = ends[:, 0] > ends[:, 1], ["dc_forward_share", "dc_backward_share"]
-    lines.loc[turned, ["dc_flow_mw", "shift_degrees"]] *= -1
-    lines.loc[turned, shares] = lines.loc[turned, shares[::-1]].to_numpy()
-    is_ac, pair = lines["dc_rating_mw"].isna(), [lines["u"], lines["v"]]
-    lines["susceptance"] = (1 / lines["reactance_pu"]).where(is_ac, 0)
-    # With a reactance unknown, circuits are taken to share by rating, or else evenly.
-    weight = lines["circuits"].where(is_ac, 0)
-    for better in (lines["rating_mw"].where(is_ac, 0), lines["susceptance"].clip(upper=LARGEST)):
-        weight = better.where(np.isfinite(better).groupby(pair).transform("all"), weight)
-    return lines.assign(flow_share=(weight / weight.groupby(pair).transform("sum")).where(is_ac))
-
-
-def _merged(lines: pd.DataFrame) -> pd.DataFrame:
-    """One edge for each pair of ends.
-
-    Parallel circuits share a flow by their susceptances b, so together they carry at most
-    min(ratingᵢ / bᵢ) · Σ b.
-    """
-    pair = [lines["u"], lines["v"]]
-    parallel = lines.groupby(pair)
-
-    def mean(column: str, weights: pd.Series, default: float) -> pd.Series:
-        total = (lines[column].fillna(default) * weights).groupby(pair).sum(min_count=1)
-        return (total / weights.groupby(pair).sum()).where(parallel[column].count() > 0)
-
-    susceptance = parallel["susceptance"].sum(skipna=False)
-    ac_rating = lines["rating_mw"].where(lines["flow_share"].notna())
-    ac_limit = (ac_rating / lines["flow_share"].abs()).groupby(pair).min()
-    by_row = ac_limit.to_numpy()[parallel.ngroup()]
-    # An unlimited circuit beside a rated one carries its share until that one is full.
-    is_bounded = np.isinf(ac_rating) & np.isfinite(by_row)
-    ratings = lines["rating_mw"].mask(is_bounded, lines["flow_share"].abs() * by_row)
-    usable = (ac_limit / ratings.where(ac_rating.notna()).groupby(pair).sum()).round(12)
-    link_weights = lines["dc_rating_mw"].clip(1e-9, LARGEST)
-    edges = pd.DataFrame(
-        {
-            "voltage_kv": parallel["voltage_kv"].max(),
-            "circuits": parallel["circuits"].sum(),
-            "length_km": parallel["length_km"].mean(),
-            "rating_mw": ratings.groupby(pair).sum(min_count=1),
-            "reactance_pu": 1 / susceptance.where(susceptance != 0),
-            "shift_degrees": mean("shift_degrees", lines["flow_share"], 0),
-            "usable_share": usable.where(np.isfinite(usable)),
-            "normally_open": parallel["normally_open"].max(),
-            "rating_varies": parallel["rating_varies"].max(),
-            "dc_rating_mw": parallel["dc_rating_mw"].sum(min_count=1),
-            "dc_flow_mw": parallel["dc_flow_mw"].sum(min_count=1),
-        }
-    )
-    for column in ("dc_forward_share", "dc_backward_share", "dc_efficiency"):
-        edges[column] = mean(column, link_weights, 1)
-    # With no limit on its circuits, an edge has no rating.
-    edges.loc[edges["rating_mw"] > LARGEST, "rating_mw"] = np.nan
-    edges.loc[edges["dc_rating_mw"] > LARGEST, "dc_rating_mw"] = 0.0
-    return edges.reset_index()

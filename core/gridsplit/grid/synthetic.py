@@ -8,7 +8,8 @@ import pandas as pd
 from gridsplit.arrays import Bools, Ints
 from gridsplit.checks import check_whole
 from gridsplit.errors import InputError
-from gridsplit.grid.grid import Grid, build_grid
+from gridsplit.grid.build import build_grid
+from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
 
 # Below three, one zone holding everything is cheaper than the two cliques at the paper's β.

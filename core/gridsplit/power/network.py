@@ -111,7 +111,8 @@ def network_of(grid: Grid) -> Network:
         raise InputError(grid.flows_withheld)
 
     def column(name: str, default: float = np.nan) -> Floats:
-        return np.array(grid.edges[name].fillna(default), dtype=np.float64)
+        values = grid.edges[name].to_numpy(np.float64)
+        return np.where(np.isnan(values), default, values)
 
     reactance, dc_rating, kv = column("reactance_pu"), column("dc_rating_mw"), column("voltage_kv")
     limit = column("rating_mw") - np.nan_to_num(dc_rating)

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from gridsplit.arrays import Bools, Floats, Ints
 from gridsplit.errors import InputError
+from gridsplit.grid.build import build_grid
 from gridsplit.grid.files.cells.geometry import distance_km
 from gridsplit.grid.files.table import Table, quoted, some_of
-from gridsplit.grid.grid import Grid, build_grid
+from gridsplit.grid.grid import Grid
 from gridsplit.grid.layout import drawn_layout, fit_drawing, place_beside_neighbours
 from gridsplit.grid.surplus import Surplus
 from gridsplit.messages import Message

@@ -1,6 +1,7 @@
 """A part of a grid over some time steps, as the island programme takes it."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -38,12 +39,12 @@ class System:
     def of(cls, network: Network, surplus: Surplus, rows: Ints) -> "System":
         """One period. With no fleet, generation is all that is available."""
         assert surplus.generation is not None and surplus.demand is not None
-        fleet, demand = surplus.fleet or Fleet(), surplus.demand[rows]
+        fleet, demand = surplus.fleet or _no_fleet(), surplus.demand[rows]
         given = np.zeros_like(demand) if surplus.fleet else surplus.generation[rows]
-        units, stores = fleet.plants.query("mw > 0"), fleet.storage.query("mw > 0")
-        plants = np.zeros(len(units), PLANT)
+        units, stores = (table[table["mw"] > 0] for table in (fleet.plants, fleet.storage))
+        plants, names = np.zeros(len(units), PLANT), units["technology"].tolist()
         plants["substation"], plants["cost"] = units["substation"], _relative(units["cost"])
-        plants["technology"] = [TECHNOLOGIES.index(name or "other") for name in units["technology"]]
+        plants["technology"] = [TECHNOLOGIES.index(name or "other") for name in names]
         system = cls(
             network=network,
             durations=surplus.durations[rows],
@@ -130,6 +131,11 @@ def joined(systems: list[System]) -> System:
         name: np.concatenate([getattr(each, name) for each in systems]) for name in _BY_STEP
     }
     return replace(systems[0], **series)
+
+
+@cache
+def _no_fleet() -> Fleet:
+    return Fleet()
 
 
 def _relative(costs: Any) -> Floats:

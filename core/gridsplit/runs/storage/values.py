@@ -142,10 +142,7 @@ def columns_model(required: Mapping[str, Column], optional: Mapping[str, Column]
 
 
 def encode_columns(table: pd.DataFrame) -> Json:
-    return {
-        name: column.astype(object).where(column.notna(), None).tolist()
-        for name, column in table.items()
-    }
+    return dict(zip(table, table.astype(object).to_numpy(na_value=None).T.tolist(), strict=True))
 
 
 def frame_of(columns: Json, types: Json) -> pd.DataFrame:
