@@ -10,6 +10,7 @@ import hashlib
 import os
 import platform
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -40,10 +41,11 @@ def install(*requirements: str) -> None:
         create_venv()
     print("Installing into .venv; the first time takes a few minutes.", flush=True)
     install_packages(requirements)
-    # On all cores, unlike pip. Where Python may not cache bytecode, as in many containers, every
-    # start would otherwise compile the libraries again.
-    compile_all = [str(PYTHON), "-W", "ignore", "-m", "compileall", "-qq", "-j", "0"]
-    subprocess.call([*compile_all, "-x", LIBRARY_TESTS, VENV, "core", "pages"], cwd=ROOT)
+    # Where Python may not cache bytecode, as in many containers, every start would otherwise
+    # compile the libraries again.
+    if sys.dont_write_bytecode:
+        compile_all = [str(PYTHON), "-W", "ignore", "-m", "compileall", "-qq", "-j", "0"]
+        subprocess.call([*compile_all, "-x", LIBRARY_TESTS, VENV, "core", "pages"], cwd=ROOT)
     stamp.write_bytes(digest)
 
 
@@ -97,8 +99,12 @@ def install_packages(requirements: "tuple[str, ...]") -> None:
 
 
 def pip_install(*arguments: str) -> bool:
-    command = [str(PYTHON), "-m", "pip", "install", "-q", "--no-compile", "--only-binary", ":all:"]
-    return subprocess.call([*command, *arguments, "-e", "."], cwd=ROOT) == 0
+    """With uv, which is several times as fast, if the user has it and it works here."""
+    installers = [[str(PYTHON), "-m", "pip", "install", "--no-compile"]]
+    if uv := shutil.which("uv"):
+        installers.insert(0, [uv, "pip", "install", "--python", str(PYTHON)])
+    wanted = ["-q", "--only-binary", ":all:", *arguments, "-e", "."]
+    return any(subprocess.call([*each, *wanted], cwd=ROOT) == 0 for each in installers)
 
 
 def lint() -> None:

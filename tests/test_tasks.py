@@ -54,6 +54,8 @@ def tasks(tmp_path, monkeypatch):
         (pip / "__main__.py").write_text(PIP)
 
     monkeypatch.setattr(venv, "create", create)
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
     monkeypatch.chdir(project)
     return load(project)
 
@@ -70,6 +72,20 @@ def test_a_venv_is_reused_however_its_scripts_quote_the_path(tasks):
     (tasks.SCRIPTS / "activate").write_text("""VIRTUAL_ENV='/home/o'"'"'brien/.venv'""")
     tasks.install(*tasks.FOR_USERS)
     assert len(asked(tasks)) == 1
+
+
+def test_pip_takes_over_if_uv_fails(tasks, monkeypatch):
+    # This stands for uv, and fails because the project has no script called pip.
+    monkeypatch.setattr(shutil, "which", lambda name: sys.executable)
+    tasks.install(*tasks.FOR_USERS)
+    [command] = asked(tasks)
+    assert "-r requirements.txt" in command
+
+
+def test_bytecode_is_compiled_ahead_where_python_would_not_keep_it(tasks, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    tasks.install(*tasks.FOR_USERS)
+    assert list(site_packages(tasks.VENV).glob("__pycache__/gridsplit.*.pyc"))
 
 
 def lose_python(tasks):
