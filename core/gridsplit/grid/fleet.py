@@ -174,7 +174,9 @@ def _completed(name: str, given: Any) -> pd.DataFrame:
     try:
         table, columns = pd.DataFrame(given), {}
         for column, default in defaults.items():
-            values = table[column].to_numpy(object) if column in table else [None] * len(table)
+            values: Any = (
+                table[column].to_numpy(object) if column in table else np.full(len(table), None)
+            )
             columns[column] = np.where(pd.isna(values), default, values).astype(type(default))
         return pd.DataFrame(columns)
     except (OverflowError, TypeError, ValueError) as error:
