@@ -14,7 +14,7 @@ import numba
 import numpy as np
 import pandas as pd
 from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
 from gridsplit.grid.grid import Grid
 from gridsplit.grid.surplus import Surplus
@@ -29,6 +29,7 @@ COMPILING_UNCACHED = (
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _NumbaCache: Any = FunctionCache
+_NumbaCacheImpl: Any = CompileResultCacheImpl
 
 
 def _private_temporary_folder() -> Path:
@@ -66,8 +67,38 @@ def _source_digest(family: str) -> str:
     return digest.hexdigest()[:16]
 
 
+class _Locator:
+    """Numba's cache locator. By source, not by path, so that all installs share their kernels."""
+
+    def __init__(self, module: str) -> None:
+        self._digest = _source_digest(module.split(".")[2])
+        self._folder = Path(str(_cache_folder()), self._digest, module)
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], _: str) -> "_Locator":
+        return cls(function.__module__)
+
+    def ensure_cache_path(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def get_source_stamp(self) -> str:
+        return self._digest
+
+    def get_disambiguator(self) -> str:
+        return ""
+
+
+class _Located(_NumbaCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
 class _ForgivingCache(_NumbaCache):  # type: ignore[misc]
     """A damaged file or a full disk costs only the time to compile again."""
+
+    _impl_class = _Located
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -85,14 +116,8 @@ class _ForgivingCache(_NumbaCache):  # type: ignore[misc]
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, with Numba's `options`."""
     compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
-    if folder := _cache_folder():
-        # Numba reads the folder at this moment only, so the caller's own setting is put back.
-        config: Any = numba.config
-        theirs = config.CACHE_DIR
-        config.CACHE_DIR = str(folder / _source_digest(function.__module__.split(".")[2]))
-        with suppress(OSError, RuntimeError):
-            compiled._cache = _ForgivingCache(function)
-        config.CACHE_DIR = theirs
+    if _cache_folder():
+        compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
 
 
