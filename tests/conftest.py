@@ -18,17 +18,30 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+# The order of the suite, by how a test's path starts; "" is the rest. While one process compiles
+# the kernels, the other runs tests that need none. The browser comes late, since beside busy tests
+# the dashboard's workers, which give way, would get no time. Its idle moments go to the readers.
+BROWSER, READERS = "tests/browser/", "tests/grid/files/"
+TURNS = ("tests/solvers/test_kernels", "tests/power/", "tests/model/qubo/", "", BROWSER, READERS)
+
+
+def turn(item):
+    return max((start for start in TURNS if item.nodeid.startswith(start)), key=len)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In parallel, a file's tests stay together, and all browser tests share one browser.
-
-    Those come last. Beside other tests the dashboard's workers, which give way, would get no time.
-    """
-    items.sort(key=lambda item: item.path.parent.name == "browser")
+    """In parallel, a file's tests stay together, and so do the browser's and the readers'."""
+    items.sort(key=lambda item: TURNS.index(turn(item)))
     for item in items:
-        in_browser = item.path.parent.name == "browser"
-        group = "browser" if in_browser else f"{item.path.parent.name}-{item.path.stem}"
+        file = f"{item.path.parent.name}-{item.path.stem}"
+        group = {BROWSER: "browser", READERS: "readers"}.get(turn(item), file)
         item.add_marker(pytest.mark.xdist_group(group))
+
+
+def pytest_runtest_setup(item):
+    if turn(item) == READERS and hasattr(os, "nice"):
+        os.nice(19)
 
 
 @pytest.fixture(scope="session", autouse=True)

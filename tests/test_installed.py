@@ -7,12 +7,13 @@ import sys
 import sysconfig
 import venv
 import zipfile
+from contextlib import closing
 
 import pytest
-from playwright.sync_api import expect
 
 from tests.support.browser import serve
 from tests.support.problems import ROOT
+from tests.support.session import Session
 
 # Dependencies are borrowed from this environment, so that nothing is downloaded.
 OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
@@ -40,7 +41,8 @@ def test_the_wheel_installs_one_top_level_name(wheel):
     assert {name.split("/")[0].split("-")[0] for name in names_in(wheel)} == {"gridsplit"}
 
 
-def test_the_wheel_solves_and_serves_without_writing_to_itself(wheel, visit, tmp_path):
+def test_the_wheel_solves_and_serves_without_writing_to_itself(wheel, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # Python's own files are not at issue.
     home = tmp_path / "venv"
     venv.create(home)
     packages = next(home.glob("**/site-packages"))
@@ -54,8 +56,9 @@ def test_the_wheel_solves_and_serves_without_writing_to_itself(wheel, visit, tmp
     assert str(packages) in subprocess.check_output(where, cwd=tmp_path, text=True)
     solved = subprocess.check_output([scripts / "gridsplit", "solve", "--json"], cwd=tmp_path)
     assert json.loads(solved)["feasible"]
-    with serve(tmp_path / "server", command=[scripts / "gridsplit"]) as server:
-        page = visit(server.url)
-        expect(page.get_by_text("splits into 4 zones")).to_be_visible()
-        expect(page.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
+    with (
+        serve(tmp_path / "server", command=[scripts / "gridsplit"]) as server,
+        closing(Session(server.url)) as page,
+    ):
+        assert "initialViewState" in page.await_text("splits into 4 zones").text
     assert set(packages.rglob("*")) == installed

@@ -42,18 +42,35 @@ def dashboard(browser, shared_leap, tmp_path_factory):
         assert VISITOR_TOKEN.encode() not in file.read_bytes()
 
 
+@pytest.fixture(scope="package")
+def spare_pages(browser):
+    """Those that earlier tests left, by their look. Their caches save a third of an opening."""
+    return {}
+
+
 @pytest.fixture
-def visit(browser):
+def visit(browser, spare_pages):
     """`visit(url, size=..., theme=..., draw=...)` opens the full view as a new visitor."""
     pages = []
 
     def open_page(url, draw=False, view="full", **look):
-        pages.append(new_page(browser, draw=draw, **look))
-        pages[-1].goto(in_view(url, view))
-        return pages[-1]
+        key = None if look else draw
+        page = spare_pages.pop(key, None) or new_page(browser, draw=draw, **look)
+        pages.append((key, page, page.viewport_size))
+        page.goto(in_view(url, view))
+        return page
 
     yield open_page
-    outside = [url for page in pages for url in page.outside]
-    for page in pages:
-        page.context.close()
+    outside = [url for _, page, _ in pages for url in page.outside]
+    for key, page, size in pages:
+        if key is None or key in spare_pages or not page.url.startswith("http") or page.is_closed():
+            page.context.close()
+            continue
+        page.evaluate("localStorage.clear(), sessionStorage.clear()")
+        page.goto("about:blank")
+        page.unroute_all(behavior="ignoreErrors")
+        page.context.clear_cookies()
+        page.set_viewport_size(size)
+        page.outside.clear()
+        spare_pages[key] = page
     assert outside == []

@@ -15,10 +15,6 @@ def test_a_comparison_fills_the_table_the_charts_and_two_maps(dashboard, visit):
     published = page.locator("table.published")
     expect(page.get_by_role("button", name="Share")).to_be_disabled()
     expect(published).to_have_count(0)
-    set_up(page, most_zones=3, seeds=0)
-    press(page, "Compare")
-    expect(page.get_by_test_id("stAlert")).to_contain_text("The number of seeds is too small")
-
     set_up(page, most_zones=3, seeds=1)
     press(page, "Compare")
     expect(page.get_by_text("had the lowest")).to_be_visible()

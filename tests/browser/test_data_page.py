@@ -63,9 +63,3 @@ def test_upload_map_filter_and_go_back(dashboard, visit):
     expect_substations(page, 5)
     press(page, "Back to the bundled grid")
     expect_substations(page, 489)
-
-    open_tab(page, "Small grids")
-    press(page, "Use two cliques")
-    expect_substations(page, 16)
-    press(page, "Use this region")
-    expect_substations(page, 20)

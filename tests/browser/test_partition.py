@@ -12,7 +12,6 @@ from tests.support.browser import (
     click_substation,
     colours_on_map,
     enter,
-    in_view,
     press,
     settle,
 )
@@ -136,79 +135,6 @@ def test_a_phone_gets_one_column_a_card_in_sight_and_a_whole_table(visit, dashbo
     page.keyboard.press("Enter")
     page.get_by_test_id("stDeckGlJsonChart").scroll_into_view_if_needed()
     expect(page.locator(".st-key-editor")).to_be_in_viewport(ratio=1)
-
-
-def test_a_rerun_that_the_page_asks_for_does_not_undo_a_click_on_another_page(visit, dashboard):
-    page, held = visit("about:blank"), []
-
-    def relay(socket):
-        server = socket.connect_to_server()
-        socket.on_message(lambda message: held.append(message) if held else server.send(message))
-        page.release = lambda: [server.send(message) for message in held[1:]] and held.clear()
-
-    page.route_web_socket(re.compile("stream"), relay)
-    page.goto(in_view(dashboard.url))
-    settle(page)
-    # As on a busy server, the click is still unanswered when the page reports a new size.
-    held.append("from now on")
-    page.get_by_role("link", name="Runs").click()
-    page.set_viewport_size({"width": 1200, "height": 700})
-    page.wait_for_timeout(1000)
-    page.release()
-    settle(page)
-    expect(page.get_by_text("No runs yet")).to_be_visible()
-
-
-def test_a_click_that_arrives_during_a_redraw_is_carried_out(visit, dashboard):
-    page, held = visit("about:blank"), []
-
-    def relay(socket):
-        page.server = socket.connect_to_server()
-        socket.on_message(lambda sent: held.append(sent) if held else page.server.send(sent))
-
-    page.route_web_socket(re.compile("stream"), relay)
-    page.goto(in_view(dashboard.url))
-    settle(page)
-    enter(page, "Zones, P", 2)
-    settle(page)
-    held.append("from now on")
-    page.set_viewport_size({"width": 1200, "height": 700})
-    page.wait_for_timeout(1000)
-    press(page, "Solve")
-    page.wait_for_timeout(500)
-    _, *messages = held
-    held.clear()
-    for message in messages:
-        page.server.send(message)
-        page.wait_for_timeout(20)
-    expect(headline(page)).to_contain_text("splits into 2 zones")
-
-
-def test_a_request_that_is_answered_late_can_bring_back_an_earlier_map(visit, dashboard):
-    page, requests = visit("about:blank"), []
-
-    def relay(socket):
-        page.server = socket.connect_to_server()
-        socket.on_message(lambda sent: requests.append(sent) or page.server.send(sent))
-
-    def show(layer):
-        page.get_by_role("radio", name=layer, exact=True).click()
-        settle(page)
-        return requests[-1]
-
-    page.route_web_socket(re.compile("stream"), relay)
-    page.goto(in_view(dashboard.url))
-    settle(page)
-    show("Surplus")
-    late = show("Zones")
-    show("Surplus")
-    # After three more runs, a browser that caches messages has dropped the map of the zones.
-    for seconds in (3, 4, 5):
-        enter(page, "Time limit", seconds)
-        settle(page)
-    page.server.send(late)
-    expect(page.locator(".map-legend")).not_to_contain_text("Deficit")
-    settle(page)
 
 
 def test_an_example_goes_to_leap_with_a_token_and_consent(dashboard, visit, leap):

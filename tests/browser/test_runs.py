@@ -98,7 +98,7 @@ def open_report(visit, tmp_path):
     def opened(*runs):
         path = tmp_path / "report.html"
         path.write_bytes(export(".html", *runs))
-        page = visit("about:blank")
+        page = visit("about:blank", theme="light")
         page.context.set_offline(True)
         page.requests = []
         page.on("request", lambda request: page.requests.append(request.url))

@@ -11,11 +11,6 @@ def test_a_search_fills_the_heat_map_and_its_winner_can_be_used(dashboard, visit
     expect(page.get_by_text("splits into 6 zones")).to_be_visible()
     page.get_by_role("link", name="Tune").click()
     expect(page.get_by_text("Press Search to look for better")).to_be_visible()
-    enter(page, "Seconds per point", -1)
-    settle(page)
-    press(page, "Search")
-    expect(page.get_by_test_id("stAlert")).to_contain_text("time limit in seconds is negative")
-
     enter(page, "Seconds per point", 1)
     choose(page, "Solver", "Substochastic Monte Carlo")
     settle(page)

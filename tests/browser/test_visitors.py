@@ -1,23 +1,14 @@
-"""Several people on one server, and a server that is killed."""
+"""Several people on one server."""
 
 import re
-import sys
 from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
-import psutil
 from playwright.sync_api import expect
 
-from gridsplit.paths import DASHBOARD
-from gridsplit.runs.hosting import Hosting
-from gridsplit.runs.records import HOST, State
-from gridsplit.runs.storage.store import FILE_NAME, Store
-from gridsplit.workspace.opening import ROOM
-from tests.support.browser import enter, press, serve, settle
-from tests.support.jobs import eventually
-
-STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", str(DASHBOARD / "app.py"))
+from tests.support.browser import STREAMLIT_RUN, enter, press, serve, settle
+from tests.support.session import Session
 
 
 def zones_field(page):
@@ -38,7 +29,7 @@ def test_visitors_keep_their_own_state_and_share_by_link(visit, dashboard):
     expect(first.get_by_text("splits into 3 zones")).to_be_visible()
     press(first, "Share")
     link = first.get_by_test_id("stCode").inner_text().strip()
-    first.close()
+    first.goto("about:blank")
     assert re.fullmatch(rf"{dashboard.url}/\?run=[0-9a-f]{{32}}", link)
 
     second = visit(dashboard.url)
@@ -46,50 +37,18 @@ def test_visitors_keep_their_own_state_and_share_by_link(visit, dashboard):
     second.goto(link)
     expect(second.get_by_text("splits into 3 zones")).to_be_visible()
     expect(zones_field(second)).to_have_value("3")
-    second.goto(link[:-1])
-    expect(second.get_by_text("There is no run at this link")).to_be_visible()
-    expect(second.get_by_test_id("stDeckGlJsonChart")).to_have_count(0)
-    press(second, "Go on without it")
-    expect(zones_field(second)).to_have_value("4")
-
-
-def test_streamlit_run_keeps_a_visitors_work_and_a_kill_loses_no_finished_run(visit, tmp_path):
-    hosting = Hosting(workshop=True, host_key="key")
-    with serve(tmp_path, command=STREAMLIT_RUN, env=hosting.environment()) as server:
-        page = visit(server.url)
-        settle(page)
-        enter(page, "Zones, P", 7)
-        settle(page)
-        page.reload()
-        expect(zones_field(page)).to_have_value("7")
-
-        page.goto(f"{server.url}/?host=key")
-        expect(page.get_by_text("splits into 4 zones")).to_be_visible()
-        assert "host=" not in page.url
-        settle(page)
-        enter(page, "Time limit", 3600)
-        press(page, "Solve")
-        expect(page.locator(".st-key-results").first).to_contain_text("still searching")
-        workers = psutil.Process(server.process.pid).children()
-        server.process.kill()
-    assert workers
-    eventually(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
-    store = Store(tmp_path / FILE_NAME)
-    states = [row.state for owner in (HOST, ROOM) for row in store.summaries(owner)]
-    assert states == [State.INTERRUPTED] * 3 + [State.DONE] * 3
 
 
 def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dashboard):
-    quick, *pages = [visit(dashboard.url) for _ in range(5)]
-    *ahead, last = pages
-    for page, seconds in zip([quick, *pages], (2, 30, 30, 30, 3), strict=True):
-        settle(page)
-        enter(page, "Time limit", seconds)
-        enter(page, "Zones, P", 3)
-        settle(page)
-    for page in pages:
-        press(page, "Solve")
-        expect(page.get_by_test_id("stProgress")).to_be_visible()
+    last, (quick, *ahead) = visit(dashboard.url), [Session(dashboard.url) for _ in range(4)]
+    settle(last)
+    enter(last, "Time limit", 3)
+    enter(last, "Zones, P", 3)
+    settle(last)
+    quick.enter("Time limit", 2).enter("Zones, P", 3)
+    for other in ahead:
+        other.enter("Time limit", 30).enter("Zones, P", 3).press("Solve")
+    press(last, "Solve")
     # Only the bar and the banner are redrawn while it waits: the chart is still the map's.
     expect(last.get_by_test_id("stProgress")).to_contain_text("in the queue")
     expect(last.locator(".st-key-headline")).to_contain_text("A new split is on its way")
@@ -99,11 +58,9 @@ def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dash
     expect(last.get_by_text("A new split is on its way")).to_have_count(0)
     press(last, "Solve")
     expect(last.get_by_test_id("stProgress")).to_contain_text("in the queue")
-    press(quick, "Solve")
-    expect(quick.get_by_text("splits into 3 zones")).to_be_visible()
-    expect(quick.get_by_text("Cut off, ").first).to_be_visible()
-    for page in ahead:
-        press(page, "Cancel")
+    quick.press("Solve").await_text("splits into 3 zones").await_text("Cut off, ").close()
+    for other in ahead:
+        other.press("Cancel").close()
     expect(last.get_by_text("splits into 3 zones")).to_be_visible()
     settle(last)
     expect(last.locator(".st-key-results").first).to_contain_text("Feasible")

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+from gridsplit.runs.execution.pool import ThisProcess
 from gridsplit.solvers.solve import run_task
 from tests.support.pages import InstantPool, Tab, dashboard
 
@@ -45,10 +46,24 @@ def test_small_grids_come_and_go_without_losing_the_settings():
         assert "Yes. It takes" in tab.press("Use two cliques").text
         assert not tab.visitor.problem().features
         assert "Yes. It takes" in tab.press("Use this region").text
+        assert "20 substations in 2 zones" in tab.text
         assert (tab.visitor.problem().gamma, tab.visitor.problem().threshold) == (0.2, None)
         after = tab.press(f"Back to all of {before.grid.name}").visitor.problem()
         assert (after.surplus.digest, after.zones) == (before.surplus.digest, before.zones)
+        assert "489 substations in 4 zones" in tab.text
         assert (after.features, after.threshold) == (before.features, None)
+
+
+def test_two_cliques_are_solved_whole_and_the_experiment_runs():
+    with dashboard(pool=ThisProcess()):
+        tab = Tab("quantum")
+        assert "No. It has" in tab.text
+        tab.set("Substations per clique", 4).press("Use two cliques")
+        text = tab.press("Solve it whole on the emulation").text
+        assert "has an excess of 10. Ran on this computer" in text and "Broken chains" in text
+        tab.set("Largest clique", 5).press("Run the experiment on the emulation")
+        assert "The best split was found at 2 of 2 sizes" in tab.text
+        assert len(tab.app.get("plotly_chart")) == 3
 
 
 def test_an_error_outlasts_a_redraw_and_goes_with_the_next_action():

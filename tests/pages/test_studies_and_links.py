@@ -24,6 +24,17 @@ def test_compare_says_when_it_no_longer_matches(runner):
     assert STALE not in tab.press("Use its settings").text
 
 
+@pytest.mark.parametrize(
+    ("page", "label", "value", "button", "words"),
+    [
+        ("compare", "Seeds", 0, "Compare", "The number of seeds is too small"),
+        ("tune", "Seconds per point", -1.0, "Search", "time limit in seconds is negative"),
+    ],
+)
+def test_an_impossible_study_is_refused(runner, page, label, value, button, words):
+    assert words in Tab(page).set(label, value).press(button).text
+
+
 def test_a_leftover_pin_is_named_and_blocks_no_comparison(runner):
     grid, tab = bundled_grid(), Tab()
     named = grid.vertices["name"].ne("").idxmax()
@@ -89,6 +100,7 @@ def test_a_dead_link_shows_no_other_run(runner):
     runner.store.delete(HOST, [key])
     for tab in (*dead, watching.run()):
         assert "at this link" in tab.text and "splits into" not in tab.text
+        assert not tab.app.get("deck_gl_json_chart")
     assert "splits into" in dead[0].press("Go on without it").text
 
 

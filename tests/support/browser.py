@@ -19,6 +19,7 @@ from PIL import Image
 from playwright.sync_api import TimeoutError as WaitedInVain
 from playwright.sync_api import expect
 
+from gridsplit.paths import DASHBOARD
 from gridsplit.views.map.deck import fitted_view
 from pages.parts.partition.layout import layout_for
 
@@ -35,6 +36,7 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-quic",
 ]
+STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", str(DASHBOARD / "app.py"))
 NO_BROWSER = (
     "needs Chromium: install it (apt install chromium, or .venv/bin/playwright install chromium) "
     "or set GRIDSPLIT_CHROMIUM to its path"

@@ -95,11 +95,11 @@ class Tab:
                 parts.append(data.get("html", ""))
             parts.append(getattr(proto, "body", ""))
         plain = re.sub(r"<style>.*?</style>|(?<!\\)<[^>]+>", " ", " ".join(parts), flags=re.DOTALL)
-        return " ".join(_unescaped(unescape(plain)).split())
+        return " ".join(unescaped(unescape(plain)).split())
 
     @property
     def buttons(self):
-        return {_unescaped(button.label): button for button in self.app.button}
+        return {unescaped(button.label): button for button in self.app.button}
 
     def run(self):
         self.app.run()
@@ -121,7 +121,7 @@ class Tab:
     def widget(self, label):
         """The control whose label starts so."""
         controls = (each for each in self.app if isinstance(each, Widget))
-        return next(each for each in controls if _unescaped(each.label).startswith(label))
+        return next(each for each in controls if unescaped(each.label).startswith(label))
 
     def set(self, label, value):
         self.widget(label).set_value(value)
@@ -136,5 +136,5 @@ def settled(tab):
     return tab
 
 
-def _unescaped(markdown):
+def unescaped(markdown):
     return re.sub(r"\\(.)", r"\1", markdown).replace("\u2060", "")

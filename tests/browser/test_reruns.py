@@ -1,0 +1,126 @@
+"""Requests that wait, cross or repeat on their way to the server, as they do when it is busy."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import enter, in_view, new_page, press, settle
+
+
+class Relay:
+    """Between a page and the server. `on_request` decides what becomes of each request."""
+
+    def __init__(self, page):
+        self.page, self.requests = page, []
+        self.on_request = self.send
+        page.route_web_socket(re.compile("stream"), self._connect)
+
+    def _connect(self, socket):
+        self._server = socket.connect_to_server()
+        socket.on_message(lambda request: self.requests.append(request) or self.on_request(request))
+
+    def send(self, request):
+        self._server.send(request)
+
+    def hold(self):
+        self._held = []
+        self.on_request = self._held.append
+
+    def release(self, pause_ms=0):
+        self.on_request = self.send
+        for request in self._held:
+            self.send(request)
+            if pause_ms:
+                self.page.wait_for_timeout(pause_ms)
+
+
+@pytest.fixture(scope="module")
+def relayed_page(browser):
+    page = new_page(browser, draw=False)
+    yield Relay(page)
+    page.context.close()
+    assert page.outside == []
+
+
+@pytest.fixture
+def open_relayed(relayed_page, dashboard):
+    """`open_relayed(path)` gives a new visitor's page and its relay."""
+
+    def opened(path=""):
+        relay, page = relayed_page, relayed_page.page
+        relay.on_request = relay.send
+        page.context.clear_cookies()
+        page.set_viewport_size({"width": 1366, "height": 768})
+        page.goto(in_view(dashboard.url + path))
+        settle(page)
+        return page, relay
+
+    return opened
+
+
+def test_a_rerun_that_the_page_asks_for_does_not_undo_a_click_on_another_page(open_relayed):
+    page, relay = open_relayed()
+    # The click is still unanswered when the page reports a new size.
+    relay.hold()
+    page.get_by_role("link", name="Runs").click()
+    page.set_viewport_size({"width": 1200, "height": 700})
+    page.wait_for_timeout(1000)
+    relay.release()
+    settle(page)
+    expect(page.get_by_text("No runs yet")).to_be_visible()
+
+
+def test_a_click_that_arrives_during_a_redraw_is_carried_out(open_relayed):
+    page, relay = open_relayed()
+    enter(page, "Zones, P", 2)
+    settle(page)
+    relay.hold()
+    page.set_viewport_size({"width": 1200, "height": 700})
+    page.wait_for_timeout(1000)
+    press(page, "Solve")
+    page.wait_for_timeout(500)
+    relay.release(pause_ms=20)
+    expect(page.locator(".st-key-headline").first).to_contain_text("splits into 2 zones")
+
+
+def test_a_request_that_is_answered_late_can_bring_back_an_earlier_map(open_relayed):
+    page, relay = open_relayed()
+
+    def show(layer):
+        page.get_by_role("radio", name=layer, exact=True).click()
+        settle(page)
+        return relay.requests[-1]
+
+    show("Surplus")
+    late = show("Zones")
+    show("Surplus")
+    # After three more runs, a browser that caches messages has dropped the map of the zones.
+    for seconds in (3, 4, 5):
+        enter(page, "Time limit", seconds)
+        settle(page)
+    relay.send(late)
+    expect(page.locator(".map-legend")).not_to_contain_text("Deficit")
+    settle(page)
+
+
+def test_a_choice_is_carried_out_though_another_rerun_overtakes_it(open_relayed):
+    page, relay = open_relayed("/zones")
+    pauses = []
+
+    def send_twice(request):
+        relay.send(request)
+        # As when a progress poll brings the choice just before the choice's own rerun does.
+        if pauses:
+            page.wait_for_timeout(pauses.pop())
+            relay.send(request)
+
+    relay.on_request = send_twice
+    for pause, future in ((0, "No coal or nuclear"), (5, "No nuclear"), (20, "No coal or nuclear")):
+        expect(page.locator(".answer")).to_contain_text("Cut off")
+        before = page.locator(".answer").inner_text()
+        pauses.append(pause)
+        page.get_by_text(future, exact=True).click()
+        expect(page.locator(".answer")).not_to_have_text(before)
+        settle(page)
+        expect(page.get_by_text("Out of date")).to_have_count(0)
