@@ -78,7 +78,6 @@ def main() -> None:
         f"\n\n{hybrid_table(seconds, seeds)}"
     )
     publish(
-        "annealer",
         "The QPU emulation and the hybrid",
         body,
         "python -m benchmarks.annealer",

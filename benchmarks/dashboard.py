@@ -294,7 +294,7 @@ def main():
             title, method, header, rows = measured
             body = f"{method}\n\n{table(header, rows)}"
             command = f"python -m benchmarks.dashboard {name}"
-            publish(f"dashboard-{name}", title, body, command, libraries=("streamlit",))
+            publish(title, body, command, libraries=("streamlit",))
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ def main() -> None:
         title, measure, libraries = SECTIONS[name]
         body, command = measure(Effort(arguments.smoke)), f"python -m benchmarks.exact {name}"
         document = None if arguments.smoke else DOCUMENT
-        publish(f"solvers-{name}", title, body, command, libraries, document)
+        publish(title, body, command, libraries, document)
 
 
 if __name__ == "__main__":

@@ -126,9 +126,7 @@ def main():
         "answered when the new map, score, lines cut and self-supply have arrived. Alone follows "
         "from a worker, and is dropped if the player taps again first."
     )
-    publish(
-        "game", "Beat the solver", f"{method}\n\n{table(header, rows)}", "python -m benchmarks.game"
-    )
+    publish("Beat the solver", f"{method}\n\n{table(header, rows)}", "python -m benchmarks.game")
 
 
 if __name__ == "__main__":

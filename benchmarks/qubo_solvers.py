@@ -33,7 +33,6 @@ def main() -> None:
         tuning(),
     ]
     publish(
-        "qubo-solvers",
         "The QUBO solvers",
         "\n\n".join(parts),
         "python -m benchmarks.qubo_solvers",

@@ -105,7 +105,7 @@ def main() -> None:
     header = ("Input", "MB", "gridsplit", "pandas.read_csv")
     body = "\n\n".join((METHOD.format(repeats=repeats), table(header, rows)))
     command, document = "python -m benchmarks.reading", None if smoke else DOCUMENT
-    publish("reading", "Reading files", body, command, ("pandas",), document)
+    publish("Reading files", body, command, ("pandas",), document)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,6 @@ DOCUMENT = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
 
 
 def publish(
-    section: str,
     title: str,
     body: str,
     command: str,
@@ -27,14 +26,14 @@ def publish(
 
     The machine is named unless the document's opening already does.
     """
-    opening = document.read_text(encoding="utf-8").partition("<!--")[0] if document else ""
+    opening = document.read_text(encoding="utf-8").partition("\n## ")[0] if document else ""
     machine = "" if hardware() in opening else f" on {hardware()}"
     versions = "".join(f", {library} {version(library)}" for library in libraries)
     text = f"## {title}\n\n{body.strip()}\n\nMeasured by `{command}`{machine}{versions}."
     sys.stdout.write(text + "\n\n")
     sys.stdout.flush()
     if document:
-        replace_section(document, section, text)
+        replace_section(document, text)
 
 
 def hardware() -> str:
@@ -52,15 +51,14 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in cells)
 
 
-def replace_section(document: Path, section: str, text: str) -> None:
-    """Replace what stands between the section's markers; a new section goes at the end."""
-    start, end = f"<!-- begin {section} -->", f"<!-- end {section} -->"
-    block = f"{start}\n{text.strip()}\n{end}"
+def replace_section(document: Path, text: str) -> None:
+    """Replace the section with the same heading; a new one goes at the end."""
+    heading = text.partition("\n")[0]
     old = document.read_text(encoding="utf-8") if document.exists() else ""
-    pattern = re.compile(f"{re.escape(start)}.*?{re.escape(end)}", re.DOTALL)
-    new, found = pattern.subn(lambda _: block, old)
+    pattern = re.compile(rf"^{re.escape(heading)}\n.*?(?=\s*^## |\s*\Z)", re.DOTALL | re.MULTILINE)
+    new, found = pattern.subn(lambda _: text, old)
     if not found:
-        new = f"{old.rstrip()}\n\n{block}\n".lstrip()
+        new = f"{old.rstrip()}\n\n{text}\n".lstrip()
     document.parent.mkdir(parents=True, exist_ok=True)
     document.write_text(new, encoding="utf-8")
 

@@ -54,7 +54,7 @@ def main() -> None:
         "zones, with γ = 1.\n\n" + table(["Rule", "Seconds", "Result"], rows)
     )
     command, document = "python -m benchmarks.rules", None if is_smoke else DOCUMENT
-    publish("rules", "A planner's rules", text, command, (), document)
+    publish("A planner's rules", text, command, (), document)
 
 
 if __name__ == "__main__":

@@ -49,7 +49,6 @@ def main() -> None:
         print(f"Measuring {name}", file=sys.stderr)
         title, measure = SECTIONS[name]
         publish(
-            f"solvers-{name}",
             title,
             measure(Effort(arguments.smoke, folder, arguments.draw)),
             f"python -m benchmarks.solvers {name}{flags.get(name, '')}",

@@ -4,9 +4,9 @@ from benchmarks.report import publish, table
 def test_a_rerun_replaces_its_own_section_and_nothing_else(tmp_path):
     document = tmp_path / "benchmarks.md"
     document.write_text("# Benchmarks\n")
-    publish("first", "First", "stale figure", "python first.py", document=document)
-    publish("second", "Second", "kept figure", "python second.py", document=document)
-    publish("first", "First", table(["λ"], [[r"a|\1"]]), "python first.py", ["numpy"], document)
+    publish("First", "stale figure", "python first.py", document=document)
+    publish("Second", "kept figure", "python second.py", document=document)
+    publish("First", table(["λ"], [[r"a|\1"]]), "python first.py", ["numpy"], document)
 
     text = document.read_text(encoding="utf-8")
     assert text.startswith("# Benchmarks\n")

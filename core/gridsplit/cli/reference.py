@@ -11,31 +11,32 @@ from gridsplit.paths import DASHBOARD
 PAGE = DASHBOARD / "docs" / "reference.md"
 _HEAD = """# Reference
 
-Every parameter and flag, written from their declarations by `python -m gridsplit.cli.reference`.
-`gridsplit solvers` lists each solver's own options.
+Written from the declarations by `python -m gridsplit.cli.reference`.
 
 ## A problem's parameters
 
 These are the keywords of `gridsplit.Problem`. As flags they have dashes: `--slack-bits`. On the
 command line, k is derived if the surplus is in MW, and `--threshold none` leaves it out.
 
-| Keyword | Symbol | Default | Meaning |
-| --- | --- | --- | --- |
+| Keyword | Default | Meaning |
+| --- | --- | --- |
 """
 
 
 def reference() -> str:
-    return _HEAD + "\n".join([*_parameter_rows(), *_flag_tables()]) + "\n"
+    return _HEAD + "\n".join([*_parameter_rows(), *_flag_lists()]) + "\n"
 
 
 def _parameter_rows() -> Iterator[str]:
     for name, each in PARAMETERS.items():
         default = each.text(DEFAULTS[name]) if DEFAULTS[name] not in ({}, []) else "none"
         choices = f" One of: {', '.join(each.choices)}." * bool(each.choices)
-        yield f"| `{name}` | {each.symbol} | {default} | {each.help}{choices} |"
+        # Most parameters' symbol is only their name in words.
+        symbol = f" ({each.symbol})" * (len(each.symbol.partition("_")[0]) == 1)
+        yield f"| `{name}`{symbol} | {default} | {each.help}{choices} |"
 
 
-def _flag_tables() -> Iterator[str]:
+def _flag_lists() -> Iterator[str]:
     """Each flag once, under all the commands that take it."""
     takers: dict[tuple[str, str], list[str]] = {}
     for command in COMMANDS:
@@ -48,11 +49,10 @@ def _flag_tables() -> Iterator[str]:
                 flag = " ".join(map(str, words)).strip()
                 takers.setdefault((flag, str(action.help).replace("%%", "%")), []).append(command)
     for commands in dict.fromkeys(map(tuple, sorted(takers.values(), key=len, reverse=True))):
-        yield "\n## " + ", ".join(f"`{name}`" for name in commands)
-        yield "\n| Flag | Meaning |\n| --- | --- |"
+        yield "\n## " + ", ".join(f"`{name}`" for name in commands) + "\n"
         for (flag, meaning), own in takers.items():
             if tuple(own) == commands:
-                yield f"| `{flag}` | {meaning} |"
+                yield f"- `{flag}`: {meaning}"
 
 
 if __name__ == "__main__":
