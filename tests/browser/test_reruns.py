@@ -84,6 +84,23 @@ def test_a_click_that_arrives_during_a_redraw_is_carried_out(open_relayed):
     expect(page.locator(".st-key-headline").first).to_contain_text("splits into 2 zones")
 
 
+def test_a_button_to_another_page_is_carried_out_though_another_request_overtakes_it(open_relayed):
+    page, relay = open_relayed()
+    page.get_by_text("penalties, λ and K").click()
+    settle(page)
+    earlier = relay.requests[-1]
+    relay.hold()
+    press(page, "Search for λ")
+    page.wait_for_timeout(500)
+    relay.release(pause_ms=20)
+    relay.send(earlier)
+    # If it came late, that request has led back to Partition. The search must run all the same.
+    page.get_by_role("link", name="Tune").click()
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    press(page, "Cancel")
+    settle(page)
+
+
 def test_a_request_that_is_answered_late_can_bring_back_an_earlier_map(open_relayed):
     page, relay = open_relayed()
 

@@ -33,6 +33,7 @@ def test_a_search_fills_the_heat_map_and_its_winner_can_be_used(dashboard, visit
     field = page.get_by_test_id("stNumberInput").filter(has_text="One zone per substation")
     expect(field.locator("input")).to_have_value("" if is_automatic else one_hot)
 
+    settle(page)
     press(page, "Search for λ")
     expect(page.get_by_role("button", name="Cancel")).to_be_visible()
     press(page, "Cancel")

@@ -15,7 +15,9 @@ from pages.parts.common.display import show_error
 from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor, job_with
 
-HOME = "pages/partition.py"
+HOME_PAGE = "partition"
+HOME = f"pages/{HOME_PAGE}.py"
+_GOING = "going_to"
 # The page that draws each kind of study.
 STUDY_PAGES = {
     Comparison.kind: "compare",
@@ -51,24 +53,42 @@ def share_menu(link: str | None, key: str = "share", remark: str = "") -> None:
                 st.caption(remark)
 
 
+def go_to(page: str, **query: str) -> None:
+    """For a button's callback. After `if st.button`, any request that overtook it would undo it."""
+    st.session_state[_GOING] = page, query
+
+
+def go_to_run(visitor: Visitor, key: str) -> None:
+    visitor.open_run(key)
+    go_to(HOME_PAGE, run=key)
+
+
 def open_button(visitor: Visitor, key: str, widget: str, primary: bool = True) -> None:
-    if st.button(
+    st.button(
         _("Open on the map"),
         key=widget,
         type="primary" if primary else "secondary",
         icon=":material/map:",
-    ):
-        visitor.open_run(key)
-        st.switch_page(HOME, query_params={"run": key})
+        on_click=go_to_run,
+        args=(visitor, key),
+    )
 
 
 def open_study_button(job: Job, widget: str) -> None:
-    if st.button(_("Open the study"), key=widget, type="primary", icon=":material/leaderboard:"):
-        _go_to(job)
+    st.button(
+        _("Open the study"),
+        key=widget,
+        type="primary",
+        icon=":material/leaderboard:",
+        on_click=lambda: go_to(STUDY_PAGES[job.kind], study=job.id),
+    )
 
 
 def follow_link(visitor: Visitor, page: str) -> bool:
     """Open what the URL names. False if that is gone: nothing else may then stand in for it."""
+    if (going := st.session_state.get(_GOING)) and going[0] != (page or HOME_PAGE):
+        _switch_to(going[0], **going[1])
+    st.session_state.pop(_GOING, None)
     key, study = st.query_params.get("run"), st.query_params.get("study")
     is_new, st.session_state["opened"] = st.session_state.get("opened") != key, key
     if key is not None and not (visitor.open_run(key) if is_new else job_with(key)):
@@ -78,13 +98,13 @@ def follow_link(visitor: Visitor, page: str) -> bool:
         if job is None or job.kind not in STUDY_PAGES:
             return _dead_end(N_("study"))
         if STUDY_PAGES[job.kind] != page:
-            _go_to(job)
+            _switch_to(STUDY_PAGES[job.kind], study=job.id)
         visitor.look_at(job.id, job.kind)
     return True
 
 
-def _go_to(job: Job) -> None:
-    st.switch_page(f"pages/{STUDY_PAGES[job.kind]}.py", query_params={"study": job.id})
+def _switch_to(page: str, **query: str) -> None:
+    st.switch_page(f"pages/{page}.py", query_params=query)
 
 
 def _dead_end(noun: str) -> bool:

@@ -9,7 +9,7 @@ from gridsplit.studies.examples import EXAMPLES
 from gridsplit.workspace.setup import EDIT
 from pages.parts.common.checks import follow_scene
 from pages.parts.common.display import as_text, fold
-from pages.parts.common.links import run_link, share_menu
+from pages.parts.common.links import go_to, run_link, share_menu
 from pages.parts.common.scene import Scene
 from pages.parts.common.visitor import Visitor
 from pages.parts.controls import problem, solvers, surplus
@@ -42,10 +42,16 @@ def controls(visitor: Visitor, scene: Scene) -> None:
 
 
 def _penalties(visitor: Visitor) -> None:
+    def search() -> None:
+        start_search(visitor)
+        go_to("tune")
+
     problem.qubo_controls(visitor)
-    if st.button(_("Search for λ"), help=_("Tries many λ with short runs, on the Tune page.")):
-        visitor.guarded(start_search)(visitor)
-        st.switch_page("pages/tune.py")
+    st.button(
+        _("Search for λ"),
+        help=_("Tries many λ with short runs, on the Tune page."),
+        on_click=visitor.guarded(search),
+    )
 
 
 def _solver_options(visitor: Visitor, chosen: list[str]) -> None:

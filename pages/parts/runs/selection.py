@@ -21,11 +21,12 @@ from gridsplit.views.comparison.rankings import (
 from gridsplit.views.run_list import gather_runs, one_by_one
 from gridsplit.words import count_of, listed
 from pages.parts.common.binding import remembered
-from pages.parts.common.display import as_text, show_error, show_text
+from pages.parts.common.display import as_text, show_text
 from pages.parts.common.jobs import launch
 from pages.parts.common.links import (
-    HOME,
+    HOME_PAGE,
     STUDY_PAGES,
+    go_to,
     open_button,
     open_study_button,
     run_link,
@@ -92,17 +93,17 @@ def _actions(visitor: Visitor, entry: Entry, chosen: Sequence[RunSummary]) -> No
     repeatable = entry.run.task.solver in (solver.name for solver in all_solvers())
     with st.container(horizontal=True, gap="xsmall"):
         open_button(visitor, entry.key, "open_ticked")
-        repeat = st.button(
+        st.button(
             "Repeat",
             icon=":material/replay:",
             disabled=not repeatable,
             help="Solves it again with the same grid, parameters and seed."
             if repeatable
             else "No solver of this gridsplit made it, so none can repeat it.",
+            on_click=visitor.guarded(_repeat),
+            args=(visitor, entry),
         )
         _delete_button(visitor, chosen)
-    if repeat:
-        _repeat(visitor, entry)
 
 
 def _name_and_link(visitor: Visitor, entry: Entry, chosen: Sequence[RunSummary]) -> None:
@@ -121,15 +122,11 @@ def _name_and_link(visitor: Visitor, entry: Entry, chosen: Sequence[RunSummary])
 
 def _repeat(visitor: Visitor, entry: Entry) -> None:
     task = entry.run.task
-    try:
-        if reason := obstacle(task, visitor.credentials):
-            raise SolverError(reason)
-        visitor.adopt([task])
-        launch(visitor, Batch([task]))
-    except (InputError, SolverError) as error:
-        show_error(error)
-    else:
-        st.switch_page(HOME)
+    if reason := obstacle(task, visitor.credentials):
+        raise SolverError(reason)
+    visitor.adopt([task])
+    launch(visitor, Batch([task]))
+    go_to(HOME_PAGE)
 
 
 def _delete_button(visitor: Visitor, chosen: Sequence[RunSummary]) -> None:

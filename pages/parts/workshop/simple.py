@@ -11,6 +11,7 @@ from gridsplit.views.sentences import summary, where_and_time
 from gridsplit.workspace.contest import Contest
 from pages.parts.common.checks import follow_scene, known_check
 from pages.parts.common.display import as_text, show_text
+from pages.parts.common.links import go_to
 from pages.parts.common.scene import Scene
 from pages.parts.common.screen import screen
 from pages.parts.common.service import runner
@@ -92,6 +93,6 @@ def _choices(visitor: Visitor, scene: Scene) -> None:
 
 def _ways_on(visitor: Visitor) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        if Contest.current(runner()) and st.button(_("Beat the solver"), type="primary"):
-            st.switch_page("pages/game.py")
+        if Contest.current(runner()):
+            st.button(_("Beat the solver"), type="primary", on_click=go_to, args=("game",))
         st.button(_("Full view"), on_click=visitor.guarded(lambda: visitor.update(is_simple=False)))

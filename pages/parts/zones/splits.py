@@ -22,7 +22,7 @@ from gridsplit.workspace.settings import tasks_of
 from pages.parts.common.binding import Binding
 from pages.parts.common.display import as_text, show_text
 from pages.parts.common.jobs import computed, launch
-from pages.parts.common.links import HOME
+from pages.parts.common.links import go_to_run
 from pages.parts.common.scene import Scene
 from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor
@@ -136,6 +136,11 @@ def _actions(visitor: Visitor, run: Run, problem: Problem) -> None:
         visitor.update(zones=own.zones)
         launch(visitor, Batch(tasks_of(visitor.settings, visitor.problem())))
 
+    def keep() -> None:
+        runs = beside(comparable_runs(visitor.job(Batch.kind), own), run)
+        runner().record(runs, Batch.kind, visitor.id)
+        go_to_run(visitor, runs[-1].id)
+
     with st.container(horizontal=True):
         if own.zones != problem.zones:
             st.button(
@@ -145,9 +150,6 @@ def _actions(visitor: Visitor, run: Run, problem: Problem) -> None:
                 ),
                 on_click=visitor.guarded(solve),
             )
-        if st.button(_("Keep as a run and open it"), icon=":material/map:"):
-            others = comparable_runs(visitor.job(Batch.kind), own)
-            runs = beside(others, run)
-            runner().record(runs, Batch.kind, visitor.id)
-            visitor.open_run(runs[-1].id)
-            st.switch_page(HOME, query_params={"run": runs[-1].id})
+        st.button(
+            _("Keep as a run and open it"), icon=":material/map:", on_click=visitor.guarded(keep)
+        )
