@@ -20,27 +20,30 @@ settings.load_profile("seeded")
 
 # The order of the suite, by how a test's path starts; "" is the rest. While one process compiles
 # the kernels, the other runs tests that need none. The browser comes late, since beside busy tests
-# the dashboard's workers, which give way, would get no time. Its idle moments go to the readers.
-BROWSER, READERS = "tests/browser/", "tests/grid/files/"
-TURNS = ("tests/solvers/test_kernels", "tests/power/", "tests/model/qubo/", "", BROWSER, READERS)
+# the dashboard's workers, which give way, would get no time. Tests in which nothing runs against
+# the clock then take its idle moments, at the lowest priority.
+BROWSER = "browser/"
+UNHURRIED = ("grid/", "pages/", "exports/", "views/")
+TURNS = ("solvers/test_kernels", "power/", "model/qubo/", "", BROWSER, *UNHURRIED)
 
 
 def turn(item):
-    return max((start for start in TURNS if item.nodeid.startswith(start)), key=len)
+    path = item.nodeid.removeprefix("tests/")
+    return max((start for start in TURNS if path.startswith(start)), key=len)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In parallel, a file's tests stay together, and so do the browser's and the readers'."""
+    """In parallel, a group's tests stay in one process: a file's, the browser's, the unhurried."""
     items.sort(key=lambda item: TURNS.index(turn(item)))
+    groups = {BROWSER: "browser"} | dict.fromkeys(UNHURRIED, "unhurried")
     for item in items:
-        file = f"{item.path.parent.name}-{item.path.stem}"
-        group = {BROWSER: "browser", READERS: "readers"}.get(turn(item), file)
+        group = groups.get(turn(item), f"{item.path.parent.name}-{item.path.stem}")
         item.add_marker(pytest.mark.xdist_group(group))
 
 
 def pytest_runtest_setup(item):
-    if turn(item) == READERS and hasattr(os, "nice"):
+    if turn(item) in UNHURRIED and hasattr(os, "nice"):
         os.nice(19)
 
 
