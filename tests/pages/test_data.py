@@ -24,7 +24,7 @@ def column(header, value):
 
 
 def test_the_bundled_grids_show_their_totals(tab):
-    assert totals(tab)["Demand"] == "50.4 GW"
+    assert totals(tab)["Demand"] == "50.4 GW" and "with a mean of 0 " in tab.text
     tab.set("Grid", "simbench")
     assert totals(tab)["Substations"] == "464"
     assert "Back to the bundled grid" not in tab.buttons

@@ -82,7 +82,7 @@ def load_inputs(args: argparse.Namespace) -> tuple["Grid", "Surplus"]:
         surplus = surplus.at(_parse_hours(args.hours, len(surplus.hours)))
     surplus = surplus.scaled(**_parse_scale(args.scale or ()))
     if surplus.note:
-        print(f"{surplus.label}: {surplus.note}", file=sys.stderr)
+        print(f"{surplus.label}. {surplus.note}", file=sys.stderr)
     # Last, where the eye falls.
     for warning in grid.warnings:
         print(f"WARNING: {_with_flags(warning)}", file=sys.stderr)

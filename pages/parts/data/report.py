@@ -105,8 +105,10 @@ def _facts(grid: Grid, surplus: Surplus) -> None:
 
     values = surplus.values
     average = np.average(values.mean(axis=1), weights=surplus.durations)
+    # A balanced schedule's mean is only rounding.
+    average *= abs(average) > 1e-6 * max(values.max(), -values.min())
     low, high, mean = (
-        power(n) if surplus.unit == "MW" else figure(round(n, 4) + 0.0)
+        power(n + 0.0) if surplus.unit == "MW" else figure(round(n, 4) + 0.0)
         for n in (values.min(), values.max(), average)
     )
     scenario_hours = f" ({some_of(surplus.hours, most=3)})" if surplus.hours != ("0",) else ""
