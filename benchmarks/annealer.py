@@ -81,7 +81,6 @@ def main() -> None:
         "The QPU emulation and the hybrid",
         body,
         "python -m benchmarks.annealer",
-        libraries=("numba", "minorminer", "dwave-system"),
         document=None if smoke else DOCUMENT,
     )
 

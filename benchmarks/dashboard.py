@@ -155,17 +155,17 @@ def speed(browser, folder):
             "Solve pressed → first partition on the map": {
                 name: solve_time(browser, urls[name]) for name in servers
             },
-            "Server time for a control change": {
-                name: control_time(browser, url) for name, url in urls.items()
-            },
             "Cancel pressed → all solvers stopped": {
                 name: cancel_time(browser, server) for name, server in servers.items()
+            },
+            "Server time for a control change": {
+                name: control_time(browser, url) for name, url in urls.items()
             },
         }
     with closing(Store(folder / "large" / FILE_NAME)) as store:
         store.save_workspace(HOST, Workspace({}, grid_like(LARGE_GRID)))
     with serve(folder / "large") as server:
-        what = f"Server time for a control change, {LARGE_GRID:,} generated substations"
+        what = f"The same, with {LARGE_GRID:,} generated substations"
         figures[what] = {"gridsplit": control_time(browser, server.url)}
     rows = [
         [what, *(seconds(times[name]) if name in times else "–" for name in urls)]
@@ -173,14 +173,11 @@ def speed(browser, folder):
     ]
     method = (
         f"Medians of {REPEATS} (opening: {OPENINGS}, Cancel: 3) on a warm server. "
-        "Headless Chromium shares the server's cores and draws WebGL in software. The map counts "
-        "as drawn when the frame with its substations has been painted; in brackets is the time "
-        "until the WebGL call, after which a graphics card would do the rest. Server time runs "
-        "from the browser's message to the last byte of the answer, on a loopback relay. Bare "
-        "Streamlit is a page with one button, one number field and the same substations in one "
-        "pydeck layer."
+        "Chromium shares its cores and paints WebGL in software; brackets end at the WebGL call. "
+        "Server time runs from a request to its answer's last byte. Bare Streamlit has a button, "
+        "a number field and the same substations in one pydeck layer."
     )
-    return "Dashboard speed", method, ["What", *urls], rows
+    return "Dashboard speed", f"{method}\n\n{table(['What', *urls], rows)}"
 
 
 def room(browser, server):
@@ -229,19 +226,16 @@ def crowd(browser, folder):
     for turn in range(ROOMS):
         with serve(folder / f"room {turn}", "--workshop") as server:
             rooms.append(room(browser, server))
-    visitors = "first", "median", "last"
-    what = [f"{step}, {which} visitor" for step in ("Solved", "Checked") for which in visitors]
-    what += ["Errors", "Pages that show another's result"]
-    rows = list(zip(what, room_figures(rooms), strict=True))
+    *waits, errors, mixed = room_figures(rooms)
+    rows = [["Solved", *waits[:3]], ["Checked", *waits[3:]]]
     method = (
-        f"{VISITORS} phone-sized Chromium windows, each with its own cookie and its own P, press "
-        "Solve at the same instant (1 s of `native` each, on the first screen). Solved "
-        "is the finished run on the page; checked, its zones' answer alone. "
-        "All the browsers run on the server's own cores, so "
-        "their maps are built but not painted, and animation is held to two frames a second. "
-        f"The median and range of {ROOMS} rooms, each on a new server."
+        f"{VISITORS} phone-sized windows, each with its own P, press Solve at once (1 s of "
+        "`native`). They share the server's cores, with maps unpainted and two frames a second. "
+        f"The median and range of {ROOMS} rooms, which had {errors} errors and {mixed} pages with "
+        "another's result."
     )
-    return "A room full of visitors", method, ["What", "gridsplit"], rows
+    header = ["Visitor", "First", "Median", "Last"]
+    return "A room full of visitors", f"{method}\n\n{table(header, rows)}"
 
 
 def endurance(browser, folder):
@@ -262,20 +256,17 @@ def endurance(browser, folder):
                     raise TimeoutError(f"Run {count} did not finish.")
                 page.wait_for_timeout(50)
             expect(page.get_by_test_id("stProgress")).to_have_count(0)
-            if count in (20, RUNS // 2, RUNS):
+            if count in (20, RUNS):
                 settle(page)
                 readings[count] = footprint(server.process.pid)
         page.context.close()
-    names = "Memory, MB", "Processes", "Open files"
-    rows = [
-        (name, *(f"{value:.0f}" for value in values))
-        for name, values in zip(names, zip(*readings.values(), strict=True), strict=True)
-    ]
-    method = (
-        f"One browser presses Solve {RUNS} times (0.1 s of `native`). The figures are for the "
-        "server and its workers together."
+    first, last = (
+        "{:,.0f} MB, {} processes and {} open files".format(*readings[count]) for count in readings
     )
-    return f"{RUNS} runs in a row", method, ["", *(f"After {n}" for n in readings)], rows
+    return f"{RUNS} runs in a row", (
+        f"After 20 solves of 0.1 s from one browser, the server and its workers hold {first}; "
+        f"after {RUNS}, {last}."
+    )
 
 
 PARTS = {"speed": speed, "crowd": crowd, "endurance": endurance}
@@ -290,11 +281,9 @@ def main():
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = launch(playwright, find_chromium(playwright))
         for name in arguments.parts or PARTS:
-            measured = PARTS[name](browser, Path(scratch) / name)
-            title, method, header, rows = measured
-            body = f"{method}\n\n{table(header, rows)}"
+            title, body = PARTS[name](browser, Path(scratch) / name)
             command = f"python -m benchmarks.dashboard {name}"
-            publish(title, body, command, libraries=("streamlit",))
+            publish(title, body, command)
 
 
 if __name__ == "__main__":

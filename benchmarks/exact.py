@@ -62,8 +62,8 @@ def harder(effort: Effort) -> str:
 
 
 SECTIONS = {
-    "bounds": ("Lower bounds and proofs", bounds, ("ortools", "numba")),
-    "harder": ("Bounds on harder problems", harder, ("numba",)),
+    "bounds": ("Lower bounds and proofs", bounds),
+    "harder": ("Bounds on harder problems", harder),
 }
 
 
@@ -75,10 +75,10 @@ def main() -> None:
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section {min(unknown)}; choose from {', '.join(SECTIONS)}")
     for name in arguments.sections or SECTIONS:
-        title, measure, libraries = SECTIONS[name]
+        title, measure = SECTIONS[name]
         body, command = measure(Effort(arguments.smoke)), f"python -m benchmarks.exact {name}"
         document = None if arguments.smoke else DOCUMENT
-        publish(title, body, command, libraries, document)
+        publish(title, body, command, document)
 
 
 if __name__ == "__main__":

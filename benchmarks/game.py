@@ -121,10 +121,9 @@ def main():
             rows = [asyncio.run(room(server.url, players)) for players in ROOMS]
     header = ["Players", "Median tap", "95th percentile", "Alone, median", "Taps that got Alone"]
     method = (
-        f"Each player taps {TAPS} states of SciGRID, {PAUSE_SECONDS[0]} to {PAUSE_SECONDS[1]} s "
-        "apart. Players are websocket clients, since phones bring their own processors. A tap is "
-        "answered when the new map, score, lines cut and self-supply have arrived. Alone follows "
-        "from a worker, and is dropped if the player taps again first."
+        f"Each player, a websocket client, taps {TAPS} states, {PAUSE_SECONDS[0]} to "
+        f"{PAUSE_SECONDS[1]} s apart. A tap is answered when the map and figures have arrived. "
+        "Alone follows, unless the player taps again first."
     )
     publish("Beat the solver", f"{method}\n\n{table(header, rows)}", "python -m benchmarks.game")
 

@@ -82,7 +82,7 @@ def main():
         "PyPSA is left out beyond the day, as it needs over five minutes for the tenfold grid."
     )
     body = f"{method}\n\n{table(header, rows)}"
-    publish("Zones alone", body, "python -m benchmarks.power", ("highspy", "pypsa"))
+    publish("Zones alone", body, "python -m benchmarks.power")
 
 
 if __name__ == "__main__":

@@ -36,7 +36,6 @@ def main() -> None:
         "The QUBO solvers",
         "\n\n".join(parts),
         "python -m benchmarks.qubo_solvers",
-        libraries=("dimod", "dwave-samplers", "numba"),
         document=DOCUMENT if seconds == SECONDS else None,
     )
 

@@ -17,10 +17,8 @@ from tests.support.generated import grid_like
 
 SIZES = (10_000, 100_000)
 YEAR = (8_784, 2_000)
-METHOD = """From bytes in memory: the best of {repeats} reads of a grid, and one read of a year.
-pandas is told the dialect and only splits the tables; the reader also detects the dialect, checks
-the values and builds the grid or the surplus. The generated grids are synthetic and have GridKit's
-main columns, with WKT."""
+METHOD = """Synthetic files in memory: the best of {repeats} reads of a grid, and one of a year.
+pandas is told the dialect, and checks and builds nothing."""
 
 
 def generated_files(size: int) -> list[Upload]:
@@ -105,7 +103,7 @@ def main() -> None:
     header = ("Input", "MB", "gridsplit", "pandas.read_csv")
     body = "\n\n".join((METHOD.format(repeats=repeats), table(header, rows)))
     command, document = "python -m benchmarks.reading", None if smoke else DOCUMENT
-    publish("Reading files", body, command, ("pandas",), document)
+    publish("Reading files", body, command, document)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import platform
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from importlib.metadata import version
 from pathlib import Path
 
 import psutil
@@ -19,7 +18,6 @@ def publish(
     title: str,
     body: str,
     command: str,
-    libraries: Sequence[str] = (),
     document: Path | None = DOCUMENT,
 ) -> None:
     """Print a section, ending in how it was measured, and put it in the document, if any.
@@ -28,8 +26,7 @@ def publish(
     """
     opening = document.read_text(encoding="utf-8").partition("\n## ")[0] if document else ""
     machine = "" if hardware() in opening else f" on {hardware()}"
-    versions = "".join(f", {library} {version(library)}" for library in libraries)
-    text = f"## {title}\n\n{body.strip()}\n\nMeasured by `{command}`{machine}{versions}."
+    text = f"## {title}\n\n{body.strip()}\n\nMeasured by `{command}`{machine}."
     sys.stdout.write(text + "\n\n")
     sys.stdout.flush()
     if document:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import gridsplit
-from benchmarks.report import DOCUMENT, publish, table
+from benchmarks.report import DOCUMENT, publish
 from gridsplit.model.problem import Problem
 
 _PASSES = 100
@@ -23,7 +23,7 @@ def main() -> None:
     grid = gridsplit.bundled_grid()
     ids, day = grid.ids, grid.scenarios["dispatch"]
     cases: dict[str, dict[str, Any]] = {
-        "none": {},
+        "no rule": {},
         "balance by demand": {"balance": "demand"},
         "whole states": {"keep_whole": "state"},
         "3 together": {"together": [ids[:300:100]]},
@@ -32,7 +32,6 @@ def main() -> None:
         "4 pins": {"pins": dict(zip(ids[:400:100], (0, 0, 1, 2), strict=True))},
     }
     seconds: dict[str, list[float]] = {name: [] for name in cases}
-    outcomes = {}
     # In turns, so that a change in the machine's load falls on all alike. The first turn warms up.
     for seed in range(2 if is_smoke else 16):
         for name, rules in cases.items():
@@ -40,21 +39,14 @@ def main() -> None:
             problem = Problem(grid, day, zones=4, gamma=1, threshold=None, connected=True, **rules)
             result = gridsplit.solve(problem, seed=seed, work=2 if is_smoke else _PASSES)
             seconds[name].append(time.process_time() - began)
-            outcomes[name] = (
-                "proven optimal" if result.gap == 0 else "feasible" if result.feasible else "none"
-            )
-    spread = "{1:.2f} ({0:.2f} to {2:.2f})"
-    rows = [
-        [name, spread.format(*np.percentile(each[1:], [25, 50, 75])), outcomes[name]]
-        for name, each in seconds.items()
-    ]
+            assert is_smoke or result.feasible, name
+    rows = [f"{np.median(each[1:]):.2f} with {name}" for name, each in seconds.items()]
     text = (
-        f"Processor seconds to check and compile the problem and make {_PASSES} passes of "
-        "`native`, as the median and quartiles of 15 seeds. Germany's day in four connected "
-        "zones, with γ = 1.\n\n" + table(["Rule", "Seconds", "Result"], rows)
+        f"Processor seconds for {_PASSES} passes of `native` on Germany's day in four connected "
+        f"zones, with γ = 1, as the median of 15 seeds: {', '.join(rows)}."
     )
     command, document = "python -m benchmarks.rules", None if is_smoke else DOCUMENT
-    publish("A planner's rules", text, command, (), document)
+    publish("A planner's rules", text, command, document)
 
 
 if __name__ == "__main__":

@@ -52,7 +52,6 @@ def main() -> None:
             title,
             measure(Effort(arguments.smoke, folder, arguments.draw)),
             f"python -m benchmarks.solvers {name}{flags.get(name, '')}",
-            ("numba", "mtkahypar") if name == "germany" else (),
             None if arguments.smoke else DOCUMENT,
         )
 
