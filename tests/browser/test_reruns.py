@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import enter, in_view, new_page, press, settle
+from tests.support.jobs import eventually
 
 
 class Relay:
@@ -28,6 +29,7 @@ class Relay:
         self.on_request = self._held.append
 
     def release(self, pause_ms=0):
+        eventually(lambda: self.page.wait_for_timeout(50) or self._held, patience=60)
         self.on_request = self.send
         for request in self._held:
             self.send(request)
@@ -91,7 +93,6 @@ def test_a_button_to_another_page_is_carried_out_though_another_request_overtake
     earlier = relay.requests[-1]
     relay.hold()
     press(page, "Search for λ")
-    page.wait_for_timeout(500)
     relay.release(pause_ms=20)
     relay.send(earlier)
     # If it came late, that request has led back to Partition. The search must run all the same.

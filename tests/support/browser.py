@@ -201,7 +201,12 @@ def choose(page, label, option):
 
 def press(page, name):
     whole_words = re.compile(rf"^(?!Help for).*(?<!\w){re.escape(name)}(?!\w)")
-    page.get_by_role("button", name=whole_words).locator("visible=true").first.click()
+    button = page.get_by_role("button", name=whole_words).locator("visible=true").first
+    # While its section unfolds, a button can move between press and release, which is no click.
+    is_still = "(button) => !button.closest('details')?.getAnimations().length"
+    while not button.evaluate(is_still):
+        page.wait_for_timeout(50)
+    button.click()
 
 
 def map_pixels(page):
