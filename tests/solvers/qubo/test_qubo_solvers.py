@@ -1,4 +1,5 @@
 import threading
+import time
 from dataclasses import replace
 
 import neal
@@ -170,6 +171,19 @@ def test_annealing_does_not_wait_for_a_leg_that_outlasts_the_time_limit(monkeypa
         assert solve(worked_example(), "anneal", time_limit=0.5).labels is not None
     finally:
         release.set()
+
+
+def test_an_anneal_that_was_held_up_while_hot_still_settles(monkeypatch):
+    sample = neal.SimulatedAnnealingSampler.sample
+
+    def held_up(sampler, model, **settings):
+        time.sleep(0.02)
+        return sample(sampler, model, **settings)
+
+    monkeypatch.setattr(neal.SimulatedAnnealingSampler, "sample", held_up)
+    monkeypatch.setattr("gridsplit.solvers.qubo.anneal._LEAST_PATIENCE_SECONDS", 60)
+    problem = worked_example(alpha=1, beta=1, slack_bits=4)
+    assert all(solve(problem, "anneal", time_limit=0.02, seed=seed).feasible for seed in range(20))
 
 
 def test_what_is_too_large_is_refused_before_the_run():

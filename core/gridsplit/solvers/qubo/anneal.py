@@ -112,23 +112,26 @@ class _Annealer:
             if self._is_timed:
                 self._sweep_seconds = (attempt.elapsed() - began) / sweeps
             heat, done = cooler, done + sweeps
-            if attempt.should_stop():
+            if attempt.cancelled() or (attempt.should_stop() and self._has_feasible):
                 return
-            if share == 1:
+            # An anneal that was held up still settles, in the margin that is left.
+            if share == 1 or attempt.should_stop():
                 break
         self._settle(spins, done)
 
     def _settle(self, spins: Bits, sweeps_done: int) -> None:
         """Rounds of short reads from the anneal's end, each warmer, until one is feasible."""
-        attempt = self._attempt
         # With many zones only one read in ten is feasible, however long it is.
         reads = min(max(24, sweeps_done // 1000), 80)
         sweeps = min(max(10, sweeps_done // 150), 100)
         for warmth in _SETTLING_WARMTH:
             heat = self._cold * (self._hot / self._cold) ** warmth
             spins = self._read(spins, heat, self._cold / 2, sweeps, reads)
-            if self._has_feasible or attempt.should_stop():
+            if self._has_feasible or self._is_over():
                 return
+
+    def _is_over(self) -> bool:
+        return self._attempt.cancelled() or self._attempt.elapsed() > self._deadline
 
     def _next_leg(self, sweeps_left: int, seconds_left: float) -> tuple[int, float]:
         """The leg's sweeps, and its share of the cooling that is left."""
@@ -161,7 +164,7 @@ class _Annealer:
             beta_range=(1 / hot, 1 / cold),
             num_sweeps=sweeps,
             seed=int(self._rng.integers(2**31)),
-            interrupt_function=attempt.should_stop,
+            interrupt_function=attempt.should_stop if self._has_feasible else self._is_over,
         )
         pool.shutdown(wait=False)
         while not wait([call], _POLL_SECONDS).done:
