@@ -121,17 +121,15 @@ class _Annealer:
 
     def _settle(self, spins: Bits, sweeps_done: int) -> None:
         """Rounds of short reads from the anneal's end, each warmer, until one is feasible."""
+        attempt = self._attempt
         # With many zones only one read in ten is feasible, however long it is.
         reads = min(max(24, sweeps_done // 1000), 80)
         sweeps = min(max(10, sweeps_done // 150), 100)
         for warmth in _SETTLING_WARMTH:
             heat = self._cold * (self._hot / self._cold) ** warmth
             spins = self._read(spins, heat, self._cold / 2, sweeps, reads)
-            if self._has_feasible or self._is_over():
+            if self._has_feasible or attempt.cancelled() or attempt.elapsed() > self._deadline:
                 return
-
-    def _is_over(self) -> bool:
-        return self._attempt.cancelled() or self._attempt.elapsed() > self._deadline
 
     def _next_leg(self, sweeps_left: int, seconds_left: float) -> tuple[int, float]:
         """The leg's sweeps, and its share of the cooling that is left."""
@@ -156,6 +154,8 @@ class _Annealer:
         # While neal copies the model it holds the interpreter, and cannot even be abandoned.
         if attempt.best and attempt.elapsed() + self._call_seconds > self._deadline:
             return spins
+        # Early enough for the reads to come back before they would be abandoned.
+        last_read_by = max(attempt.time_limit, (attempt.elapsed() + self._deadline) / 2)
         pool = ThreadPoolExecutor(1, thread_name_prefix="neal")
         call = pool.submit(
             neal.SimulatedAnnealingSampler().sample,
@@ -164,7 +164,7 @@ class _Annealer:
             beta_range=(1 / hot, 1 / cold),
             num_sweeps=sweeps,
             seed=int(self._rng.integers(2**31)),
-            interrupt_function=attempt.should_stop if self._has_feasible else self._is_over,
+            interrupt_function=lambda: attempt.cancelled() or attempt.elapsed() > last_read_by,
         )
         pool.shutdown(wait=False)
         while not wait([call], _POLL_SECONDS).done:
