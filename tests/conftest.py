@@ -19,12 +19,14 @@ settings.load_profile("seeded")
 
 
 # The order of the suite, by how a test's path starts; "" is the rest. While one process compiles
-# the kernels, the other runs tests that need none. The browser comes late, since beside busy tests
+# the kernels, the other runs tests that need few. The browser comes late, since beside busy tests
 # the dashboard's workers, which give way, would get no time. Tests in which nothing runs against
 # the clock then take its idle moments, at the lowest priority.
 BROWSER = "browser/"
-UNHURRIED = ("grid/", "pages/", "exports/", "views/")
-TURNS = ("solvers/test_kernels", "power/", "model/qubo/", "", BROWSER, *UNHURRIED)
+UNHURRIED = ("grid/", "pages/", "exports/", "views/", "power/")
+FEW_KERNELS = ("model/qubo/", "runs/storage/", "solvers/leap/")
+SLOW = ("test_", "compatibility/", "runs/")
+TURNS = ("solvers/test_kernels", *FEW_KERNELS, *SLOW, "", BROWSER, *UNHURRIED)
 
 
 def turn(item):
