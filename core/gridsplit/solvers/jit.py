@@ -117,7 +117,9 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, with Numba's `options`."""
     compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
     if _cache_folder():
-        compiled._cache = _ForgivingCache(function)
+        # The caller may have given Numba other locators, of which none may fit.
+        with suppress(RuntimeError):
+            compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
 
 
