@@ -19,6 +19,11 @@ def digest(*arrays: NDArray[Any]) -> bytes:
     return hashed.digest()
 
 
+def filled(values: Floats, default: Floats | float) -> Floats:
+    """With `default` in place of NaN. Unlike `np.nan_to_num`, it leaves infinities."""
+    return np.where(np.isnan(values), default, values)
+
+
 def frozen(table: Floats) -> Floats:
     """Marks a large array that nobody else holds, so that it is shared and not copied."""
     table.flags.writeable = table.size < 100_000

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.arrays import Bools, Floats, Ints, filled
 from gridsplit.checks import LARGEST
 from gridsplit.grid.grid import EDGE_MEASURES, FLOW_MEASURES, TEXT_COLUMNS, Grid
 
@@ -64,7 +64,7 @@ class _Parallel:
 
     def mean(self, values: Floats, weights: Floats, default: float) -> Floats:
         """A line with no value counts as `default`, beside one that has a value."""
-        total = self.sum(_filled(values, default) * weights)
+        total = self.sum(filled(values, default) * weights)
         return np.where(self.count(~np.isnan(values)) > 0, total / self.sum(weights), np.nan)
 
 
@@ -80,14 +80,10 @@ def _texts(table: pd.DataFrame, column: str) -> pd.Series:
     return table[column].astype("str").fillna("").reset_index(drop=True)
 
 
-def _filled(values: Floats, default: float) -> Floats:
-    return np.where(np.isnan(values), default, values)
-
-
 def _from_lower_end(links: pd.DataFrame, turned: Bools) -> _Columns:
     """The lines' measures, with the `turned` ones run the other way."""
     lines = {column: _numbers(links, column) for column in (*EDGE_MEASURES, *FLOW_MEASURES)}
-    lines["circuits"] = _filled(lines["circuits"], 1)
+    lines["circuits"] = filled(lines["circuits"], 1)
     lines["normally_open"] = np.where(lines["normally_open"] == 1, 1.0, np.nan)
     for column in ("dc_flow_mw", "shift_degrees"):
         lines[column][turned] *= -1

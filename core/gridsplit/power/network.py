@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.arrays import Bools, Floats, Ints, filled
 from gridsplit.errors import InputError
 from gridsplit.grid.grid import Grid, pieces_of
 from gridsplit.language import N_
@@ -111,8 +111,7 @@ def network_of(grid: Grid) -> Network:
         raise InputError(grid.flows_withheld)
 
     def column(name: str, default: float = np.nan) -> Floats:
-        values = grid.edges[name].to_numpy(np.float64)
-        return np.where(np.isnan(values), default, values)
+        return filled(grid.edges[name].to_numpy(np.float64), default)
 
     reactance, dc_rating, kv = column("reactance_pu"), column("dc_rating_mw"), column("voltage_kv")
     limit = column("rating_mw") - np.nan_to_num(dc_rating)

@@ -105,11 +105,12 @@ def _facts(grid: Grid, surplus: Surplus) -> None:
 
     values = surplus.values
     average = np.average(values.mean(axis=1), weights=surplus.durations)
-    # A balanced schedule's mean is only rounding.
-    average *= abs(average) > 1e-6 * max(values.max(), -values.min())
+    least, most = values.min(), values.max()
+    if abs(average) <= 1e-6 * max(most, -least):
+        average = 0.0  # A balanced schedule's mean is only rounding.
     low, high, mean = (
         power(n + 0.0) if surplus.unit == "MW" else figure(round(n, 4) + 0.0)
-        for n in (values.min(), values.max(), average)
+        for n in (least, most, average)
     )
     scenario_hours = f" ({some_of(surplus.hours, most=3)})" if surplus.hours != ("0",) else ""
     with st.container(gap=None):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridsplit.arrays import Bools, Floats, Ints
+from gridsplit.arrays import Bools, Floats, Ints, filled
 from gridsplit.errors import InputError
 from gridsplit.grid.files.assets import Assets, Hourly, ac_islands
 from gridsplit.grid.files.cells.ids import IdIndex, read_ids
@@ -265,7 +265,7 @@ class _Power:
         is_fixed = np.array([not np.isnan(mw).all() for mw in points], dtype=np.bool_)
         is_fixed &= (sizes == 0) | (not (self.is_for_flow or self.components.is_before_version_1))
         for row in np.flatnonzero(is_fixed).tolist():
-            most = np.where(np.isnan(points[row]), sizes[row] * shares[row], points[row])
+            most = filled(points[row], sizes[row] * shares[row])
             sizes[row] = max(float(np.max(most)), 0)
             shares[row] = most / (sizes[row] or 1)
         lives = self._lives(table)
