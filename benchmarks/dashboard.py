@@ -230,7 +230,8 @@ def crowd(browser, folder):
     rows = [["Solved", *waits[:3]], ["Checked", *waits[3:]]]
     method = (
         f"{VISITORS} phone-sized windows, each with its own P, press Solve at once (1 s of "
-        "`native`). They share the server's cores, with maps unpainted and two frames a second. "
+        "`native`). Solved is the finished run on the page; checked, its zones' answer alone. "
+        "The windows share the server's cores, with maps unpainted and two frames a second. "
         f"The median and range of {ROOMS} rooms, which had {errors} errors and {mixed} pages with "
         "another's result."
     )
