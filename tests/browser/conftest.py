@@ -63,7 +63,7 @@ def visit(browser, spare_pages):
     yield open_page
     outside = [url for _, page, _ in pages for url in page.outside]
     for key, page, size in pages:
-        if key is None or key in spare_pages or not page.url.startswith("http") or page.is_closed():
+        if key is None or key in spare_pages or not page.url.startswith("http"):
             page.context.close()
             continue
         page.evaluate("localStorage.clear(), sessionStorage.clear()")

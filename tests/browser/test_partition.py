@@ -154,3 +154,16 @@ def test_an_example_goes_to_leap_with_a_token_and_consent(dashboard, visit, leap
     expect(page.locator(".st-key-results").first).to_contain_text("proven optimal")
     settle(page)
     assert len(leap.problems) == 1 and VISITOR_TOKEN not in page.url
+
+
+def test_typing_k_after_the_lambdas_keeps_them_in_use(visit, dashboard):
+    page = visit(dashboard.url)
+    press(page, "The paper's set-up")
+    expect(headline(page)).to_contain_text("splits into 6 zones")
+    page.get_by_text("penalties, λ and K").click()
+    for label, value in (("λ_oh", 300), ("λ_bc", 2), ("Slack bits", 8)):
+        settle(page)
+        enter(page, label, value)
+    expect(page.locator(".stale-banner")).to_contain_text(
+        re.compile(r"now λ_oh = 300\).*now λ_bc = 2\).*now K = 8\)")
+    )

@@ -98,6 +98,7 @@ def open_report(visit, tmp_path):
     def opened(*runs):
         path = tmp_path / "report.html"
         path.write_bytes(export(".html", *runs))
+        # With a look of its own it is a new page, which no later test inherits offline.
         page = visit("about:blank", theme="light")
         page.context.set_offline(True)
         page.requests = []

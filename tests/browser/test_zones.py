@@ -1,6 +1,9 @@
+import re
+
 from playwright.sync_api import expect
 
-from tests.support.browser import settle
+from gridsplit import bundled_grid
+from tests.support.browser import press, settle
 
 
 def test_a_future_is_tested_explained_and_helped(dashboard, visit):
@@ -17,3 +20,33 @@ def test_a_future_is_tested_explained_and_helped(dashboard, visit):
     expect(last_cell).to_be_visible()
     box = last_cell.bounding_box()
     assert box["x"] + box["width"] <= 390
+
+
+def test_a_lines_row_leads_to_its_worst_hour_and_own_splits_outlast_a_reload(dashboard, visit):
+    page = visit(f"{dashboard.url}/zones")
+    expect(page.locator(".answer")).to_contain_text("could keep the lights on")
+    page.get_by_role("tab", name="Lines").click()
+    table = page.get_by_role("tabpanel", name="Lines").get_by_test_id("stDataFrame")
+    expect(table).to_be_visible()
+    settle(page)
+    rows = [row.text_content() for row in table.locator("tbody tr").all()]
+    hours = [re.search(r"\d\d:00", row)[0] for row in rows]
+    shown = page.get_by_text("The schedule at").text_content()
+    row = next(number for number, hour in enumerate(hours) if hour not in shown)
+    table.click(position={"x": 16, "y": 35 * (row + 1.5)}, delay=50)
+    expect(page.get_by_text("The schedule at")).to_contain_text(hours[row])
+
+    zones = "".join(f"{v_id},{place % 2}\n" for place, v_id in enumerate(bundled_grid().ids))
+    page.get_by_role("tab", name="Known splits").click()
+    page.get_by_text("Score your own zones").click()
+    for name in ("one.csv", "two.csv"):
+        settle(page)
+        file = {"name": name, "mimeType": "text/csv", "buffer": f"v_id,zone\n{zones}".encode()}
+        page.locator("input[type=file]").set_input_files(file)
+        expect(page.get_by_test_id("stFileUploader")).to_contain_text(name)
+        settle(page)
+        press(page, "Score this file")
+        expect(page.get_by_role("radio", name=f"Zones from {name}")).to_be_visible()
+    page.reload()
+    page.get_by_role("tab", name="Known splits").click()
+    expect(page.get_by_role("radio", name="Zones from")).to_have_count(2)
