@@ -19,7 +19,7 @@ def digest(*arrays: NDArray[Any]) -> bytes:
     return hashed.digest()
 
 
-def filled(values: Floats, default: Floats | float) -> Floats:
+def filled(values: Floats | float, default: Floats | float) -> Floats:
     """With `default` in place of NaN. Unlike `np.nan_to_num`, it leaves infinities."""
     return np.where(np.isnan(values), default, values)
 
