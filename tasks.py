@@ -133,6 +133,8 @@ def main() -> None:
         hand_over("gridsplit", "app", *flags)
     os.chdir(ROOT)
     if task == "test":
+        # Two test processes already fill two cores, and idle BLAS threads spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         hand_over("pytest", *(flags or ["--numprocesses", "2", "--dist", "loadgroup"]))
     if task == "lint":
         lint()

@@ -50,13 +50,17 @@ def spare_pages(browser):
 
 @pytest.fixture
 def visit(browser, spare_pages):
-    """`visit(url, size=..., theme=..., draw=...)` opens the full view as a new visitor."""
+    """`visit(url, size=..., theme=..., draw=...)` opens the full view as a new visitor.
+
+    With a `cookie` from `returning`, it is that visitor.
+    """
     pages = []
 
-    def open_page(url, draw=False, view="full", **look):
+    def open_page(url, draw=False, view="full", cookie=None, **look):
         key = None if look else draw
         page = spare_pages.pop(key, None) or new_page(browser, draw=draw, **look)
         pages.append((key, page, page.viewport_size))
+        page.context.add_cookies([cookie] if cookie else [])
         page.goto(in_view(url, view))
         return page
 

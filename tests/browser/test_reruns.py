@@ -6,7 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import enter, in_view, new_page, press, settle
+from tests.support.exports import evening_run, job_of
 from tests.support.jobs import eventually
+from tests.support.visitors import returning
 
 
 class Relay:
@@ -47,12 +49,12 @@ def relayed_page(browser):
 
 @pytest.fixture
 def open_relayed(relayed_page, dashboard):
-    """`open_relayed(path)` gives a new visitor's page and its relay."""
+    """`open_relayed(path, *jobs)` gives a visitor's page and its relay."""
 
-    def opened(path=""):
+    def opened(path="", *jobs):
         relay, page = relayed_page, relayed_page.page
         relay.on_request = relay.send
-        page.context.clear_cookies()
+        page.context.add_cookies([returning(dashboard, *jobs)])
         page.set_viewport_size({"width": 1366, "height": 768})
         page.goto(in_view(dashboard.url + path))
         settle(page)
@@ -123,7 +125,7 @@ def test_a_request_that_is_answered_late_can_bring_back_an_earlier_map(open_rela
 
 
 def test_a_choice_is_carried_out_though_another_rerun_overtakes_it(open_relayed):
-    page, relay = open_relayed("/zones")
+    page, relay = open_relayed("/zones", job_of(evening_run()))
     pauses = []
 
     def send_twice(request):
@@ -134,7 +136,7 @@ def test_a_choice_is_carried_out_though_another_rerun_overtakes_it(open_relayed)
             relay.send(request)
 
     relay.on_request = send_twice
-    for pause, future in ((0, "No coal or nuclear"), (5, "No nuclear"), (20, "No coal or nuclear")):
+    for pause, future in ((0, "No coal or nuclear"), (5, "As it was"), (20, "No coal or nuclear")):
         expect(page.locator(".answer")).to_contain_text("Cut off")
         before = page.locator(".answer").inner_text()
         pauses.append(pause)

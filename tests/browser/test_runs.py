@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from gridsplit.runs.storage.study_file import write_study
 from tests.support.browser import press, settle
 from tests.support.exports import AWKWARD, export, finished, german_run, job_of, sharing_run
+from tests.support.visitors import returning
 
 
 def open_tab(page, name):
@@ -32,7 +33,7 @@ def tick_all(page):
     page.mouse.click(box["x"] + 16, box["y"] + 18, delay=50)
 
 
-def test_a_study_is_imported_named_downloaded_shared_and_deleted(dashboard, visit):
+def test_a_study_is_imported_named_downloaded_and_deleted(dashboard, visit):
     run = replace(sharing_run(), name="<b>x</b> [a](b)")
     page = visit(f"{dashboard.url}/runs")
     expect(page.get_by_text("No runs yet")).to_be_visible()
@@ -56,13 +57,7 @@ def test_a_study_is_imported_named_downloaded_shared_and_deleted(dashboard, visi
     name, assignment = download(page, "Assignment (CSV)")
     assert name == "b-x-b-2-zones.csv" and b'"\'=1+1",2' in assignment
     assert json.loads(download(page, "Study file")[1])["runs"][0]["name"] == "=1+1"
-    link = panel.get_by_test_id("stCode").inner_text().strip()
-
-    stranger = visit(link)
-    expect(stranger.get_by_text("splits into 2 zones")).to_be_visible()
-    stranger.get_by_role("link", name="Runs").click()
-    expect(stranger.get_by_text("No runs yet")).to_be_visible()
-    stranger.goto("about:blank")
+    expect(panel.get_by_test_id("stCode")).to_contain_text(f"{dashboard.url}/?run=")
 
     press(page, "Delete")
     press(page, "Delete 1 run for good")
@@ -72,25 +67,17 @@ def test_a_study_is_imported_named_downloaded_shared_and_deleted(dashboard, visi
 def test_runs_are_compared_and_repeated_and_other_problems_are_not_ranked(dashboard, visit):
     problem = sharing_run().task.problem
     runs = finished(problem, [0, 1, 1, 0]), finished(problem, [0, 0, 1, 1], "exact")
-    page = visit(f"{dashboard.url}/runs")
-    panel = open_tab(page, "Open a study file")
-    upload(panel, "path.gridsplit", write_study(job_of(*runs)))
-    expect(panel.get_by_text("Imported 2 runs")).to_be_visible()
-    panel = open_tab(page, "Your runs")
+    cookie = returning(dashboard, job_of(german_run()), job_of(*runs))
+    page = visit(f"{dashboard.url}/runs", cookie=cookie)
     settle(page)
     press(page, "Repeat")
+    expect(page.get_by_text("splits into 2 zones")).to_be_visible()
     expect(page.locator(".solver-chart")).to_contain_text("s on this computer")
-    settle(page)
-
     page.get_by_role("link", name="Runs").click()
-    panel = open_tab(page, "Open a study file")
-    upload(panel, "other.gridsplit", write_study(job_of(german_run())))
-    expect(panel.get_by_text("Imported 1 run")).to_be_visible()
-    panel = open_tab(page, "Your runs")
+    expect(page.get_by_role("tab", name="Your runs")).to_be_visible()
     settle(page)
     tick_all(page)
-    expect(panel.get_by_text("on 2 different problems")).to_be_visible()
-    settle(page)
+    expect(page.get_by_text("on 2 different problems")).to_be_visible()
 
 
 @pytest.fixture

@@ -2,39 +2,29 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.browser import choose, enter, press, settle
+from tests.support.browser import press, settle
+from tests.support.exports import finished, job_of
+from tests.support.problems import random_problem
+from tests.support.visitors import returning
 
 
-def test_a_search_fills_the_heat_map_and_its_winner_can_be_used(dashboard, visit):
-    page = visit(dashboard.url)
-    press(page, "The paper's set-up")
-    expect(page.get_by_text("splits into 6 zones")).to_be_visible()
-    page.get_by_role("link", name="Tune").click()
-    expect(page.get_by_text("Press Search to look for better")).to_be_visible()
-    enter(page, "Seconds per point", 1)
-    choose(page, "Solver", "Substochastic Monte Carlo")
-    settle(page)
+def test_a_winner_is_confirmed_on_fresh_seeds_and_can_be_used(dashboard, visit):
+    problem = random_problem(0, size=12, threshold=0.9, lambda_oh=0.01)
+    too_weak = job_of(finished(problem, [0, 1] * 6))
+    cookie = returning(dashboard, too_weak, tune_seconds=0.02, time_limit=0.05)
+    page = visit(f"{dashboard.url}/tune", cookie=cookie)
     press(page, "Search")
-    cells = page.get_by_test_id("stPlotlyChart").first.locator(".annotation-text")
-    expect(cells).to_have_count(25)
+    verdict = page.get_by_text(re.compile("^Best: "))
+    expect(verdict).to_contain_text("feasible on 3 fresh seeds at 0.05 s")
+    expect(verdict).to_contain_text(re.compile(r"beats the λ in use \(λ_oh = 0.01 .* on 0 of"))
+    settle(page)
+    cells = page.locator(".annotation-text")
     expect(cells.filter(has_text="✕").first).to_be_visible()
     expect(cells.filter(has_text="★")).to_have_count(1)
-    press(page, "Cancel")
-    settle(page)
-    expect(cells.filter(has_text="–").first).to_be_visible()
 
-    sentence = page.get_by_text(re.compile("^Best: ")).inner_text()
-    one_hot = re.search(r"λ_oh = ([\d.]+)", sentence)[1]
-    is_automatic = "These are the λ in use" in sentence
-    if not is_automatic:
-        press(page, "Use these λ")
+    one_hot = re.search(r"λ_oh = ([\d.]+)", verdict.inner_text())[1]
+    press(page, "Use these λ")
     page.get_by_role("link", name="Solve with them").click()
     page.get_by_text("penalties, λ and K").click()
     field = page.get_by_test_id("stNumberInput").filter(has_text="One zone per substation")
-    expect(field.locator("input")).to_have_value("" if is_automatic else one_hot)
-
-    settle(page)
-    press(page, "Search for λ")
-    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
-    press(page, "Cancel")
-    settle(page)
+    expect(field.locator("input")).to_have_value(one_hot)

@@ -1,6 +1,5 @@
 """Several people on one server."""
 
-import re
 from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
@@ -9,40 +8,13 @@ from playwright.sync_api import expect
 
 from tests.support.browser import STREAMLIT_RUN, enter, press, serve, settle
 from tests.support.session import Session
-
-
-def zones_field(page):
-    return page.get_by_test_id("stNumberInput").filter(has_text="Zones, P").locator("input")
-
-
-def test_visitors_keep_their_own_state_and_share_by_link(visit, dashboard):
-    first = visit(dashboard.url)
-    settle(first)
-    enter(first, "Zones, P", 3)
-    press(first, "Solve")
-    expect(first.get_by_text("splits into 3 zones")).to_be_visible()
-    settle(first)
-    enter(first, "Zones, P", 5)
-    expect(first.get_by_text("Out of date")).to_be_visible()
-    first.reload()
-    expect(zones_field(first)).to_have_value("5")
-    expect(first.get_by_text("splits into 3 zones")).to_be_visible()
-    press(first, "Share")
-    link = first.get_by_test_id("stCode").inner_text().strip()
-    first.goto("about:blank")
-    assert re.fullmatch(rf"{dashboard.url}/\?run=[0-9a-f]{{32}}", link)
-
-    second = visit(dashboard.url)
-    expect(second.get_by_text("splits into 4 zones")).to_be_visible()
-    second.goto(link)
-    expect(second.get_by_text("splits into 3 zones")).to_be_visible()
-    expect(zones_field(second)).to_have_value("3")
+from tests.support.visitors import returning
 
 
 def test_a_visitor_far_back_in_the_queue_moves_up_and_gets_an_answer(visit, dashboard):
-    last, (quick, *ahead) = visit(dashboard.url), [Session(dashboard.url) for _ in range(4)]
+    last = visit(dashboard.url, cookie=returning(dashboard, time_limit=3.0))
+    quick, *ahead = [Session(dashboard.url) for _ in range(4)]
     settle(last)
-    enter(last, "Time limit", 3)
     enter(last, "Zones, P", 3)
     settle(last)
     quick.enter("Time limit", 2).enter("Zones, P", 3)

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.browser import choose, press, settle, tap
+from tests.support.browser import choose, find, press, settle, tap
 
 
 def test_a_german_phone_finds_its_town_and_plays_against_the_solvers(dashboard, visit):
@@ -18,8 +18,7 @@ def test_a_german_phone_finds_its_town_and_plays_against_the_solvers(dashboard, 
 
     phone = visit(dashboard.url, draw=True, view="", size=(390, 844), locale="de-DE")
     settle(phone)
-    phone.get_by_placeholder("Meinen Ort finden").fill("Nürnberg")
-    phone.keyboard.press("Enter")
+    find(phone, "Nürnberg", "Meinen Ort finden")
     answer = phone.locator(".st-key-my_zone").first
     expect(answer).to_contain_text(re.compile(r"Nürnberg liegt in Zone.*selbst\. Im Inselbetrieb"))
     expect(answer).to_be_in_viewport(ratio=1)

@@ -12,9 +12,10 @@ from gridsplit.solvers.registry import OPENING_SOLVERS
 from gridsplit.workspace.opening import ROOM, Opening
 from pages.parts.map.state import Selection
 from tests.support.generated import grid_like
-from tests.support.pages import Tab, connected_regions
+from tests.support.pages import Tab
 from tests.support.problems import (
     PATH,
+    connected_regions,
     first_screen_problem,
     german_problem,
     small_grid,
@@ -124,8 +125,10 @@ def test_a_move_is_charted_kept_and_pinned_with_an_anchor(runner):
 def test_two_browsers_show_one_run_in_the_same_colours(workshop):
     first = Tab().set("Zones, P", 7).press("Solve").set("Zones, P", 5).press("Solve")
     scene = first.app.session_state["last_scene"]
-    other = Tab(run=scene.shown).app.session_state["last_scene"]
+    stranger = Tab(run=scene.shown)
+    other = stranger.app.session_state["last_scene"]
     assert (other.colours, other.names) == (scene.colours, scene.names)
+    assert stranger.widget("Zones, P").value == 5 and "No runs yet" in stranger.go("runs").text
 
 
 def test_solving_again_numbers_the_zones_like_those_on_the_map(runner):

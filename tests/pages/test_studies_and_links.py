@@ -5,8 +5,8 @@ from gridsplit.runs.records import HOST
 from gridsplit.runs.storage.store import Workspace
 from gridsplit.studies.two_cliques import TwoCliques
 from tests.support.exports import finished
-from tests.support.pages import Tab, connected_regions
-from tests.support.problems import PATH, day_problem, small_grid
+from tests.support.pages import Tab
+from tests.support.problems import PATH, connected_regions, day_problem, small_grid
 
 STALE = "Out of date"
 
@@ -18,6 +18,7 @@ def small_comparison(tab):
 def test_compare_says_when_it_no_longer_matches(runner):
     tab = small_comparison(Tab())
     assert STALE not in tab.text and "101,362" not in tab.text
+    assert "not a best P" in tab.set("Measure", "objective").text
     assert "this study is for 1 seed" in tab.set("Seeds", 2).text
     tab.go("partition").set("Few cuts, β", 5)
     assert "β = 10 (now β = 5)" in tab.go("compare").text
@@ -33,6 +34,14 @@ def test_compare_says_when_it_no_longer_matches(runner):
 )
 def test_an_impossible_study_is_refused(runner, page, label, value, button, words):
     assert words in Tab(page).set(label, value).press(button).text
+
+
+def test_a_comparison_asks_before_it_sends_anything_to_leap(runner, leap):
+    tab = Tab("compare").set("Solvers", ["leap-dqm"]).set("Most zones", 3).set("Seeds", 2)
+    tab.visitor.update(connected=False, gamma=0.0, hours=[12])
+    asking = tab.press("Compare").app.markdown
+    assert any("Leap hybrid DQM sends 4 runs" in each.value for each in asking)
+    assert tab.press("Don't send").visitor.job("compare") is None and not leap.problems
 
 
 def test_a_leftover_pin_is_named_and_blocks_no_comparison(runner):

@@ -6,9 +6,8 @@ import pytest
 from gridsplit.solvers.numbering import renumbered
 from gridsplit.solvers.solve import run_task
 from gridsplit.solvers.task import Task
-from tests.support.pages import connected_regions
 from tests.support.places import bands, fiji, split_as
-from tests.support.problems import day_problem
+from tests.support.problems import connected_regions, day_problem
 
 
 @pytest.mark.parametrize("zones", [2, 5, 20])

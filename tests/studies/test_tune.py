@@ -94,15 +94,17 @@ def test_what_cannot_be_searched_is_refused_at_once(problem, solver, message):
         LambdaSearch(worked_example(**problem), solver)
 
 
-def test_the_heat_map_marks_waiting_infeasible_and_best_points():
+def test_the_heat_map_marks_waiting_cancelled_infeasible_and_best_points():
     tasks = LambdaSearch(worked_example()).stage(0, [])
     done = [
         Run(task, state=State.DONE, result=result)
         for task, result in finish(tasks[:3], {0: WORSE, 1: BEST})
     ]
-    job = Job(HOST, "tune", (*done, *map(Run, tasks[3:])), active=True)
+    ((_, cut_short),) = finish(tasks[3:4])
+    cancelled = Run(tasks[3], state=State.CANCELLED, result=cut_short)
+    job = Job(HOST, "tune", (*done, cancelled, *map(Run, tasks[4:])), active=True)
     labels = [note.text for note in heat_map(job, 0).layout.annotations]
-    assert labels == ["3", "<b>★ 2</b>", "✕ 1", *["…"] * 22]
+    assert labels == ["3", "<b>★ 2</b>", "✕ 1", "–", *["…"] * 21]
     assert "excess of 2. 2 of 3 tried were feasible" in search_sentence(job)
     assert search_table(job)["Excess"][:2].tolist() == [2, 3]
 
@@ -135,7 +137,10 @@ def test_a_win_is_claimed_only_after_fresh_seeds_at_the_solves_time_limit(in_use
     last = finish(search.stage(2, first), dict(enumerate([*in_use, *found])))
     assert [(task.seed, task.time_limit) for task, _ in last] == [(1, 7), (2, 7), (3, 7)] * 2
     runs += [Run(task, stage=2, state=State.DONE, result=result) for task, result in last]
-    assert words in gain_sentence(Job(HOST, "tune", tuple(runs)), own)
+    job = Job(HOST, "tune", tuple(runs))
+    assert words in gain_sentence(job, own)
+    (star,) = [note for note in heat_map(job, 0).layout.annotations if "★" in note.text]
+    assert f"Best: {star.hovertext.partition('<br>')[0]}," in search_sentence(job)
     assert search.stage(3, first + last) == []
 
 

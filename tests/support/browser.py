@@ -199,6 +199,11 @@ def choose(page, label, option):
             field.blur()
 
 
+def find(page, place, field="Find a place"):
+    page.get_by_placeholder(field).fill(place)
+    page.keyboard.press("Enter")
+
+
 def press(page, name):
     whole_words = re.compile(rf"^(?!Help for).*(?<!\w){re.escape(name)}(?!\w)")
     button = page.get_by_role("button", name=whole_words).locator("visible=true").first
@@ -212,6 +217,17 @@ def press(page, name):
 def map_pixels(page):
     image = page.get_by_test_id("stDeckGlJsonChart").first.screenshot()
     return np.asarray(Image.open(io.BytesIO(image)).convert("RGB"), dtype=int)
+
+
+def zoom_of_map(page):
+    """Streamlit keeps the view in the props of the React component above deck.gl's canvas."""
+    return page.locator("#deckgl-wrapper").first.evaluate(
+        """(map) => {
+            let fiber = map[Object.keys(map).find((key) => key.startsWith("__reactFiber"))];
+            while (!fiber.memoizedProps?.viewState) fiber = fiber.return;
+            return fiber.memoizedProps.viewState.zoom;
+        }"""
+    )
 
 
 def colours_on_map(page, colours, least=25):

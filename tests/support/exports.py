@@ -12,7 +12,7 @@ from gridsplit.model.compile import substation_form
 from gridsplit.model.sharing.flows import find_flows
 from gridsplit.runs.records import HOST, Job, Run, State
 from gridsplit.solvers.task import Task
-from tests.support.problems import worked_example
+from tests.support.problems import connected_regions, day_problem, worked_example
 
 AWKWARD = ["<b>x</b>", "[a](b)", "=1+1", "-007"]
 HERE = "this computer (CPU)"
@@ -56,3 +56,10 @@ def german_run(zones=3):
     return finished(
         problem, grid.vertices["lat"].to_numpy().argsort().argsort() * zones // grid.size
     )
+
+
+def evening_run(zones=4):
+    """Two hours of the bundled day in connected zones, which are quick to check."""
+    day = day_problem(zones)
+    problem = replace(day, surplus=day.surplus.at([18, 19]))
+    return finished(problem, connected_regions(problem.grid, zones))

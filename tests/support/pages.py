@@ -7,34 +7,25 @@ from contextlib import closing, contextmanager
 from html import unescape
 from unittest.mock import patch
 
-import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.components.v2.component_registry import BidiComponentDefinition
 from streamlit.runtime.context import ContextProxy
 from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.element_tree import Widget
 
-from gridsplit.grid.bisection import compact_regions
 from gridsplit.runs.execution.pool import ThisProcess
 from gridsplit.runs.execution.runner import Runner
 from gridsplit.runs.hosting import Hosting
 from gridsplit.runs.limits import ALONE, WORKSHOP
 from gridsplit.runs.storage.store import Store
+from gridsplit.solvers.attempt import Listener
 from gridsplit.solvers.result import Result
+from gridsplit.studies.assess import assess, key_of
 from pages.parts.common import service
 from pages.parts.common import visitor as visitors
-from tests.support.problems import ROOT
+from tests.support.problems import ROOT, connected_regions
 
-
-def connected_regions(grid, zones):
-    """Each substation joins the nearest, by lines, of some that are spread over the grid."""
-    regions = compact_regions(grid, zones)
-    order = np.argsort(grid.components, kind="stable")
-    seeds = [order[regions[order] == zone][0] for zone in range(zones)]
-    graph = coo_array((np.ones(len(grid.pairs)), tuple(grid.pairs.T)), shape=(grid.size,) * 2)
-    return dijkstra(graph, directed=False, indices=seeds).argmin(axis=0)
+_CHECKS = {}
 
 
 class InstantPool(ThisProcess):
@@ -47,6 +38,16 @@ class InstantPool(ThisProcess):
     def run(self, task, listener, credentials, threads):
         self.tasks.append(task)
         return Result(task.problem, task.solver, "a test", 0.5, self.labels(task))
+
+    def perform(self, work, listener):
+        """Most tests open on the same zones, so each check of them is made once."""
+        if getattr(work.function, "func", None) is not assess:
+            return super().perform(work, listener)
+        problem, labels = work.arguments
+        key = key_of(Result(problem, "", "", 0, labels)), work.function.keywords["complete"]
+        if key not in _CHECKS:
+            _CHECKS[key] = super().perform(work, Listener())
+        return _CHECKS[key]
 
 
 @contextmanager

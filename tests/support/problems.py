@@ -5,8 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
 
 import gridsplit
+from gridsplit.grid.bisection import compact_regions
 from gridsplit.grid.build import build_grid
 from gridsplit.grid.grid import Grid
 
@@ -79,3 +82,12 @@ def day_problem(zones=4, **parameters):
     grid = gridsplit.bundled_grid()
     parameters = {"gamma": 1, "threshold": None, "connected": True, **parameters}
     return gridsplit.Problem(grid, grid.scenarios["dispatch"], zones=zones, **parameters)
+
+
+def connected_regions(grid, zones):
+    """Each substation joins the nearest, by lines, of some that are spread over the grid."""
+    regions = compact_regions(grid, zones)
+    order = np.argsort(grid.components, kind="stable")
+    seeds = [order[regions[order] == zone][0] for zone in range(zones)]
+    graph = coo_array((np.ones(len(grid.pairs)), tuple(grid.pairs.T)), shape=(grid.size,) * 2)
+    return dijkstra(graph, directed=False, indices=seeds).argmin(axis=0)

@@ -53,6 +53,8 @@ def test_a_study_is_one_line_but_for_its_named_runs():
     ]
     assert list_table(lines)["Outcome"][0].endswith("interrupted")
     assert matching(lines, "KEEP native") == [lines[2]]
+    assert matching(lines, "simulated annealing") == [lines[0]]
+    assert matching(lines, "native search") == lines[1:]
     assert gather_runs(lines[1].runs, store.job).kind == "tune"
     mixed = gather_runs([*lines[0].runs, *lines[2].runs], store.job)
     assert (mixed.kind, [run.task.seed for run in mixed.runs]) == ("selection", [0, 7])

@@ -10,8 +10,10 @@ from gridsplit import Surplus, bundled_grid
 from gridsplit.grid.synthetic import two_cliques
 from gridsplit.model.identity import same_problem
 from gridsplit.model.parameters import PARAMETERS
+from gridsplit.runs.records import Run
 from gridsplit.runs.storage.codec import decode_grid, encode_grid
 from gridsplit.runs.storage.store import Workspace
+from gridsplit.runs.storage.study_file import read_study, write_study
 from gridsplit.solvers.task import Credentials, Task
 from gridsplit.studies.examples import EXAMPLES
 from gridsplit.workspace.settings import (
@@ -21,13 +23,15 @@ from gridsplit.workspace.settings import (
     problem_of,
     settings_for,
     surplus_of,
+    tasks_of,
 )
 from gridsplit.workspace.setup import EDIT, Setup
 from gridsplit.workspace.staleness import problem_changes, run_changes
+from tests.support.exports import job_of
 from tests.support.jobs import example_result
-from tests.support.pages import connected_regions
 from tests.support.problems import (
     PATH,
+    connected_regions,
     day_problem,
     first_screen_problem,
     german_problem,
@@ -139,6 +143,12 @@ def test_a_pin_anchors_its_zone_and_is_idle_where_the_zone_is_missing():
     assert (
         problem(pinned.changed(zones=3)).pins == {} == problem(pinned.with_pin(vertex, None)).pins
     )
+
+    task = tasks_of(pinned.settings, problem(pinned))[0]
+    (run,), _ = read_study("a", write_study(job_of(Run(task))))
+    opened = newcomer().with_tasks([run.task]).settings
+    assert (opened["pins"], opened["anchors"]) == ({grid.ids[vertex]: 3}, {anchor: 3})
+    assert problem(newcomer().with_tasks([replace(task, anchors=list(pins))])).pins == pins
 
 
 @pytest.mark.parametrize(

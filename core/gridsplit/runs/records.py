@@ -11,7 +11,7 @@ from gridsplit.solvers.result import Result
 from gridsplit.solvers.task import Receipt, Task
 
 HOST = "host"
-INTERRUPTED = "gridsplit was stopped before this run finished."
+INTERRUPTED = "gridsplit was stopped before the end."
 
 
 def new_id() -> str:

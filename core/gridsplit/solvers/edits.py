@@ -5,8 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from gridsplit.messages import Message
 from gridsplit.model.compile import substation_form
 from gridsplit.model.sharing.flows import find_flows
+from gridsplit.solvers.registry import solver_title
 from gridsplit.solvers.result import Result
 
 EDITED = "Your edit"
@@ -24,7 +26,11 @@ def with_moves(result: Result, moves: tuple[tuple[int, int], ...]) -> Result:
     return Result(
         problem=result.problem,
         solver=EDITED,
-        runs_on=f"moved by hand, starting from the result of {result.solver}",
+        runs_on=Message(
+            "moved-by-hand",
+            "moved by hand, starting from the result of {solver}",
+            solver=solver_title(result.solver),
+        ),
         seconds=0.0,
         labels=labels,
         flows=find_flows(substation_form(result.problem), labels) if shares else None,

@@ -47,7 +47,8 @@ class Task:
     """Everything needed to repeat a run. `options` are the solver's own; see `Solver.options`.
 
     With a `receipt`, a remote solver collects those answers and sends nothing. `numbered_like` is
-    an earlier partition whose zone numbers the result keeps; no solver sees it.
+    an earlier partition whose zone numbers the result keeps; no solver sees it. `anchors` are the
+    pins that the dashboard added to hold a zone in place for the user's own.
     """
 
     problem: Problem
@@ -57,6 +58,7 @@ class Task:
     options: Mapping[str, OptionValue] = field(default_factory=dict)
     receipt: Receipt | None = None
     numbered_like: Ints | None = field(default=None, repr=False)
+    anchors: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         check_number("The time limit in seconds", self.time_limit, low=0.01, high=86_400)

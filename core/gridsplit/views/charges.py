@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from gridsplit.solvers.base import Quote
-from gridsplit.solvers.registry import get_solver
+from gridsplit.solvers.registry import get_solver, solver_title
 from gridsplit.solvers.solve import is_remote, obstacle
 from gridsplit.solvers.task import Credentials, Task
 from gridsplit.words import count_of, figure
@@ -48,8 +48,8 @@ def describe_charge(charge: Charge) -> str:
         f"{what}: {count:,} of at most {limit:,}" for what, count, limit in quote.sizes
     )
     return (
-        f"{charge.solver} sends {count_of(charge.runs, 'run')} to {quote.remote_solver}, and up to "
-        f"{figure(charge.seconds)} s will be charged, which is "
+        f"{solver_title(charge.solver)} sends {count_of(charge.runs, 'run')} to "
+        f"{quote.remote_solver}, and up to {figure(charge.seconds)} s will be charged, which is "
         f"{figure(charge.seconds / quote.quota_rate)} s of the account's quota. "
         f"Size: {sizes}. {quote.note}"
     ).strip()

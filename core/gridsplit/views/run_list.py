@@ -62,8 +62,9 @@ def matching(lines: Sequence[Line], search: str) -> list[Line]:
     words = search.casefold().split()
 
     def text(line: Line) -> str:
-        facts = {f"{run.solver} {run.grid_name} {run.runs_on or ''}" for run in line.runs}
-        return " ".join([line.title, *facts]).casefold()
+        solvers = {run.solver for run in line.runs}
+        facts = {f"{run.grid_name} {run.runs_on or ''}" for run in line.runs}
+        return " ".join([line.title, *solvers, *map(solver_title, solvers), *facts]).casefold()
 
     return [line for line in lines if all(word in text(line) for word in words)]
 

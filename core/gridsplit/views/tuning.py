@@ -28,6 +28,11 @@ def lambda_words(lambdas: Mapping[str, float]) -> str:
     return listed([f"{LAMBDAS[name]} = {value:.10g}" for name, value in lambdas.items()])
 
 
+def tried_points(job: Job) -> list[Point]:
+    """Those of the first two stages that had their whole time. One cut short proves nothing."""
+    return points([(run.task, run.result) for run in job.runs if run.state is State.DONE])
+
+
 def confirmed(job: Job) -> list[Finalist]:
     """None until the last stage has run its course."""
     is_whole = all(run.state is State.DONE for run in job.runs if run.stage == 2)
@@ -38,12 +43,12 @@ def best_lambdas(job: Job) -> dict[str, float] | None:
     """Those that held best on fresh seeds or, until that is known, the best of one short run."""
     if held := confirmed(job):
         return held[0].lambdas if math.isfinite(held[0].excess) else None
-    best = winner(points(job.finished))
+    best = winner(tried_points(job))
     return best.lambdas if best else None
 
 
 def search_sentence(job: Job) -> str:
-    tried = [point for point in points(job.finished) if point.result]
+    tried = tried_points(job)
     count = f"{sum(point.feasible for point in tried)} of {len(tried)} tried were feasible"
     if held := confirmed(job):
         fresh = f"{FRESH_SEEDS} fresh seeds at {job.runs[-1].task.time_limit:g} s"
@@ -100,7 +105,8 @@ def heat_map(job: Job, stage: int, height: int = 360) -> go.Figure:
         for r in job.runs
         if r.stage < 2
     ]
-    best = winner([point for _, point in everything])
+    chosen = best_lambdas(job)
+    best = winner([point for _, point in everything if point.lambdas == chosen])
     cells: dict[tuple[float, float], list[tuple[Run, Point]]] = {}
     for run, point in everything:
         if run.stage == stage:
@@ -147,8 +153,8 @@ def heat_map(job: Job, stage: int, height: int = 360) -> go.Figure:
 
 
 def _entry(run: Run) -> Entry:
-    """A run counts once it has ended: its best so far is not its result."""
-    return Entry(run.id, "", run, None if run.state.active else run.result)
+    """A run counts once it has had its whole time: its best so far is not its result."""
+    return Entry(run.id, "", run, run.result if run.state is State.DONE else None)
 
 
 def _order(point: Point, best: Point | None) -> tuple[bool, float, float]:

@@ -139,8 +139,10 @@ def options_of(settings: Settings, solver: str) -> dict[str, Any]:
 
 
 def tasks_of(settings: Settings, problem: Problem) -> list[Task]:
+    anchors = [vertex for vertex in settings["anchors"] if vertex in problem.pins]
+    seconds, seed = settings["time_limit"], settings["seed"]
     return [
-        Task(problem, name, settings["time_limit"], settings["seed"], options_of(settings, name))
+        Task(problem, name, seconds, seed, options_of(settings, name), anchors=anchors)
         for name in settings["solvers"]
     ]
 
@@ -150,6 +152,11 @@ def settings_for(tasks: Sequence[Task]) -> tuple[dict[str, Any], Grid]:
     problem = tasks[0].problem
     surplus, grid = _surplus_settings(problem)
     settings = problem.parameters | surplus | {"scale": dict(problem.surplus.scale)}
+    own_pins = {v: zone for v, zone in problem.pins.items() if v not in tasks[0].anchors}
+    if set(own_pins.values()) != set(problem.pins.values()):
+        own_pins = dict(problem.pins)  # An anchor with no pin in its zone would be left free.
+    anchors = {v: zone for v, zone in problem.pins.items() if v not in own_pins}
+    settings |= {"pins": own_pins, "anchors": anchors}
     known = {solver.name for solver in all_solvers()}
     if own := [task for task in tasks if task.solver in known]:
         settings |= {

@@ -149,8 +149,9 @@ class Setup:
         if "solvers" in found:
             found["solvers"] = list(dict.fromkeys([*old["solvers"], *found["solvers"]]))
             found["options"] = old["options"] | found["options"]
-        has_same_pins = found["pins"] == parameters_of(old | {"zones": found["zones"]})["pins"]
-        found |= {"pins": old["pins"]} if has_same_pins and found["pins"] else {"anchors": {}}
+        pins = tasks[0].problem.pins
+        if pins and pins == parameters_of(old | {"zones": found["zones"]})["pins"]:
+            found |= {name: old[name] for name in ("pins", "anchors")}
         new = self.changed(
             **found, **NOTHING_SHOWN, example=None, borrowed=True, grid=_described(grid)
         )

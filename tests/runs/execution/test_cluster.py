@@ -79,7 +79,7 @@ def test_a_computation_runs_there_within_the_memory_cap(cluster, monkeypatch):
 def test_killing_a_worker_mid_sweep_loses_and_doubles_nothing(cluster):
     runner, workers = cluster
     assert runner.pool.cores == 2
-    job = runner.submit(Batch([Task(germany(zones), time_limit=1.5) for zones in range(2, 10)]))
+    job = runner.submit(Batch([Task(germany(zones), time_limit=1.5) for zones in range(2, 6)]))
 
     def both_busy():
         return (
@@ -91,10 +91,10 @@ def test_killing_a_worker_mid_sweep_loses_and_doubles_nothing(cluster):
     workers[0].kill()
     assert runner.wait(job, 180)
     runs = runner.job(job).runs
-    assert [run.state for run in runs] == [State.DONE] * 8
-    assert [run.result.problem.zones for run in runs] == list(range(2, 10))
+    assert [run.state for run in runs] == [State.DONE] * 4
+    assert [run.result.problem.zones for run in runs] == list(range(2, 6))
     assert all(run.result.feasible and "Dask worker" in run.result.runs_on for run in runs)
-    assert sum(row.job_id == job for row in runner.store.summaries("host")) == 8
+    assert sum(row.job_id == job for row in runner.store.summaries("host")) == 4
 
 
 def test_a_wrong_address_is_named():

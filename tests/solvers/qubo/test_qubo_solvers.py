@@ -192,7 +192,8 @@ def test_what_is_too_large_is_refused_before_the_run():
         solve(large, "anneal")
     assert obstacle(Task(large, "tempering", 10)) is None
     assert "fewer zones" in obstacle(Task(replace(large, zones=200), "tempering", 10))
-    assert "Raise the time limit" in obstacle(Task(german_problem(40), "anneal", 0.1))
+    reason = obstacle(Task(german_problem(40), "anneal", 0.1))
+    assert reason.startswith("Simulated annealing needs") and "Raise the time limit" in reason
 
 
 def test_path_integral_has_a_transverse_field_and_is_called_a_simulation(monkeypatch):

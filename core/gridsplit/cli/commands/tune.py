@@ -12,13 +12,14 @@ from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.runs.records import Job, State
 from gridsplit.solvers.registry import get_solver
-from gridsplit.studies.tune import MAX_SPREAD, LambdaSearch, Point, point_of, points
+from gridsplit.studies.tune import MAX_SPREAD, LambdaSearch, Point, point_of
 from gridsplit.views.tuning import (
     best_lambdas,
     confirmed,
     gain_sentence,
     search_sentence,
     search_table,
+    tried_points,
 )
 
 
@@ -50,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     if all(each.state is State.FAILED for each in job.runs):
         raise SolverError(job.runs[0].message)
     lambdas = best_lambdas(job)
-    same = [point for point in points(job.finished) if point.lambdas == lambdas]
+    same = [point for point in tried_points(job) if point.lambdas == lambdas]
     same += [point for each in confirmed(job)[:1] if lambdas for point in each.runs]
     best = min(same, key=lambda point: point.excess, default=None)
     print(json.dumps(_as_json(job, best)) if arguments.json else _as_text(job, best))

@@ -211,10 +211,12 @@ class StoredTask(Part):
     time_limit: float
     seed: Whole
     options: Annotated[dict[Line, bool | int | float | Line | None], Field(max_length=100)]
+    anchors: list[Line] = Field([], max_length=VERTICES)
 
     def restore(self, grid: Grid, surplus: Surplus) -> Task:
         problem = Problem(grid, surplus, **dict(self.parameters))
-        return Task(problem, self.solver, self.time_limit, self.seed, self.options)
+        task = Task(problem, self.solver, self.time_limit, self.seed, self.options)
+        return replace(task, anchors=self.anchors)
 
 
 class StoredResult(Part):
@@ -301,7 +303,7 @@ def encode_grid(grid: Grid, keep: Keep = for_a_file, whole_series: bool = False)
 
 
 def encode_task(task: Task) -> Json:
-    return _encoded(StoredTask, task, parameters=task.problem.parameters)
+    return _encoded(StoredTask, task, parameters=task.problem.parameters, anchors=[*task.anchors])
 
 
 def encode_result(result: Result) -> Json:

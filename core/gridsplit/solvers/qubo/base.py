@@ -12,6 +12,7 @@ from gridsplit.model.qubo.lambdas import lambda_details
 from gridsplit.model.qubo.layout import Layout
 from gridsplit.solvers.attempt import Attempt
 from gridsplit.solvers.base import POLISH, Option, Solver
+from gridsplit.solvers.registry import solver_title
 from gridsplit.solvers.task import OptionValue, Task
 
 MAX_VARIABLES = 1_000_000
@@ -72,6 +73,6 @@ def too_brief(task: Task, setup_seconds: float) -> str | None:
         return None
     needed = math.ceil(setup_seconds)
     return (
-        f"{task.solver} needs about {needed} s just to set up a QUBO of this size. "
+        f"{solver_title(task.solver)} needs about {needed} s just to set up a QUBO of this size. "
         f"Raise the time limit to {needed} s or more, or use fewer zones."
     )
