@@ -1,6 +1,6 @@
 import re
 
-import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from gridsplit import bundled_grid
@@ -11,15 +11,16 @@ from tests.support.browser import (
     click_substation,
     colours_on_map,
     find,
-    map_pixels,
     press,
     settle,
+    tap,
+    view_of_map,
 )
 from tests.support.jobs import eventually
 
 
 def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, visit):
-    page = visit(dashboard.url, size=(390, 800), draw=True)
+    page = visit(dashboard.url, size=(390, 800))
     expect(page.locator(".map-legend")).to_contain_text("Cut line")
     await_phone_map(page)
     chart, card = page.get_by_test_id("stDeckGlJsonChart"), page.locator(".st-key-editor").first
@@ -27,11 +28,7 @@ def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, 
     assert results["y"] > drawing["y"] + drawing["height"]
     assert 340 < drawing["width"] <= 390 and results["x"] + results["width"] <= 390
     assert page.locator("table.zones").bounding_box()["width"] <= drawing["width"]
-    eventually(lambda: (np.ptp(map_pixels(page), axis=2) > 25).mean() > 0.2)
-    whole = map_pixels(page)
-
-    def changed():
-        return (np.abs(map_pixels(page) - whole).max(axis=2) > 20).mean()
+    whole = pytest.approx(view_of_map(page), abs=0.01)
 
     touch = page.context.new_cdp_session(page)
     touch.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
@@ -47,7 +44,7 @@ def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, 
     swipe(120, 0)
     top = swipe(0, -150)
     eventually(lambda: chart.bounding_box()["y"] < top - 50)
-    assert changed() < 0.1
+    assert view_of_map(page) == whole
 
     find(page, "München")
     expect(card).to_contain_text("Munich is in zone")
@@ -58,21 +55,14 @@ def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, 
     press(page, "Close")
     expect(card).to_have_count(0)
     settle(page)
-    eventually(lambda: changed() > 0.3)
+    eventually(lambda: view_of_map(page)["latitude"] == pytest.approx(48.14, abs=0.01))
     before = chart.element_handle()
     press(page, "Reset view")
     page.wait_for_function("(map) => !map.isConnected", arg=before)
     settle(page)
-    eventually(lambda: changed() < 0.1)
+    assert view_of_map(page) == whole
 
-    # North of Berlin, far from any substation.
-    box = chart.bounding_box()
-    spot = box["x"] + 0.66 * box["width"], box["y"] + 0.28 * box["height"]
-    page.mouse.move(*spot)
-    expect(page.locator(".deck-tooltip")).to_contain_text("of its demand")
-    # Software WebGL can take so long over the press that deck.gl would call it a hold.
-    page.evaluate("() => { const now = Date.now(); Date.now = () => now; }")
-    page.mouse.click(*spot)
+    tap(page, 0.66, 0.28, "of its demand")  # North of Berlin, far from any substation.
     expect(card).to_contain_text("substations, serving")
 
 

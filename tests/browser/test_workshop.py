@@ -16,7 +16,7 @@ def test_a_german_phone_finds_its_town_and_plays_against_the_solvers(dashboard, 
     press(host, "Set the task")
     expect(host.get_by_text("Nobody has handed in yet")).to_be_visible()
 
-    phone = visit(dashboard.url, draw=True, view="", size=(390, 844), locale="de-DE")
+    phone = visit(dashboard.url, view="", size=(390, 844), locale="de-DE")
     settle(phone)
     find(phone, "Nürnberg", "Meinen Ort finden")
     answer = phone.locator(".st-key-my_zone").first

@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from gridsplit import bundled_grid
-from tests.support.browser import press, settle, zoom_of_map
+from tests.support.browser import press, settle, view_of_map
 from tests.support.exports import evening_run, job_of
 from tests.support.jobs import eventually
 from tests.support.visitors import returning
@@ -34,11 +34,11 @@ def test_a_lines_row_leads_to_its_worst_hour_and_own_splits_outlast_a_reload(das
     rows = [row.text_content() for row in table.locator("tbody tr").all()]
     hours = [re.search(r"\d\d:00", row)[0] for row in rows]
     shown = page.get_by_text("The schedule at").text_content()
-    whole_grid = zoom_of_map(page)
+    whole_grid = view_of_map(page)["zoom"]
     row = next(number for number, hour in enumerate(hours) if hour not in shown)
     table.click(position={"x": 16, "y": 35 * (row + 1.5)}, delay=50)
     expect(page.get_by_text("The schedule at")).to_contain_text(hours[row])
-    eventually(lambda: zoom_of_map(page) > whole_grid + 1)
+    eventually(lambda: view_of_map(page)["zoom"] > whole_grid + 1)
 
     zones = "".join(f"{v_id},{place % 2}\n" for place, v_id in enumerate(bundled_grid().ids))
     page.get_by_role("tab", name="Known splits").click()

@@ -44,4 +44,4 @@ def test_the_download_holds_what_is_on_the_map(buttons, moves, zones):
     rows = buttons["Assignment (CSV)"]().decode().splitlines()[1:]
     assert "".join(row.split(",")[1] for row in rows) == zones
     assert ("Your edit" in rows[0]) == bool(moves)
-    assert all(build() for build in buttons.values())
+    assert (b"from the result of Native search" in buttons["Study file"]()) == bool(moves)

@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
 from gridsplit import Surplus, bundled_grid
 from gridsplit.grid.places.search import substation_place
@@ -77,14 +76,12 @@ def test_an_uploaded_grid_outlasts_examples_and_a_refresh(runner):
     assert (back.grid.size, back.settings["beta"], back.set_aside) == (4, 7, None)
 
 
-@pytest.mark.parametrize(
-    ("label", "value"),
-    [("Zones, P", 5), ("Self-supply, γ", 2), ("Each zone in one piece", False), ("Time limit", 3)],
-)
-def test_a_changed_setting_marks_the_results_until_they_are_solved_again(runner, label, value):
+def test_a_changed_setting_marks_the_results_until_they_are_solved_again(runner):
     tab = Tab().press("Solve")
-    assert STALE in tab.set(label, value).text and "For the earlier settings" in tab.text
-    assert STALE not in tab.press("Solve").text
+    changes = {"Time limit": 3, "Self-supply, γ": 2, "Each zone in one piece": False, "Zones, P": 5}
+    for label, value in changes.items():
+        assert STALE in tab.set(label, value).text and "For the earlier settings" in tab.text
+        assert STALE not in tab.press("Solve").text
 
 
 def test_moving_the_hour_keeps_a_typed_k_and_offers_a_better_one(runner):

@@ -44,8 +44,14 @@ NO_BROWSER = (
 # Streamlit keeps a replaced element in the page until the script has finished.
 _CURRENT = '[data-testid="stElementContainer"]:not([data-retained="true"])'
 _NO_PAINT = """
-for (const call of ["drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"])
-  WebGL2RenderingContext.prototype[call] = () => {};
+const gl = WebGL2RenderingContext.prototype;
+for (const name of ["drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"]) {
+  const draw = gl[name];
+  // deck.gl finds what is under the pointer by drawing off screen.
+  gl[name] = function (...values) {
+    if (window.isPicking && this.getParameter(this.FRAMEBUFFER_BINDING)) draw.apply(this, values);
+  };
+}
 // An open map asks for 60 frames a second, even when nothing moves.
 window.requestAnimationFrame = (frame) => setTimeout(() => frame(performance.now()), 100);
 window.cancelAnimationFrame = clearTimeout;
@@ -219,13 +225,14 @@ def map_pixels(page):
     return np.asarray(Image.open(io.BytesIO(image)).convert("RGB"), dtype=int)
 
 
-def zoom_of_map(page):
+def view_of_map(page):
     """Streamlit keeps the view in the props of the React component above deck.gl's canvas."""
     return page.locator("#deckgl-wrapper").first.evaluate(
         """(map) => {
             let fiber = map[Object.keys(map).find((key) => key.startsWith("__reactFiber"))];
             while (!fiber.memoizedProps?.viewState) fiber = fiber.return;
-            return fiber.memoizedProps.viewState.zoom;
+            const { longitude, latitude, zoom } = fiber.memoizedProps.viewState;
+            return { longitude, latitude, zoom };
         }"""
     )
 
@@ -256,6 +263,7 @@ def tap(page, across, down, tooltip):
     """Click at these shares of the map's size, once its tooltip there says so."""
     box = page.get_by_test_id("stDeckGlJsonChart").bounding_box()
     x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
+    page.evaluate("window.isPicking = true")
     page.mouse.move(x, y)
     expect(page.locator(".deck-tooltip")).to_contain_text(tooltip)
     # Software WebGL can take so long over the press that deck.gl would call it a hold.

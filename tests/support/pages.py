@@ -2,6 +2,7 @@
 
 import json
 import re
+import threading
 import time
 from contextlib import closing, contextmanager
 from html import unescape
@@ -32,7 +33,7 @@ class InstantPool(ThisProcess):
     """Answers every task at once, with `labels(task)`: by default, connected regions."""
 
     def __init__(self):
-        self.cores, self.tasks = 2, []
+        self.cores, self.tasks, self.computing = 2, [], threading.Lock()
         self.labels = lambda task: connected_regions(task.problem.grid, task.problem.zones)
 
     def run(self, task, listener, credentials, threads):
@@ -40,6 +41,10 @@ class InstantPool(ThisProcess):
         return Result(task.problem, task.solver, "a test", 0.5, self.labels(task))
 
     def perform(self, work, listener):
+        with self.computing:
+            return self._remembered(work, listener)
+
+    def _remembered(self, work, listener):
         """Most tests open on the same zones, so each check of them is made once."""
         if getattr(work.function, "func", None) is not assess:
             return super().perform(work, listener)
@@ -132,7 +137,9 @@ class Tab:
 def settled(tab):
     """Once the checks in the worker have ended."""
     while tab.app.get("progress"):
-        time.sleep(0.1)
+        time.sleep(0.05)
+        with service.runner().pool.computing:
+            pass
         tab.run()
     return tab
 

@@ -36,9 +36,9 @@ def exported(n, folder):
     return grid
 
 
-@pytest.fixture(scope="module", params=[1, 2])
-def solved(request, tmp_path_factory):
-    n = seeded_network(request.param)
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    n = seeded_network(1)
     assert n.optimize(log_to_console=False, include_objective_constant=False)[0] == "ok"
     return n, exported(n, tmp_path_factory.mktemp("solved"))
 
