@@ -40,92 +40,31 @@ class Relay:
 
 
 @pytest.fixture(scope="module")
-def relayed_page(browser):
+def relay(browser, dashboard):
+    """One visitor's page serves all these tests, since opening it is most of their time."""
     page = new_page(browser, draw=False)
-    yield Relay(page)
+    page.context.add_cookies([returning(dashboard, job_of(evening_run()))])
+    relay = Relay(page)
+    page.goto(in_view(dashboard.url))
+    yield relay
     page.context.close()
     assert page.outside == []
 
 
-@pytest.fixture
-def open_relayed(relayed_page, dashboard):
-    """`open_relayed(path, *jobs)` gives a visitor's page and its relay."""
-
-    def opened(path="", *jobs):
-        relay, page = relayed_page, relayed_page.page
-        relay.on_request = relay.send
-        page.context.add_cookies([returning(dashboard, *jobs)])
-        page.set_viewport_size({"width": 1366, "height": 768})
-        page.goto(in_view(dashboard.url + path))
-        settle(page)
-        return page, relay
-
-    return opened
+def go(relay, name="Partition"):
+    page, relay.on_request = relay.page, relay.send
+    page.get_by_role("link", name=name).first.click()
+    settle(page)
+    return page
 
 
-def test_a_rerun_that_the_page_asks_for_does_not_undo_a_click_on_another_page(open_relayed):
-    page, relay = open_relayed()
-    # The click is still unanswered when the page reports a new size.
-    relay.hold()
-    page.get_by_role("link", name="Runs").click()
-    page.set_viewport_size({"width": 1200, "height": 700})
+def resize(page):
+    page.set_viewport_size({"width": page.viewport_size["width"] - 40, "height": 700})
     page.wait_for_timeout(1000)
-    relay.release()
-    settle(page)
-    expect(page.get_by_text("No runs yet")).to_be_visible()
 
 
-def test_a_click_that_arrives_during_a_redraw_is_carried_out(open_relayed):
-    page, relay = open_relayed()
-    enter(page, "Zones, P", 2)
-    settle(page)
-    relay.hold()
-    page.set_viewport_size({"width": 1200, "height": 700})
-    page.wait_for_timeout(1000)
-    press(page, "Solve")
-    page.wait_for_timeout(500)
-    relay.release(pause_ms=20)
-    expect(page.locator(".st-key-headline").first).to_contain_text("splits into 2 zones")
-
-
-def test_a_button_to_another_page_is_carried_out_though_another_request_overtakes_it(open_relayed):
-    page, relay = open_relayed()
-    page.get_by_text("penalties, λ and K").click()
-    settle(page)
-    earlier = relay.requests[-1]
-    relay.hold()
-    press(page, "Search for λ")
-    relay.release(pause_ms=20)
-    relay.send(earlier)
-    # If it came late, that request has led back to Partition. The search must run all the same.
-    page.get_by_role("link", name="Tune").click()
-    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
-    press(page, "Cancel")
-    settle(page)
-
-
-def test_a_request_that_is_answered_late_can_bring_back_an_earlier_map(open_relayed):
-    page, relay = open_relayed()
-
-    def show(layer):
-        page.get_by_role("radio", name=layer, exact=True).click()
-        settle(page)
-        return relay.requests[-1]
-
-    show("Surplus")
-    late = show("Zones")
-    show("Surplus")
-    # After three more runs, a browser that caches messages has dropped the map of the zones.
-    for seconds in (3, 4, 5):
-        enter(page, "Time limit", seconds)
-        settle(page)
-    relay.send(late)
-    expect(page.locator(".map-legend")).not_to_contain_text("Deficit")
-    settle(page)
-
-
-def test_a_choice_is_carried_out_though_another_rerun_overtakes_it(open_relayed):
-    page, relay = open_relayed("/zones", job_of(evening_run()))
+def test_a_choice_is_carried_out_though_another_rerun_overtakes_it(relay):
+    page = go(relay, "Zones")
     pauses = []
 
     def send_twice(request):
@@ -144,3 +83,62 @@ def test_a_choice_is_carried_out_though_another_rerun_overtakes_it(open_relayed)
         expect(page.locator(".answer")).not_to_have_text(before)
         settle(page)
         expect(page.get_by_text("Out of date")).to_have_count(0)
+
+
+def test_a_rerun_that_the_page_asks_for_does_not_undo_a_click_on_another_page(relay):
+    page = go(relay)
+    # The click is still unanswered when the page reports a new size.
+    relay.hold()
+    page.get_by_role("link", name="Runs").click()
+    resize(page)
+    relay.release()
+    settle(page)
+    expect(page.get_by_role("tab", name="Your runs")).to_be_visible()
+
+
+def test_a_click_that_arrives_during_a_redraw_is_carried_out(relay):
+    page = go(relay)
+    enter(page, "Zones, P", 2)
+    settle(page)
+    relay.hold()
+    resize(page)
+    press(page, "Solve")
+    page.wait_for_timeout(500)
+    relay.release(pause_ms=20)
+    expect(page.locator(".st-key-headline").first).to_contain_text("splits into 2 zones")
+
+
+def test_a_button_to_another_page_is_carried_out_though_another_request_overtakes_it(relay):
+    page = go(relay)
+    page.get_by_text("penalties, λ and K").click()
+    settle(page)
+    earlier = relay.requests[-1]
+    relay.hold()
+    press(page, "Search for λ")
+    relay.release(pause_ms=20)
+    relay.send(earlier)
+    # If it came late, that request has led back to Partition. The search must run all the same.
+    page.get_by_role("link", name="Tune").click()
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    press(page, "Cancel")
+    settle(page)
+
+
+def test_a_request_that_is_answered_late_can_bring_back_an_earlier_map(relay):
+    page = go(relay)
+
+    def show(layer):
+        page.get_by_role("radio", name=layer, exact=True).click()
+        settle(page)
+        return relay.requests[-1]
+
+    show("Surplus")
+    late = show("Zones")
+    show("Surplus")
+    # After three more runs, a browser that caches messages has dropped the map of the zones.
+    for seconds in (3, 4, 5):
+        enter(page, "Time limit", seconds)
+        settle(page)
+    relay.send(late)
+    expect(page.locator(".map-legend")).not_to_contain_text("Deficit")
+    settle(page)

@@ -75,7 +75,8 @@ def test_the_same_zones_are_tested_against_another_future_with_no_solve(runner):
     solved, solves = tab.visitor.job("solve").id, len(runner.pool.tasks)
     assert "Cut off, both zones could keep the lights on." in tab.text
     assert "Margin: At its tightest, its plants have 10 MW to spare." in tab.text
-    settled(tab.set("What if", "No nuclear"))
+    tab.visitor.update(time_limit=9.0)
+    settled(tab.run().set("What if", "No nuclear"))
     assert "zone 1 could serve only 0%" in tab.text and "Out of date" not in tab.text
     (run,) = tab.visitor.job("solve").runs
     assert run.task.problem.surplus.scale == {"nuclear": 0} and len(runner.pool.tasks) == solves

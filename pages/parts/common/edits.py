@@ -11,6 +11,7 @@ from gridsplit.runs.scoring import GivenZones
 from gridsplit.solvers.edits import with_moves
 from gridsplit.studies.batch import Batch
 from gridsplit.workspace.setup import EDIT, NOTHING_SHOWN
+from gridsplit.workspace.staleness import run_changes
 from pages.parts.common.scene import Scene
 from pages.parts.common.service import runner
 from pages.parts.common.visitor import Visitor
@@ -45,11 +46,10 @@ def try_future(visitor: Visitor, scene: Scene, scale: Mapping[str, float]) -> No
     visitor.surplus().unscaled.scaled(**scale)
     origin = before.get("tested")
     visitor.update(scale=dict(scale))
-    if (
-        not (job and result and scene.entry and result.evaluation.supply)
-        or job.active
-        or scene.stale
-    ):
+    if not (job and result and scene.entry and result.evaluation.supply) or job.active:
+        return
+    # Another time limit or seed would change a new solve, but not how these zones fare.
+    if set(scene.stale) - set(run_changes([run.task for run in job.runs], before)):
         return
     if not origin or origin["as"] != job.id or scene.shown == EDIT:
         origin = {"view": {name: before[name] for name in (*NOTHING_SHOWN, "scale")}, "job": job.id}
