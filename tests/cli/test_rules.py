@@ -19,7 +19,7 @@ def solve(tmp_path, monkeypatch, capsys):
 def test_flags_and_a_file_give_the_same_zones(solve):
     Path("rules.csv").write_text(
         "Our rules\n\nRule;Substation;Other;Zone\nTogether;HANNOVER/WEST;300;\n"
-        "never-cut;1;2;\n;;;\napart;1;;\napart;3;;\npin;3;;2\n"
+        "never-cut;1;2;\n;;;\napart;1;;\napart;3;;\npin;3;;2\nTotal;5;;\n"
     )
     flags = [
         "--together",

@@ -17,6 +17,7 @@ from gridsplit.grid.files.cells.ids import IdIndex, folded, id_columns, read_ids
 from gridsplit.grid.files.cells.numbers import parse_number
 from gridsplit.grid.files.columns import key_of
 from gridsplit.grid.files.formats.detect import open_tables
+from gridsplit.grid.files.plain.totals import drop_totals
 from gridsplit.grid.files.sources import Source, gather
 from gridsplit.grid.files.table import Table, quoted, some_of
 from gridsplit.grid.grid import Grid
@@ -189,6 +190,7 @@ def read_rules(source: Source, grid: Grid, options: ReadOptions = DETECT) -> dic
             "A table of rules needs a header with the columns rule and substation, and may have "
             "other and zone."
         )
+    drop_totals(table, first, lambda row: any(key_of(cell) in _RULES for cell in table.row(row)))
     columns = table.named("rule"), first, _column(table, "other", "to", "with"), table.named("zone")
     cells = [[""] * table.size if n is None else read_ids(table, n) for n in columns]
     rules, substations = no_rules(), Substations(grid)
