@@ -28,6 +28,8 @@ def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, 
     assert results["y"] > drawing["y"] + drawing["height"]
     assert 340 < drawing["width"] <= 390 and results["x"] + results["width"] <= 390
     assert page.locator("table.zones").bounding_box()["width"] <= drawing["width"]
+    ends = "links => links.map((link) => link.getBoundingClientRect().right)"
+    assert 0 < max(page.get_by_test_id("stPageLink").locator("p").evaluate_all(ends)) <= 390
     whole = pytest.approx(view_of_map(page), abs=0.01)
 
     touch = page.context.new_cdp_session(page)

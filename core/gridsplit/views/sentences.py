@@ -8,7 +8,7 @@ import numpy as np
 from gridsplit.grid.grid import Grid
 from gridsplit.language import _, number, said
 from gridsplit.language.words import count_of, figure, listed, power
-from gridsplit.model.problem import Problem
+from gridsplit.model.problem import TOLERANCE, Problem
 from gridsplit.power.self_supply import ceiling
 from gridsplit.solvers.registry import solver_title
 from gridsplit.solvers.result import NEEDS_MORE_TIME, Result
@@ -197,6 +197,12 @@ def advice(result: Result) -> str:
     lopsided = result.feasible and problem.alpha > 0 and sizes.max() > 1.5 * sizes.mean() + heaviest
     if result.feasible and not lopsided:
         return ""
+    if not result.feasible and (most := _most_zones(problem)) < problem.zones:
+        return _(
+            "Each zone needs a substation that is within the surplus limit, so no more than "
+            "{most:,} zones are feasible. Lower P, or raise k.",
+            most=most,
+        )
     if result.details.get(NEEDS_MORE_TIME):
         return _("The search ran out of time while it was still improving. Raise the time limit.")
     is_limited = problem.threshold is not None
@@ -220,7 +226,16 @@ def advice(result: Result) -> str:
             *[_("raise k")] * is_limited,
         ]
         return _("The zones are uneven. To even them, {remedies}.", remedies=listed(remedies, "or"))
+    if is_limited and NEEDS_MORE_TIME in result.details:
+        return _("The search had stopped improving. Lower P, or raise k.")
     return ""
+
+
+def _most_zones(problem: Problem) -> int:
+    """A mean is at most k only if one of its terms is, in each hour. Sharing lifts that bound."""
+    if problem.threshold is None or problem.sharing != "none":
+        return problem.size
+    return int((problem.surplus.values <= problem.threshold + TOLERANCE).sum(axis=1).min())
 
 
 def sharing_saving(shared: Result, alone: Result) -> str:

@@ -16,12 +16,15 @@ from gridsplit.model.problem import Problem
 from gridsplit.solvers.attempt import Listener
 from gridsplit.solvers.native.search import prepare
 from gridsplit.solvers.registry import get_solver
+from gridsplit.solvers.result import NEEDS_MORE_TIME
 from gridsplit.solvers.solve import run_task
 from gridsplit.solvers.task import Task
 from gridsplit.views.sentences import advice
 from tests.support.enumeration import FEATURE_SETS, problem_with
 from tests.support.generated import grid_like
 from tests.support.hard_cases import windy_north, with_margin
+from tests.support.jobs import example_result
+from tests.support.problems import worked_example
 
 GRID = grid_like(600)
 OPTIONS = [{}, {"sharing": "whole", "capacity": 0.3, "connected": True}]
@@ -75,6 +78,15 @@ def test_a_search_that_ran_out_of_time_advises_more_and_does_not_blame_k():
     hurried = run(hard, seconds=0.01)
     assert hurried.feasible and "Raise the time limit" in advice(hurried)
     assert "Raise k" in advice(replace(hurried, details={}))
+
+
+@pytest.mark.parametrize(
+    ("zones", "is_improving", "words"),
+    [(3, True, "no more than 2 zones"), (2, True, "time limit"), (2, False, "stopped improving")],
+)
+def test_more_time_is_advised_only_where_it_could_help(zones, is_improving, words):
+    labels, details = [0, 0, 1, zones - 1], {NEEDS_MORE_TIME: is_improving}
+    assert words in advice(example_result(worked_example(zones=zones), labels, details=details))
 
 
 def test_the_default_time_grows_with_the_problem_unless_it_is_charged_for():
