@@ -23,8 +23,8 @@ settings.load_profile("seeded")
 # the dashboard's workers, which give way, would get no time. Tests in which nothing runs against
 # the clock then take its idle moments, at the lowest priority.
 BROWSER = "browser/"
-UNHURRIED = ("grid/", "pages/", "exports/", "views/")
-FEW_KERNELS = ("model/qubo/", "power/", "runs/storage/", "solvers/leap/")
+UNHURRIED = ("grid/", "power/test_against", "pages/", "exports/", "views/")
+FEW_KERNELS = ("model/qubo/", "runs/storage/", "solvers/leap/")
 SLOW = ("test_", "compatibility/", "runs/")
 TURNS = ("solvers/test_kernels", *FEW_KERNELS, *SLOW, "", BROWSER, *UNHURRIED)
 

@@ -20,11 +20,7 @@ def expect_substations(page, count):
     settle(page)
 
 
-def open_tab(page, name):
-    page.get_by_role("tab", name=name).click()
-
-
-def test_upload_map_filter_and_go_back(dashboard, visit):
+def test_an_upload_is_mapped_by_hand_and_its_text_stays_text(dashboard, visit):
     page = visit(f"{dashboard.url}/data")
     expect_substations(page, 489)
     vertices = changed(changed(VERTICES, 1, "lon", "[a](b)"), 3, "name", "[a](b)")
@@ -46,20 +42,3 @@ def test_upload_map_filter_and_go_back(dashboard, visit):
     for name in ("<b>x</b>", "[a](b)", "=1+1"):
         expect(page.get_by_role("cell", name=name, exact=True)).to_be_visible()
     assert page.get_by_test_id("stMain").locator("b, a[href='b']").count() == 0
-
-    open_tab(page, "Surplus")
-    send(page, upload("s.csv", "v_id;surplus_mw\n1;1,5\n2;-4\n12;7\n4;0,5\n"))
-    press(page, "Load surplus")
-    expect(page.get_by_text("s.csv has no row for 1 substation")).to_be_visible()
-    press(page, "Count missing surplus as 0")
-    expect(page.get_by_text("From -4 MW to 7 MW, with a mean of 1 MW.")).to_be_visible()
-
-    open_tab(page, "Filters")
-    choose(page, "Operators", "TenneT")
-    expect_substations(page, 3)
-    page.reload()
-    expect(page.get_by_text("with a mean of 1.5 MW")).to_be_visible()
-    press(page, "Back to the whole grid")
-    expect_substations(page, 5)
-    press(page, "Back to the bundled grid")
-    expect_substations(page, 489)

@@ -67,6 +67,13 @@ def test_on_a_phone_a_swipe_scrolls_a_search_flies_and_reset_returns(dashboard, 
     tap(page, 0.66, 0.28, "of its demand")  # North of Berlin, far from any substation.
     expect(card).to_contain_text("substations, serving")
 
+    press(page, "Close")
+    page.get_by_test_id("stPageLink").first.click()
+    expect(page.locator(".answer")).to_contain_text("could keep the lights on")
+    last_cell = page.locator("table.zones tbody td").last
+    expect(last_cell).to_be_visible()
+    assert last_cell.evaluate("cell => cell.getBoundingClientRect().right") <= 390
+
 
 def test_zones_are_drawn_and_tapped_while_the_tile_server_is_silent_or_fails(dashboard, visit):
     page, asked, grid = visit(dashboard.url, draw=True), [], bundled_grid()

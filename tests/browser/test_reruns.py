@@ -83,6 +83,9 @@ def test_a_choice_is_carried_out_though_another_rerun_overtakes_it(relay):
         expect(page.locator(".answer")).not_to_have_text(before)
         settle(page)
         expect(page.get_by_text("Out of date")).to_have_count(0)
+    expect(page.locator(".answer")).to_contain_text("could serve only")
+    expect(page.locator(".st-key-explanation")).to_contain_text("for lack of")
+    expect(page.locator(".st-key-remedies")).to_contain_text("Add a firm plant")
 
 
 def test_a_rerun_that_the_page_asks_for_does_not_undo_a_click_on_another_page(relay):

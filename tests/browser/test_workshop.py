@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.browser import choose, find, press, settle, tap
+from tests.support.browser import find, press, settle, tap
 
 
 def test_a_german_phone_finds_its_town_and_plays_against_the_solvers(dashboard, visit):
@@ -35,9 +35,3 @@ def test_a_german_phone_finds_its_town_and_plays_against_the_solvers(dashboard, 
     expect(host.locator(".answer")).to_contain_text("<i>Ann</i> leads")
     press(host, "Reveal the solvers")
     expect(host.locator(".answer")).to_contain_text("The solvers win")
-    expect(host.locator("table.ranking")).to_contain_text("QPU emulation")
-    choose(host, "On the map", "<i>Ann")
-    press(host, "Remove this entry")
-    expect(host.locator("table.ranking")).not_to_contain_text("Ann")
-    press(host, "End the task")
-    expect(host.get_by_role("button", name="Set the task")).to_be_visible()

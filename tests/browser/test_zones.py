@@ -9,21 +9,6 @@ from tests.support.jobs import eventually
 from tests.support.visitors import returning
 
 
-def test_a_future_is_tested_explained_and_helped(dashboard, visit):
-    page = visit(f"{dashboard.url}/zones", cookie=returning(dashboard, job_of(evening_run())))
-    page.get_by_text("No coal or nuclear").click()
-    expect(page.locator(".answer")).to_contain_text("could serve only")
-    expect(page.locator(".st-key-explanation")).to_contain_text("for lack of")
-    expect(page.locator(".st-key-remedies")).to_contain_text("Add a firm plant")
-
-    page.set_viewport_size({"width": 390, "height": 844})
-    settle(page)
-    last_cell = page.locator("table.zones tbody td").last
-    expect(last_cell).to_be_visible()
-    box = last_cell.bounding_box()
-    assert box["x"] + box["width"] <= 390
-
-
 def test_a_lines_row_leads_to_its_worst_hour_and_own_splits_outlast_a_reload(dashboard, visit):
     page = visit(f"{dashboard.url}/zones")
     expect(page.locator(".answer")).to_contain_text("could keep the lights on")

@@ -68,3 +68,19 @@ def test_filters_small_grids_and_the_way_back(tab):
     assert totals(tab.press("Use this region"))["Substations"] == "20"
     assert totals(tab.press("Use two cliques"))["Substations"] == "16"
     assert totals(tab.press("Back to the whole grid"))["Substations"] == "489"
+
+
+def test_a_surplus_with_a_gap_outlasts_a_filter_and_a_refresh(tab):
+    files = upload("v.csv", VERTICES), upload("l.csv", LINKS)
+    send(tab, "Your own files", *files).press("Load grid")
+    surplus = upload("s.csv", "v_id;surplus_mw\n1;1,5\n2;-4\n12;7\n4;0,5\n")
+    send(tab, "Your own surplus", surplus).press("Load surplus")
+    assert "s.csv has no row for 1 substation" in tab.text
+    assert (
+        "From -4 MW to 7 MW, with a mean of 1 MW." in tab.press("Count missing surplus as 0").text
+    )
+    assert totals(tab.set("Operators", ["TenneT"]))["Substations"] == "3"
+    refreshed = Tab("data")
+    assert "with a mean of 1.5 MW" in refreshed.text
+    assert totals(refreshed.press("Back to the whole grid"))["Substations"] == "5"
+    assert totals(refreshed.press("Back to the bundled grid"))["Substations"] == "489"

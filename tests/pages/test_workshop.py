@@ -110,3 +110,12 @@ def test_a_grid_with_no_coal_is_offered_other_futures(runner):
     tab = Tab(view="simple")
     assert "Little wind and sun" in tab.widget("What if").options
     assert "No nuclear" not in tab.widget("What if").options
+
+
+def test_the_host_reveals_the_solvers_removes_an_entry_and_ends_the_task(runner):
+    contest = set_task(runner)
+    entry = contest.hand_in("Ann", southern_zone(contest))
+    tab = Tab("game").press("Reveal the solvers")
+    assert "QPU emulation" in tab.text and "Ann" in tab.text
+    assert "Ann" not in tab.set("On the map", entry).press("Remove this entry").text
+    assert "Set the task" in tab.press("End the task").buttons

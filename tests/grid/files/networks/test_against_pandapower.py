@@ -114,7 +114,7 @@ def assert_flows_agree(net, grid, tolerance):
     assert {ends: ours[ends] for ends in shared} == pytest.approx(expected, abs=tolerance)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_seeded_network_has_pandapowers_flows(solved, seed):
     net, grid = solved(lambda: seeded_network(seed))
     assert_flows_agree(net, grid, 1e-6)

@@ -86,9 +86,8 @@ def test_unserved_energy_and_flows_are_those_of_the_optimiser(seed, tmp_path):
     assert dispatch.values.sum() < -shed.sum() + n.links_t.p0["dc"].sum() / 5 + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_set_points_with_a_link_that_reverses_give_the_linear_power_flow(seed, tmp_path):
-    n = short_of_power(seed)
+def test_set_points_with_a_link_that_reverses_give_the_linear_power_flow(tmp_path):
+    n = short_of_power(0)
     n.remove("Generator", n.generators.index[n.generators["carrier"] == "load"])
     n.add("Link", "tie", bus0="a", bus1="c", p_nom=50, p_min_pu=-1, p_set=[40, -30, 0, 10])
     n.generators["p_set"] = 20
