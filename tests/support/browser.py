@@ -226,13 +226,17 @@ def map_pixels(page):
 
 
 def view_of_map(page):
-    """Streamlit keeps the view in the props of the React component above deck.gl's canvas."""
-    return page.locator("#deckgl-wrapper").first.evaluate(
-        """(map) => {
-            let fiber = map[Object.keys(map).find((key) => key.startsWith("__reactFiber"))];
-            while (!fiber.memoizedProps?.viewState) fiber = fiber.return;
-            const { longitude, latitude, zoom } = fiber.memoizedProps.viewState;
-            return { longitude, latitude, zoom };
+    """Streamlit keeps it in React's props. An element's own fiber may be a render behind."""
+    return page.evaluate(
+        """() => {
+            const root = document.getElementById("root");
+            const key = Object.keys(root).find((name) => name.startsWith("__reactContainer"));
+            const fibers = [root[key].stateNode.current];
+            for (const fiber of fibers) {
+                const { longitude, latitude, zoom } = fiber.memoizedProps?.viewState ?? {};
+                if (zoom) return { longitude, latitude, zoom };
+                fibers.push(...[fiber.child, fiber.sibling].filter(Boolean));
+            }
         }"""
     )
 
