@@ -47,7 +47,7 @@ elif job:
                 st.caption("Follows once stage 1 has ended with a feasible point.")
     st.caption(
         "A number is the excess cost of a feasible partition: lower and bluer is better, and ★ is "
-        "the best. ✕ is not feasible, with the count of rules broken. Each point is one short "
+        "the winner. ✕ is not feasible, with the count of rules broken. Each point is one short "
         "run, so small differences are luck: the best three, and the λ in use, then run again on "
         "fresh seeds for a solve's time limit. No penalty keeps zones in one piece, so the search "
         "leaves that rule out."

@@ -41,6 +41,12 @@ def test_flags_and_a_file_give_the_same_zones(solve):
     assert by_file["1"] == by_file["300"] == by_file["2"] != by_file["3"] == 2
 
 
+def test_a_last_rule_in_words_is_not_dropped_as_a_remark(solve):
+    Path("rules.csv").write_text("rule,substation,other\ntogether,1,2\nkeep 3 and 4 together,,\n")
+    status, _, err = solve("--rules", "rules.csv")
+    assert status and "is no rule" in err
+
+
 def test_whole_states_show_their_price(solve):
     status, out, _ = solve("--keep-whole", "State", "--price", "--time-limit", "0.2", "--json")
     found, states = json.loads(out), read_regions("state", bundled_grid())

@@ -139,7 +139,7 @@ def settled(tab):
     while tab.app.get("progress"):
         time.sleep(0.05)
         with service.runner().pool.computing:
-            pass
+            pass  # A rerun meanwhile would only slow the check.
         tab.run()
     return tab
 

@@ -190,7 +190,8 @@ def read_rules(source: Source, grid: Grid, options: ReadOptions = DETECT) -> dic
             "A table of rules needs a header with the columns rule and substation, and may have "
             "other and zone."
         )
-    drop_totals(table, first, lambda row: any(key_of(cell) in _RULES for cell in table.row(row)))
+    # A rule that was written as a sentence is an error, and no remark to pass over.
+    drop_totals(table, first, lambda row: any(r in key_of("".join(table.row(row))) for r in _RULES))
     columns = table.named("rule"), first, _column(table, "other", "to", "with"), table.named("zone")
     cells = [[""] * table.size if n is None else read_ids(table, n) for n in columns]
     rules, substations = no_rules(), Substations(grid)
