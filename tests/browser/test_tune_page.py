@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.browser import press, settle
+from tests.support.browser import number_field, press, settle
 from tests.support.exports import finished, job_of
 from tests.support.problems import random_problem
 from tests.support.visitors import returning
@@ -26,5 +26,4 @@ def test_a_winner_is_confirmed_on_fresh_seeds_and_can_be_used(dashboard, visit):
     press(page, "Use these λ")
     page.get_by_role("link", name="Solve with them").click()
     page.get_by_text("penalties, λ and K").click()
-    field = page.get_by_test_id("stNumberInput").filter(has_text="One zone per substation")
-    expect(field.locator("input")).to_have_value(one_hot)
+    expect(number_field(page, "One zone per substation")).to_have_value(one_hot)

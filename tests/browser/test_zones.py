@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from gridsplit import bundled_grid
-from tests.support.browser import press, settle, view_of_map
+from tests.support.browser import number_field, press, settle, view_of_map
 from tests.support.exports import evening_run, job_of
 from tests.support.jobs import eventually
 from tests.support.visitors import returning
@@ -52,5 +52,4 @@ def test_a_sweeps_point_goes_on_the_map_and_leaves_the_time_limit_alone(dashboar
     expect(points).to_have_count(4)  # The last is ringed.
     page.get_by_role("link", name="Partition").click()
     expect(page.get_by_text("splits into 3 zones")).to_be_visible()
-    field = page.get_by_test_id("stNumberInput").filter(has_text="Time limit")
-    expect(field.locator("input")).to_have_value("7")
+    expect(number_field(page, "Time limit")).to_have_value("7")

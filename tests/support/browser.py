@@ -179,9 +179,13 @@ def await_phone_map(page):
     settle(page)
 
 
-def enter(page, label, value):
+def number_field(page, label):
     fields = page.locator(_CURRENT).get_by_test_id("stNumberInput")
-    field = fields.filter(has_text=label).locator("input")
+    return fields.filter(has_text=label).locator("input")
+
+
+def enter(page, label, value):
+    field = number_field(page, label)
     field.fill(str(value))
     field.press("Enter")
 

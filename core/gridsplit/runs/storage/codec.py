@@ -215,8 +215,9 @@ class StoredTask(Part):
 
     def restore(self, grid: Grid, surplus: Surplus) -> Task:
         problem = Problem(grid, surplus, **dict(self.parameters))
-        task = Task(problem, self.solver, self.time_limit, self.seed, self.options)
-        return replace(task, anchors=self.anchors)
+        return Task(
+            problem, self.solver, self.time_limit, self.seed, self.options, anchors=self.anchors
+        )
 
 
 class StoredResult(Part):
