@@ -52,6 +52,7 @@ _STYLE = """<style>
 [data-testid="stPageLink"] :is(a, span, p, div) { white-space: normal; }
 h1 { font-size: 1.7rem !important; padding: 0 0 .3rem !important; }
 h2, h3 { font-size: 1.2rem !important; padding: .6rem 0 .3rem !important; }
+[role="dialog"] h2 { padding: 1.3rem 1.5rem .3rem !important; }
 @media (max-width: 640px) {
   [data-testid="stMainBlockContainer"] { padding-left: .8rem; padding-right: .8rem; }
 }
