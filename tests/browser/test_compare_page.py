@@ -33,6 +33,10 @@ def test_an_interrupted_comparison_is_counted_as_on_runs_and_can_be_run_again(da
     )
 
     settle(page)
+    press(page, "Share")
+    expect(page).to_have_url(page.get_by_test_id("stCode").inner_text().strip())
+    page.keyboard.press("Escape")
+    settle(page)
     enter(page, "Seconds per run", 0.1)
     press(page, "Compare")
     expect(page.get_by_text("had the lowest")).to_be_visible()

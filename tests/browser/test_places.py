@@ -141,3 +141,6 @@ def test_a_near_match_is_asked_and_then_renamed_moved_pinned_and_shared(dashboar
     page.context.clear_cookies()
     page.goto(f"{link}&view=full")
     expect(page.locator(".st-key-edits")).to_contain_text(pins[0])
+    find(page, "Krümmell")
+    press(page, "Krümmel (substation)?")
+    expect(card).to_contain_text("Krümmel is in zone 1")

@@ -16,7 +16,10 @@ def small_comparison(tab):
 
 
 def test_compare_says_when_it_no_longer_matches(runner):
-    tab = small_comparison(Tab())
+    tab = Tab("compare")
+    (share,) = [each for each in tab.app.get("popover") if each.proto.popover.label == "Share"]
+    assert share.proto.popover.disabled
+    small_comparison(tab)
     assert STALE not in tab.text and "101,362" not in tab.text
     assert "not a best P" in tab.set("Measure", "objective").text
     assert "this study is for 1 seed" in tab.set("Seeds", 2).text
