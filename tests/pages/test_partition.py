@@ -167,3 +167,10 @@ def test_an_impossible_k_names_a_plain_figure_and_does_not_ask_for_a_solve(runne
     tab = Tab()
     tab.visitor.update(threshold=-5.0)
     assert "Raise k to 0.1 or more" in tab.run().text and "Press Solve" not in tab.text
+
+
+def test_no_map_key_of_the_hosts_reaches_a_visitor(workshop, monkeypatch):
+    for provider in ("CARTO", "MAPBOX", "GOOGLE_MAPS"):
+        monkeypatch.setenv(f"{provider}_API_KEY", "the-hosts-key")
+    (chart,) = Tab().app.get("deck_gl_json_chart")
+    assert b"the-hosts-key" not in chart.proto.SerializeToString()

@@ -139,7 +139,7 @@ def _deck(
     grid: Grid, stack: list[pydeck.Layer], size: tuple[int, int], phone: bool, streets: bool = False
 ) -> pydeck.Deck:
     gestures = {"dragPan": not phone, "dragRotate": False, "touchRotate": False}
-    return _CompactDeck(
+    deck = _CompactDeck(
         layers=stack,
         views=[pydeck.View("MapView", gestures, repeat=crosses_date_line(grid))],
         initial_view_state=fitted_view(grid, size),
@@ -147,3 +147,6 @@ def _deck(
         map_style=None if streets else _EMPTY_STYLE,
         tooltip=_TOOLTIP,
     )
+    # pydeck takes these from the host's environment, and they would go to every visitor.
+    deck.carto_key = deck.mapbox_key = None
+    return deck
