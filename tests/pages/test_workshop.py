@@ -32,6 +32,7 @@ def southern_zone(contest):
 
 
 def test_a_visitor_gets_the_simple_view_and_the_answer_for_their_town(workshop):
+    workshop.pool.checks_real_grids = True
     tab = Tab(view="")
     labels = " ".join(each.label for each in tab.app if hasattr(each, "label"))
     assert not re.search("[Ͱ-Ͽ]", tab.text + labels) and "Solve" not in tab.buttons
@@ -43,6 +44,7 @@ def test_a_visitor_gets_the_simple_view_and_the_answer_for_their_town(workshop):
 
 
 def test_a_future_chosen_while_the_zones_are_being_drawn_gets_its_answer(workshop):
+    workshop.pool.checks_real_grids = True
     tab, go_on, labels = Tab(view=""), threading.Event(), workshop.pool.labels
     workshop.pool.labels = lambda task: go_on.wait(60) and labels(task)
     for control, value in (("Number of zones", 3), ("What if", "No nuclear")):

@@ -11,7 +11,7 @@ from unittest.mock import patch
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.components.v2.component_registry import BidiComponentDefinition
 from streamlit.runtime.context import ContextProxy
-from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1 import AppTest, local_script_runner
 from streamlit.testing.v1.element_tree import Widget
 
 from gridsplit.runs.execution.pool import ThisProcess
@@ -19,18 +19,20 @@ from gridsplit.runs.execution.runner import Runner
 from gridsplit.runs.hosting import Hosting
 from gridsplit.runs.limits import ALONE, WORKSHOP
 from gridsplit.runs.storage.store import Store
-from gridsplit.solvers.attempt import Listener
 from gridsplit.solvers.result import Result
-from gridsplit.studies.assess import assess, key_of
+from gridsplit.studies.assess import assess
 from pages.parts.common import service
 from pages.parts.common import visitor as visitors
 from tests.support.problems import ROOT, connected_regions
 
-_CHECKS = {}
-
 
 class InstantPool(ThisProcess):
-    """Answers every task at once, with `labels(task)`: by default, connected regions."""
+    """Answers every task at once, with `labels(task)`: by default, connected regions.
+
+    Checking a real grid's zones alone takes seconds, so it is cancelled unless `checks_real_grids`.
+    """
+
+    checks_real_grids = False
 
     def __init__(self):
         self.cores, self.tasks, self.computing = 2, [], threading.Lock()
@@ -42,17 +44,16 @@ class InstantPool(ThisProcess):
 
     def perform(self, work, listener):
         with self.computing:
-            return self._remembered(work, listener)
-
-    def _remembered(self, work, listener):
-        """Most tests open on the same zones, so each check of them is made once."""
-        if getattr(work.function, "func", None) is not assess:
+            is_check = getattr(work.function, "func", None) is assess
+            if is_check and work.arguments[0].size > 50 and not self.checks_real_grids:
+                return None
             return super().perform(work, listener)
-        problem, labels = work.arguments
-        key = key_of(Result(problem, "", "", 0, labels)), work.function.keywords["complete"]
-        if key not in _CHECKS:
-            _CHECKS[key] = super().perform(work, Listener())
-        return _CHECKS[key]
+
+
+def _await_script(script, timeout):
+    """AppTest's own wait wakes every millisecond, and takes the GIL from the page each time."""
+    script._script_thread.join(timeout)
+    assert script.script_stopped()
 
 
 @contextmanager
@@ -67,6 +68,7 @@ def dashboard(workshop=False, pool=None):
         # Components register themselves on import, and each AppTest starts with none.
         patch.object(BidiComponentManager, "get", lambda _, n: BidiComponentDefinition(n, js=" ")),
         patch.object(BidiComponentManager, "discover_and_register_components"),
+        patch.object(local_script_runner, "require_widgets_deltas", _await_script),
     ):
         yield runner
 

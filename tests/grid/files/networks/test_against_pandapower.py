@@ -33,8 +33,10 @@ def solved(monkeypatch):
                 "coerce_to_target_dtype",
                 lambda old, new, **_: upcast(old, new, False),
             )
+            # It would compile its kernels for a few small networks, whatever `numba` says.
+            patch.setattr(pp.auxiliary, "_check_if_numba_is_installed", lambda: False)
             net = make()
-            pp.rundcpp(net, numba=False)
+            pp.rundcpp(net)
         return net, read_grid(upload("net.json", pp.to_json(net)))
 
     return solve
