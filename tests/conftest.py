@@ -34,10 +34,19 @@ def turn(item):
     return max((start for start in TURNS if path.startswith(start)), key=len)
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    """Two processes collect from opposite ends, so that each library is compiled by only one."""
+    report = yield
+    if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" and isinstance(collector, pytest.Directory):
+        report.result.reverse()
+    return report
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """In parallel, a group's tests stay in one process: a file's, the browser's, the unhurried."""
-    items.sort(key=lambda item: TURNS.index(turn(item)))
+    items.sort(key=lambda item: (TURNS.index(turn(item)), item.path))
     groups = {BROWSER: "browser"} | dict.fromkeys(UNHURRIED, "unhurried")
     for item in items:
         group = groups.get(turn(item), f"{item.path.parent.name}-{item.path.stem}")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -9,9 +10,14 @@ import venv
 import zipfile
 from contextlib import closing
 
+import psutil
 import pytest
 
+from gridsplit.runs.records import HOST, State
+from gridsplit.runs.storage.store import FILE_NAME, Store
+from gridsplit.workspace.opening import ROOM
 from tests.support.browser import serve
+from tests.support.jobs import eventually
 from tests.support.problems import ROOT
 from tests.support.session import Session
 
@@ -41,24 +47,46 @@ def test_the_wheel_installs_one_top_level_name(wheel):
     assert {name.split("/")[0].split("-")[0] for name in names_in(wheel)} == {"gridsplit"}
 
 
-def test_the_wheel_solves_and_serves_without_writing_to_itself(wheel, tmp_path, monkeypatch):
-    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # Python's own files are not at issue.
-    home = tmp_path / "venv"
+@pytest.fixture(scope="module")
+def scripts(wheel, tmp_path_factory):
+    """Of an environment with the wheel installed, to which no test may write."""
+    home = tmp_path_factory.mktemp("venv")
     venv.create(home)
     packages = next(home.glob("**/site-packages"))
-    scripts = home / ("Scripts" if os.name == "nt" else "bin")
-    install = [sys.executable, "-m", "pip", "--python", scripts / "python", "install"]
+    folder = home / ("Scripts" if os.name == "nt" else "bin")
+    install = [sys.executable, "-m", "pip", "--python", folder / "python", "install"]
     subprocess.run([*install, *OFFLINE, wheel], check=True)
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     installed = set(packages.rglob("*"))
+    yield folder
+    assert set(packages.rglob("*")) == installed
 
+
+def test_the_wheel_solves_with_its_own_data(scripts, tmp_path):
     where = [scripts / "python", "-c", "import gridsplit.paths as p; print(p.DATA)"]
-    assert str(packages) in subprocess.check_output(where, cwd=tmp_path, text=True)
+    assert str(scripts.parent) in subprocess.check_output(where, cwd=tmp_path, text=True)
     solved = subprocess.check_output([scripts / "gridsplit", "solve", "--json"], cwd=tmp_path)
     assert json.loads(solved)["feasible"]
-    with (
-        serve(tmp_path / "server", command=[scripts / "gridsplit"]) as server,
-        closing(Session(server.url)) as page,
-    ):
-        assert "initialViewState" in page.await_text("splits into 4 zones").text
-    assert set(packages.rglob("*")) == installed
+
+
+def test_a_visitor_keeps_their_work_and_a_kill_loses_no_finished_run(scripts, tmp_path):
+    with serve(tmp_path, "--workshop", command=[scripts / "gridsplit"]) as server:
+        with closing(Session(server.url)) as visitor:
+            with closing(Store(tmp_path / FILE_NAME)) as store:
+                eventually(lambda: [row.state for row in store.summaries(ROOM)] == [State.DONE] * 3)
+            assert "initialViewState" in visitor.await_text("splits into 4 zones").text
+            visitor.enter("Zones, P", 7)
+        with closing(Session(server.url, visitor.cookies)) as refreshed:
+            assert refreshed.number("Zones, P") == 7
+
+        hosts_query = re.search(r"For you alone: \S+\?(\S+)", server.log)[1]
+        with closing(Session(server.url, visitor.cookies, hosts_query)) as host:
+            assert "host=" not in host.address and host.number("Zones, P") == 4
+            host.enter("Time limit", 3600).press("Solve").await_text("still searching")
+            workers = psutil.Process(server.process.pid).children()
+            server.process.kill()
+    assert workers
+    eventually(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
+    store = Store(tmp_path / FILE_NAME)
+    states = [row.state for owner in (HOST, ROOM) for row in store.summaries(owner)]
+    assert states == [State.INTERRUPTED] * 3 + [State.DONE] * 3

@@ -10,6 +10,7 @@ import shapely
 
 from gridsplit import InputError, Problem, random_surplus
 from gridsplit.exports.formats import FORMATS, format_of
+from gridsplit.exports.report import picture
 from gridsplit.exports.subject import Subject
 from gridsplit.model.compile import form_of
 from gridsplit.model.qubo.bqm import build_qubo
@@ -116,7 +117,8 @@ CORNERS = {
 
 
 @pytest.mark.parametrize("corner", CORNERS)
-def test_whatever_is_offered_can_be_built(corner):
+def test_whatever_is_offered_can_be_built(corner, monkeypatch):
+    monkeypatch.setattr(picture, "_PNG_ZOOM", 0.5)
     subject = Subject(job_of(CORNERS[corner]()))
     built = {each.suffix: each.build(subject) for each in FORMATS if not each.refusal(subject)}
     assert {".html", ".xlsx", ".gridsplit"} <= set(built) and all(built.values())

@@ -55,6 +55,9 @@ for (const name of ["drawArrays", "drawElements", "drawArraysInstanced", "drawEl
 // An open map asks for 60 frames a second, even when nothing moves.
 window.requestAnimationFrame = (frame) => setTimeout(() => frame(performance.now()), 100);
 window.cancelAnimationFrame = clearTimeout;
+// Chromium lays out a transparent page, and finds what is clicked in it, but does not paint it.
+document.adoptedStyleSheets.push(new CSSStyleSheet());
+document.adoptedStyleSheets[0].replaceSync("html { opacity: 0 }");
 """
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -126,7 +129,7 @@ def _wait_until_up(server):
 def new_page(browser, size=(1366, 768), theme="light", draw=True, locale="en-GB"):
     """A new visitor. `page.outside` lists any request for another host.
 
-    Without `draw`, maps are built but no pixel is painted, which saves seconds of software WebGL.
+    Without `draw`, the page is built but no pixel is painted, which saves seconds.
     """
     context = browser.new_context(
         viewport={"width": size[0], "height": size[1]}, color_scheme=theme, locale=locale
