@@ -5,7 +5,7 @@ import io
 from PIL import Image
 
 from benchmarks.dashboard_pictures import PICTURE, first_screen
-from tests.support.browser import press, settle
+from tests.support.browser import find, press, settle
 
 FOLDER = PICTURE.with_name("tutorial")
 
@@ -18,9 +18,7 @@ def take(page, name):
 
 
 def follow(page):
-    box = page.get_by_placeholder("Find a place")
-    box.fill("Leipzig")
-    box.press("Enter")
+    find(page, "Leipzig")
     take(page, "find.png")
     press(page, "Close")
     page.get_by_role("link", name="Zones").first.click()

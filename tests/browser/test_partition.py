@@ -91,12 +91,12 @@ def test_present_enlarges_everything_and_runs_an_example(visit, dashboard):
 
 
 def test_an_example_goes_to_leap_only_with_a_token_and_a_yes(dashboard, visit, leap):
-    page = visit(dashboard.url, cookie=returning(dashboard, solvers=["native", "leap-cqm"]))
+    page = visit(dashboard.url, cookie=returning(dashboard, solvers=["native", "leap-stride"]))
     alert, dialog = page.get_by_test_id("stAlert"), page.get_by_role("dialog")
-    expect(alert).to_contain_text(re.compile("Leap hybrid CQM cannot.*Leap hybrid Stride.*token"))
+    expect(alert).to_contain_text(re.compile("Leap hybrid Stride cannot run.*token"))
     page.get_by_label("Leap API token", exact=True).fill(VISITOR_TOKEN)
     page.keyboard.press("Enter")
-    expect(alert).not_to_contain_text("token")
+    expect(alert.filter(has_text="token")).to_have_count(0)
     press(page, "Examples")
     page.get_by_text("Two cliques").click()
     expect(dialog).to_contain_text("Quantum annealer sends 1 run")

@@ -144,6 +144,12 @@ def test_a_solver_that_cannot_run_is_named_with_the_way_out(runner):
     assert [task.solver for task in runner.pool.tasks] == ["native"]
 
 
+def test_no_token_is_asked_for_where_it_would_not_help(runner):
+    tab = Tab().set("Solvers", ["native", "leap-cqm"])
+    assert "Leap hybrid CQM cannot take" in tab.text and "Leap hybrid Stride" in tab.text
+    assert "The token goes" not in tab.text
+
+
 def test_the_caption_and_warnings_say_what_the_data_is(runner):
     grid = replace(
         small_grid(4, PATH),

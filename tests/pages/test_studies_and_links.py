@@ -1,6 +1,8 @@
+from unittest.mock import Mock
+
 import pytest
 
-from gridsplit import bundled_grid
+from gridsplit import InputError, bundled_grid
 from gridsplit.runs.records import HOST
 from gridsplit.runs.storage.store import Workspace
 from gridsplit.studies.two_cliques import TwoCliques
@@ -39,12 +41,15 @@ def test_an_impossible_study_is_refused(runner, page, label, value, button, word
     assert words in Tab(page).set(label, value).press(button).text
 
 
-def test_a_comparison_asks_before_it_sends_anything_to_leap(runner, leap):
+def test_a_comparison_asks_before_it_sends_anything_to_leap(runner, leap, monkeypatch):
     tab = Tab("compare").set("Solvers", ["leap-dqm"]).set("Most zones", 3).set("Seeds", 2)
     tab.visitor.update(connected=False, gamma=0.0, hours=[12])
     asking = tab.press("Compare").app.markdown
     assert any("Leap hybrid DQM sends 4 runs" in each.value for each in asking)
     assert tab.press("Don't send").visitor.job("compare") is None and not leap.problems
+    monkeypatch.setattr(runner, "submit", Mock(side_effect=InputError("The queue is full.")))
+    assert "The queue is full." in tab.press("Compare").press("Send").text
+    assert "Send" not in tab.buttons
 
 
 def test_a_leftover_pin_is_named_and_blocks_no_comparison(runner):

@@ -70,8 +70,16 @@ def _withdraw() -> None:
     st.session_state.pop(_PENDING, None)
 
 
+def _send(visitor: Visitor) -> None:
+    # Taken out first, so that a double click cannot send it twice.
+    if pending := st.session_state.pop(_PENDING, None):
+        visitor.start(pending[0])
+
+
 @st.dialog(_("Send this to D-Wave Leap?"), on_dismiss=_withdraw)
 def _consent_dialog(visitor: Visitor, due: list[Charge]) -> None:
+    if _PENDING not in st.session_state:
+        st.rerun()  # It is answered, and only a run of the whole page closes it.
     for charge in due:
         st.markdown(as_text(describe_charge(charge)))
     payer = (
@@ -81,14 +89,8 @@ def _consent_dialog(visitor: Visitor, due: list[Charge]) -> None:
         _("The problem leaves this computer, and the time is charged to {payer}.", payer=payer)
     )
     with st.container(horizontal=True):
-        send, keep = st.button(_("Send"), type="primary"), st.button(_("Don't send"))
-    if send or keep:
-        # Taken out first, so that a double click cannot send it twice.
-        pending = st.session_state.pop(_PENDING, None)
-        if send and pending:
-            with visitor.reporting():
-                visitor.start(pending[0])
-        st.rerun()
+        st.button(_("Send"), type="primary", on_click=visitor.guarded(partial(_send, visitor)))
+        st.button(_("Don't send"), on_click=_withdraw)
 
 
 def follow(visitor: Visitor, job: Job | None) -> None:

@@ -80,10 +80,10 @@ def _notices(visitor: Visitor, job: Job | None) -> None:
     with suppress(InputError):
         problems = [_problem_at(visitor, zones) for zones in (fewest, most)]
         for name in settings["compare_solvers"]:
-            tasks = (Task(each, name, options=options_of(settings, name)) for each in problems)
+            tasks = [Task(each, name, options=options_of(settings, name)) for each in problems]
             reasons = [named_obstacle(task, visitor.credentials) or "" for task in tasks]
             if all(reasons):
-                obstacle_notice(visitor, name, reasons[0], "compare_solvers")
+                obstacle_notice(visitor, tasks[0], reasons[0], "compare_solvers")
     if job:
         is_swapped = fewest != settings["compare_from"]
         study_notice(visitor, job, ["zones"], share=False, controls=_controls_of(job, is_swapped))

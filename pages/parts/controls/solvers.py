@@ -10,7 +10,8 @@ from gridsplit.language import N_, _, said
 from gridsplit.runs.records import HOST
 from gridsplit.solvers.base import Option, Solver
 from gridsplit.solvers.registry import all_solvers, get_solver, solver_title
-from gridsplit.workspace.settings import options_of
+from gridsplit.solvers.solve import is_remote, obstacle
+from gridsplit.solvers.task import Task
 from pages.parts.common.display import as_message, as_text
 from pages.parts.common.notices import notice
 from pages.parts.common.service import runner
@@ -96,13 +97,13 @@ def leap_controls(visitor: Visitor) -> None:
         )
 
 
-def obstacle_notice(visitor: Visitor, name: str, reason: str, setting: str = "solvers") -> None:
-    """Why a picked solver is left out. If it lacks a Leap account, the token's field is here."""
-    solver = get_solver(name)
-    options = solver.settings(options_of(visitor.settings, name))
+def obstacle_notice(visitor: Visitor, task: Task, reason: str, setting: str = "solvers") -> None:
+    """Why a picked solver is left out. If all it lacks is a Leap account, the token goes here."""
+    name, solver = task.solver, get_solver(task.solver)
+    unavailable = solver.unavailable(solver.settings(task.options), visitor.credentials)
     others = [other for other in visitor.settings[setting] if other != name]
     actions = {N_("Remove it"): partial(visitor.update, **{setting: others})}
-    if solver.is_remote(options) and solver.unavailable(options, visitor.credentials):
+    if is_remote(task) and unavailable == obstacle(task, visitor.credentials):
         notice(
             visitor,
             _("{reason} The token goes into the field below.", reason=said(reason)),

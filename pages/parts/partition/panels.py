@@ -85,9 +85,9 @@ def solver_notices(visitor: Visitor, scene: Scene, problem: Problem | None) -> N
     except InputError as error:
         show_error(error)
         return
-    for solver, reason in reasons.items():
-        if reason:
-            obstacle_notice(visitor, solver, reason)
+    for task in tasks:
+        if reason := reasons[task.solver]:
+            obstacle_notice(visitor, task, reason)
     ran = {row.run.task.solver for row in scene.rows}
     missing = [
         _(solver_title(name)) for name, why in reasons.items() if not why and name not in ran

@@ -37,30 +37,37 @@ def replay_panel(visitor: Visitor) -> None:
         )
         return
     st.caption(as_text(replay_sentence(result, len(frames))))
-    st.fragment(_player, run_every=_FRAME_SECONDS if _is_playing(run) else None)(
-        run, result, frames
-    )
+    is_playing = _is_playing(run)
+    player = st.fragment(_player, run_every=_FRAME_SECONDS if is_playing else None)
+    player(run, result, frames, is_playing)
 
 
 def _is_playing(run: Run) -> bool:
     return bool(st.session_state.get(_PLAYING, (None,))[0] == run.id)
 
 
-def _player(run: Run, result: Result, frames: list[Frame]) -> None:
+def _play(run: Run | None) -> None:
+    st.session_state[_PLAYING] = run and run.id, time.monotonic()
+
+
+def _player(run: Run, result: Result, frames: list[Frame], is_playing: bool) -> None:
     state, key, last = st.session_state, f"replay_{run.id}", len(frames) - 1
-    place, is_playing = state.get(key, 0), _is_playing(run)
-    if is_playing and time.monotonic() - state[_PLAYING][1] > _FRAME_SECONDS / 2:
-        if place == last:
-            _restart(None)
-        place, state[_PLAYING] = place + 1, (run.id, time.monotonic())
+    place = state.get(key, 0)
+    if _is_playing(run) and time.monotonic() - state[_PLAYING][1] > _FRAME_SECONDS / 2:
+        _play(run if place < last else None)
+        place = min(place + 1, last)
+    if _is_playing(run) != is_playing:
+        st.rerun()  # Only a run of the whole page starts or stops the fragment's timer.
     state[key] = place
+
+    def play_or_pause() -> None:
+        if not is_playing and state[key] == last:
+            state[key] = 0
+        _play(None if is_playing else run)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         label, icon = ("Pause", "pause") if is_playing else ("Play", "play_arrow")
-        if st.button(label, icon=f":material/{icon}:", disabled=not last):
-            if not is_playing and place == last:
-                state[key] = 0
-            _restart(None if is_playing else run.id)
+        st.button(label, icon=f":material/{icon}:", disabled=not last, on_click=play_or_pause)
         if last:
             st.select_slider(
                 "Step",
@@ -70,12 +77,6 @@ def _player(run: Run, result: Result, frames: list[Frame]) -> None:
                 label_visibility="collapsed",
             )
     _maps(result, frames[place], frames[-1])
-
-
-def _restart(playing: str | None) -> None:
-    """Only a run of the whole page starts or stops the fragment's timer."""
-    st.session_state[_PLAYING] = playing, time.monotonic()
-    st.rerun()
 
 
 def _maps(result: Result, frame: Frame, final: Frame) -> None:
