@@ -3,7 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gridsplit.cli import running
 from gridsplit.memory import collect_less_often
+from gridsplit.runs.execution.pool import ThisProcess
 from tests.support.sapi import leap_service
 
 collect_less_often()
@@ -69,6 +71,12 @@ def private_home(tmp_path_factory):
         patch.setenv("DWAVE_CONFIG_FILE", str(home / "dwave.conf"))
         patch.setenv("GRIDSPLIT_DATA_DIR", str(home / "data"))
         yield home
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """A command's study runs in this process, which saves starting two others."""
+    monkeypatch.setattr(running, "ProcessPool", ThisProcess)
 
 
 @pytest.fixture

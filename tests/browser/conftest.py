@@ -7,6 +7,9 @@ from playwright.sync_api import sync_playwright
 from tests.support.browser import NO_BROWSER, find_chromium, in_view, launch, new_page, serve
 from tests.support.sapi import VISITOR_TOKEN, Sapi
 
+# A test's page lives for seconds, too short for V8's top compiler or much collecting to pay.
+FOR_BRIEF_PAGES = "--js-flags=--no-turbofan --initial-heap-size=500 --no-flush-bytecode"
+
 
 @pytest.fixture(scope="package")
 def browser():
@@ -14,7 +17,7 @@ def browser():
         path = find_chromium(playwright)
         if path is None:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_BROWSER)
-        chromium = launch(playwright, path)
+        chromium = launch(playwright, path, FOR_BRIEF_PAGES)
         yield chromium
         chromium.close()
 

@@ -55,7 +55,7 @@ def test_a_faulty_what_if_is_refused(capsys, flags, words):
     assert main([*SCORE, *flags]) == 2 and words in capsys.readouterr().err
 
 
-def test_the_sweep_recommends_a_number_of_zones(capsys):
+def test_the_sweep_recommends_a_number_of_zones(capsys, no_workers):
     assert (
         main(["sweep", "--hours", "18", "--zones", "2", "--connected", "--time-limit", "0.05"]) == 0
     )

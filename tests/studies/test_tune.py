@@ -150,7 +150,7 @@ def test_with_no_k_only_lambda_oh_is_searched_and_zones_may_be_in_pieces():
     assert {(task.problem.lambda_bc, task.problem.connected) for task in first} == {(None, False)}
 
 
-def test_the_command_prints_every_point_and_the_winner(tmp_path, capsys):
+def test_the_command_prints_every_point_and_the_winner(tmp_path, capsys, no_workers):
     files = {
         "vertices": "v_id,lon,lat\n" + "".join(f"{n},{10 + n},50\n" for n in range(4)),
         "links": "l_id,v_id_1,v_id_2\n1,0,1\n2,1,2\n3,2,3\n",

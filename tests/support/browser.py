@@ -151,11 +151,11 @@ def in_view(url, view="full"):
     return url + f"{'&' if '?' in url else '?'}view={view}" * bool(view)
 
 
-def launch(playwright, path):
+def launch(playwright, path, *flags):
     # Nothing but loopback resolves, so an outside request is recorded and never made.
     rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     return playwright.chromium.launch(
-        executable_path=path, args=[*CHROMIUM_FLAGS, rules, "--no-proxy-server"]
+        executable_path=path, args=[*CHROMIUM_FLAGS, *flags, rules, "--no-proxy-server"]
     )
 
 

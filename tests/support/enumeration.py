@@ -3,8 +3,8 @@
 import itertools
 import math
 
-import networkx as nx
 import numpy as np
+from networkx.utils import UnionFind
 
 from gridsplit.model.problem import Feature
 from tests.support.problems import random_problem
@@ -114,8 +114,11 @@ def _balances_wholly(overshoots, lines):
 
 
 def _holds_together(problem, zone):
-    graph = nx.empty_graph(problem.size)
-    graph.add_edges_from(problem.grid.pairs.tolist())
-    parts = list(nx.connected_components(graph))
-    groups = [[vertex for vertex in part if zone[vertex] == p] for part in parts for p in set(zone)]
-    return all(nx.is_connected(graph.subgraph(group)) for group in groups if group)
+    """A zone is one piece in each part of the grid that it reaches."""
+    parts, pieces = UnionFind(), UnionFind()
+    for u, v in problem.grid.pairs.tolist():
+        parts.union(u, v)
+        if zone[u] == zone[v]:
+            pieces.union(u, v)
+    vertices = range(problem.size)
+    return len({pieces[v] for v in vertices}) == len({(parts[v], zone[v]) for v in vertices})
