@@ -3,10 +3,11 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gridsplit.cli import running
 from gridsplit.memory import collect_less_often
-from gridsplit.runs.execution.pool import ThisProcess
-from tests.support.sapi import leap_service
+from gridsplit.runs.execution.priority import give_way
+
+# Fixtures import what else they need, since this file loads before any process starts to collect.
+WORKER = os.environ.get("PYTEST_XDIST_WORKER")
 
 collect_less_often()
 settings.register_profile(
@@ -23,7 +24,7 @@ settings.load_profile("seeded")
 # The order of the suite, by how a test's path starts; "" is the rest. While one process compiles
 # the kernels, the other runs tests that need few. The browser comes late, since beside busy tests
 # the dashboard's workers, which give way, would get no time. Tests in which nothing runs against
-# the clock then take its idle moments, at the lowest priority.
+# the clock then take its idle moments, at a low priority.
 BROWSER = "browser/"
 UNHURRIED = ("grid/", "power/test_against", "pages/", "exports/", "views/")
 FEW_KERNELS = ("model/qubo/", "runs/storage/", "solvers/leap/")
@@ -40,24 +41,23 @@ def turn(item):
 def pytest_make_collect_report(collector):
     """Two processes collect from opposite ends, so that each library is compiled by only one."""
     report = yield
-    if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" and isinstance(collector, pytest.Directory):
+    if WORKER == "gw1" and isinstance(collector, pytest.Directory):
         report.result.reverse()
     return report
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In parallel, a group's tests stay in one process: a file's, the browser's, the unhurried."""
+    """In parallel, a group's tests stay in one process: a file's, or the browser's."""
     items.sort(key=lambda item: (TURNS.index(turn(item)), item.path))
-    groups = {BROWSER: "browser"} | dict.fromkeys(UNHURRIED, "unhurried")
     for item in items:
-        group = groups.get(turn(item), f"{item.path.parent.name}-{item.path.stem}")
+        group = "browser" if turn(item) == BROWSER else f"{item.path.parent.name}-{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
 
 
 def pytest_runtest_setup(item):
-    if turn(item) in UNHURRIED and hasattr(os, "nice"):
-        os.nice(19)
+    if turn(item) in UNHURRIED and WORKER:
+        give_way()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -76,11 +76,15 @@ def private_home(tmp_path_factory):
 @pytest.fixture
 def no_workers(monkeypatch):
     """A command's study runs in this process, which saves starting two others."""
-    monkeypatch.setattr(running, "ProcessPool", ThisProcess)
+    from gridsplit.cli import running
+
+    monkeypatch.setattr(running, "ProcessPool", running.ThisProcess)
 
 
 @pytest.fixture
 def leap():
     """Ocean pointed at a loopback stand-in for Leap."""
+    from tests.support.sapi import leap_service
+
     with leap_service() as service:
         yield service
