@@ -115,7 +115,8 @@ class _ForgivingCache(_NumbaCache):  # type: ignore[misc]
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, with Numba's `options`."""
-    compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    compiled = numba.njit(**options)(function)
     if _cache_folder():
         # The caller may have given Numba other locators, of which none may fit.
         with suppress(RuntimeError):

@@ -44,7 +44,9 @@ def chances(
     `final` holds the factors that turn the last row of `table` into chances of each size.
     """
     slope = np.zeros(len(table))
-    slope[len(table) - len(final) :] = final
+    # Assigning to a slice would take Numba seconds longer to compile.
+    for size in range(len(final)):
+        slope[len(table) - len(final) + size] = final[size]
     chance = np.zeros(vertices)
     for row in range(len(programme.step) - 1, 1, -1):
         above = _row(programme, slope, row)
