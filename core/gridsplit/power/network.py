@@ -3,7 +3,6 @@
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,7 +18,6 @@ _TYPICAL_KV, _TYPICAL_OHM_PER_KM = (110, 220, 380), (0.39, 0.301, 0.246)
 # A few lines, such as transformers, may borrow the median. More would make the flows a guess.
 _MOST_BORROWED = 0.1
 _ROUNDING = 1e-9
-_KNOWN: "WeakKeyDictionary[Grid, Network]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +107,6 @@ class Network:
 
 def network_of(grid: Grid) -> Network:
     """Raises InputError if too few lines have a reactance, or enough data to assume one."""
-    if grid not in _KNOWN:
-        _KNOWN[grid] = _network(grid)
-    return _KNOWN[grid]
-
-
-def _network(grid: Grid) -> Network:
     if grid.flows_withheld:
         raise InputError(grid.flows_withheld)
 
