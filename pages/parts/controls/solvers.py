@@ -10,7 +10,6 @@ from gridsplit.language import N_, _, said
 from gridsplit.runs.records import HOST
 from gridsplit.solvers.base import Option, Solver
 from gridsplit.solvers.registry import all_solvers, get_solver, solver_title
-from gridsplit.solvers.solve import is_remote, obstacle
 from gridsplit.solvers.task import Task
 from pages.parts.common.display import as_message, as_text
 from pages.parts.common.notices import notice
@@ -100,10 +99,10 @@ def leap_controls(visitor: Visitor) -> None:
 def obstacle_notice(visitor: Visitor, task: Task, reason: str, setting: str = "solvers") -> None:
     """Why a picked solver is left out. If all it lacks is a Leap account, the token goes here."""
     name, solver = task.solver, get_solver(task.solver)
-    unavailable = solver.unavailable(solver.settings(task.options), visitor.credentials)
+    options, can_take = solver.settings(task.options), task.problem.features <= solver.features
     others = [other for other in visitor.settings[setting] if other != name]
     actions = {N_("Remove it"): partial(visitor.update, **{setting: others})}
-    if is_remote(task) and unavailable == obstacle(task, visitor.credentials):
+    if can_take and solver.is_remote(options) and solver.unavailable(options, visitor.credentials):
         notice(
             visitor,
             _("{reason} The token goes into the field below.", reason=said(reason)),
