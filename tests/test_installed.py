@@ -2,13 +2,13 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 import sysconfig
 import venv
 import zipfile
 from contextlib import closing
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -64,7 +64,8 @@ def scripts(wheel, tmp_path_factory):
 
 def test_the_wheel_solves_with_its_own_data(scripts, tmp_path):
     where = [scripts / "python", "-c", "import gridsplit.paths as p; print(p.DATA)"]
-    assert str(scripts.parent) in subprocess.check_output(where, cwd=tmp_path, text=True)
+    packages = next(scripts.parent.glob("**/site-packages"))
+    assert str(packages) in subprocess.check_output(where, cwd=tmp_path, text=True)
     solved = subprocess.check_output([scripts / "gridsplit", "solve", "--json"], cwd=tmp_path)
     assert json.loads(solved)["feasible"]
 
@@ -79,7 +80,7 @@ def test_a_visitor_keeps_their_work_and_a_kill_loses_no_finished_run(scripts, tm
         with closing(Session(server.url, visitor.cookies)) as refreshed:
             assert refreshed.number("Zones, P") == 7
 
-        hosts_query = re.search(r"For you alone: \S+\?(\S+)", server.log)[1]
+        hosts_query = urlsplit(server.hosts_link).query
         with closing(Session(server.url, visitor.cookies, hosts_query)) as host:
             assert "host=" not in host.address and host.number("Zones, P") == 4
             host.enter("Time limit", 3600).press("Solve").await_text("still searching")

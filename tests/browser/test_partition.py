@@ -91,9 +91,11 @@ def test_present_enlarges_everything_and_runs_an_example(visit, dashboard):
 
 
 def test_an_example_goes_to_leap_only_with_a_token_and_a_yes(dashboard, visit, leap):
-    page = visit(dashboard.url, cookie=returning(dashboard, solvers=["native", "leap-stride"]))
+    cookie = returning(dashboard, solvers=["native", "leap-cqm", "leap-stride"])
+    page = visit(dashboard.url, cookie=cookie)
     alert, dialog = page.get_by_test_id("stAlert"), page.get_by_role("dialog")
-    expect(alert).to_contain_text(re.compile("Leap hybrid Stride cannot run.*token"))
+    reasons = "Leap hybrid CQM cannot.*Leap hybrid Stride", "Leap hybrid Stride cannot run.*token"
+    expect(alert).to_contain_text([re.compile(reason) for reason in reasons])
     page.get_by_label("Leap API token", exact=True).fill(VISITOR_TOKEN)
     page.keyboard.press("Enter")
     expect(alert.filter(has_text="token")).to_have_count(0)

@@ -8,7 +8,7 @@ from tests.support.browser import find, press, settle, tap
 
 
 def test_a_german_phone_finds_its_town_and_plays_against_the_solvers(dashboard, visit):
-    host = visit(re.search(r"For you alone: (\S+)", dashboard.log)[1])
+    host = visit(dashboard.hosts_link)
     settle(host)
     host.get_by_role("link", name="Game").click()
     host.get_by_role("radio", name="2", exact=True).click()

@@ -72,6 +72,10 @@ class Server:
     def log(self):
         return (self.folder / "server.log").read_text()
 
+    @property
+    def hosts_link(self):
+        return re.search(r"For you alone: (\S+)", self.log)[1]
+
 
 def find_chromium(playwright):
     names = [os.environ.get("GRIDSPLIT_CHROMIUM", ""), "chromium-headless-shell", "chromium"]
